@@ -1,0 +1,105 @@
+// Package artifact defines the shield file: its contents, its encoding and the
+// checks that a file must pass. docs/formats.md gives the bytes.
+package artifact
+
+// Limits on the number of axes and on the size of a grid.
+const (
+	MaxStates       = 8
+	MaxControls     = 4
+	MaxAxisCells    = 1 << 14 // along one axis
+	MaxCells        = 1 << 26 // state cells in all
+	MaxControlCells = 1 << 16 // control cells in all
+)
+
+// An Artifact is a compiled shield: a grid, the controls of each state cell,
+// and the guarantee that they carry.
+type Artifact struct {
+	Name     string
+	Method   string // "region" or "paper"
+	States   []Axis
+	Controls []Control
+
+	Guarantee   Guarantee
+	Assumptions []Assumption
+	Findings    []Finding
+	Inputs      []Input
+
+	// Undecided counts the pruned pairs of certified cells that the compiler
+	// neither restored nor showed to break the guarantee.
+	Undecided int64
+
+	Levels []float64 // ascending upper bounds on barrier values, in [0, 1]
+	Sets   []Set     // the distinct control sets
+	Rules  []Rule    // the distinct rules
+	Cells  []uint32  // the rule of each state cell; the last axis varies fastest
+}
+
+// A Guarantee bounds the chance that a run from a certified cell leaves the
+// safe set: by Eta + T*Beta over any T steps, and so by Risk over Horizon.
+type Guarantee struct {
+	Horizon    int
+	Risk       float64
+	Eta        float64
+	Beta       float64
+	Confidence float64 // of the learning-error bound; 0 when nothing was learned
+	Period     float64 // seconds per control step; 0 when unknown
+}
+
+// A Kind says what the guarantee makes of a state cell.
+type Kind uint8
+
+// The kinds of state cell.
+const (
+	Avoided     Kind = iota // outside the safe set
+	Uncertified             // in the safe set, without the guarantee
+	Certified               // the guarantee holds for runs that start here
+)
+
+// A Rule is what the shield does in a state cell.
+type Rule struct {
+	Kind  Kind
+	Level int // index into Levels of a bound on the cell's barrier value
+
+	// Set indexes the controls for a state in the cell: the permitted controls
+	// of a certified cell, the recovery controls of an uncertified one, and for
+	// an avoided cell the recovery controls of the nearest safe cell.
+	Set int
+
+	// Recovery indexes the controls for a state beyond the grid whose nearest
+	// cell this is. It equals Set unless the cell is safe and on the grid's edge.
+	Recovery int
+}
+
+// A Set is a non-empty union of disjoint boxes of control cells.
+type Set []Box
+
+// A Box spans, on control axis d, the closed cells First[d] to Last[d]. It
+// never wraps round a periodic axis.
+type Box struct {
+	First, Last []int
+}
+
+// An Assumption is a premise of the guarantee that has a value.
+type Assumption struct {
+	Name      string `json:"name"`            // "noise", "norm_bound", "kernel", "dynamics" or "regressor"
+	State     string `json:"state,omitempty"` // the state it concerns, if only one
+	Value     string `json:"value"`
+	Estimated bool   `json:"estimated"` // taken from the logs, not stated by the user
+}
+
+// A Finding is evidence in the logs against an assumption.
+type Finding struct {
+	Check      string `json:"check"`           // a stable name, such as "autocorrelation"
+	State      string `json:"state,omitempty"` // the axis it concerns, if only one
+	Message    string `json:"message"`         // what was seen, and where
+	Threat     string `json:"threat"`          // what that puts in doubt
+	Advice     string `json:"advice"`          // what to do
+	Undermines bool   `json:"undermines"`      // the guarantee is in doubt, not only its reach
+}
+
+// An Input identifies a file that the shield was compiled from.
+type Input struct {
+	Role   string // "problem" or "log"
+	Name   string // the problem's base name, or a log's path as the problem gives it
+	SHA256 [32]byte
+}

@@ -1,0 +1,55 @@
+// Package barrier holds what the two methods share: the task that they are set
+// and the solution that they return.
+package barrier
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/parapet-shield/parapet/offline/internal/grid"
+	"github.com/parapet-shield/parapet/offline/internal/image"
+	"github.com/parapet-shield/parapet/offline/internal/noise"
+)
+
+// A fixed point meets its inequality with no slack, which no other program or
+// processor could confirm. So every kept pair meets the stricter
+//
+//	Q*(1+Inflation) <= b + beta*(1-Slack).
+const (
+	Slack     = 1e-4
+	Inflation = 1e-10
+)
+
+// A Task asks for a barrier and the pairs that it permits.
+type Task struct {
+	Grid    *grid.Grid
+	Images  image.Source
+	Noise   []noise.Law // by state
+	Horizon int
+	Risk    float64
+}
+
+// A Solution is a barrier b, 1 outside the safe set, with E[b(x')] <= b(x) +
+// Beta under every kept pair. Every safe cell keeps at least one pair, and is
+// certified when its value is at most Eta.
+type Solution struct {
+	Values    []float64 // by state cell
+	Eta, Beta float64
+	Kept      *Pairs
+	Undecided int64 // pruned pairs of certified cells that might yet return
+}
+
+// Risk returns eta + horizon*beta, rounded up.
+func Risk(eta, beta float64, horizon int) float64 {
+	return math.Nextafter(math.FMA(float64(horizon), beta, eta), math.Inf(1))
+}
+
+// Infeasible is the error of a method that cannot meet the risk.
+type Infeasible struct {
+	Best   float64 // the least risk for which a barrier was found; 1 if none was
+	Reason string  // what failed, naming a cell where one is to blame
+}
+
+func (e *Infeasible) Error() string {
+	return fmt.Sprintf("%s; the best bound found is %.3g", e.Reason, e.Best)
+}

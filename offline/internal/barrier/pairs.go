@@ -1,0 +1,36 @@
+package barrier
+
+import (
+	"slices"
+
+	"github.com/parapet-shield/parapet/offline/internal/grid"
+)
+
+// Pairs is a set of pairs. Goroutines may change different cells at once.
+type Pairs struct {
+	stride int // bytes per state cell
+	bits   []byte
+}
+
+// NewPairs returns an empty set.
+func NewPairs(g *grid.Grid) *Pairs {
+	stride := (g.ControlCells + 7) / 8
+	return &Pairs{stride, make([]byte, stride*g.Cells)}
+}
+
+// Has reports whether the pair is in the set.
+func (p *Pairs) Has(cell, control int) bool {
+	return p.bits[cell*p.stride+control>>3]&(1<<(control&7)) != 0
+}
+
+// Add puts the pair in the set.
+func (p *Pairs) Add(cell, control int) { p.bits[cell*p.stride+control>>3] |= 1 << (control & 7) }
+
+// Remove takes the pair out of the set.
+func (p *Pairs) Remove(cell, control int) { p.bits[cell*p.stride+control>>3] &^= 1 << (control & 7) }
+
+// Row returns a view of a cell's controls: bit l%8 of byte l/8 is control l.
+func (p *Pairs) Row(cell int) []byte { return p.bits[cell*p.stride : (cell+1)*p.stride] }
+
+// Clone returns a copy.
+func (p *Pairs) Clone() *Pairs { return &Pairs{p.stride, slices.Clone(p.bits)} }

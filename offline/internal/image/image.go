@@ -1,0 +1,62 @@
+// Package image defines how a model hands its image boxes to the later stages.
+//
+// The image box of a pair holds f(x, u) for every x and u in the pair's padded
+// cells ([grid.Span]). On a periodic state it lies on the unwrapped line.
+package image
+
+import (
+	"github.com/parapet-shield/parapet/offline/internal/grid"
+)
+
+// A Source gives the image boxes of a grid, as one table of intervals for each
+// state. A table has an entry for every combination of cells of the inputs that
+// the state's successor depends on, the last varying fastest, so a model with
+// little coupling has small tables however many pairs there are.
+type Source interface {
+	// Depends lists, ascending, the inputs that index a state's table.
+	Depends(state int) []int
+
+	// Fill writes the entries from first on to lo and hi, which have one length.
+	// An entry's value must not depend on the range asked for. An end may be
+	// infinite, never NaN. Fill is called from many goroutines.
+	Fill(state, first int, lo, hi []float64) error
+}
+
+// A Layout finds the entry of each pair in one state's table.
+type Layout struct {
+	Entries int
+
+	// Pair (i, l) has entry Σ position(i)[d]*Strides[d] + Controls[l].
+	Strides  []int
+	Controls []int
+}
+
+// NewLayout returns the layout of a table indexed by the given inputs.
+func NewLayout(g *grid.Grid, depends []int) Layout {
+	strides := make([]int, len(g.Inputs))
+	entries := 1
+	for k := len(depends) - 1; k >= 0; k-- {
+		strides[depends[k]] = entries
+		entries *= g.Inputs[depends[k]].Cells
+	}
+	n := len(g.States)
+	layout := Layout{Entries: entries, Strides: strides[:n], Controls: make([]int, g.ControlCells)}
+	index := make([]int, len(g.Controls))
+	for l := range layout.Controls {
+		grid.Split(g.Controls, l, index)
+		for d, k := range index {
+			layout.Controls[l] += k * strides[n+d]
+		}
+	}
+	return layout
+}
+
+// Base returns the part of an entry's number that the state cell at the given
+// position contributes.
+func (l *Layout) Base(position []int) int {
+	base := 0
+	for d, stride := range l.Strides {
+		base += position[d] * stride
+	}
+	return base
+}

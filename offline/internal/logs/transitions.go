@@ -1,0 +1,38 @@
+// Package logs turns recorded runs of a machine into transitions.
+package logs
+
+import "github.com/parapet-shield/parapet/artifact"
+
+// A File is a log's bytes under the name that messages and hashes use.
+type File struct {
+	Name string
+	Data []byte
+}
+
+// Transitions are the steps (x, u) -> x' of some logs, in the order recorded.
+// Values are as logged: nothing is wrapped, and nothing is cut to the ranges.
+type Transitions struct {
+	Inputs  [][]float64 // [input][step]: the states, then the controls
+	Next    [][]float64 // [state][step]
+	Origins []Origin    // [step]
+
+	Files  []artifact.Input
+	Period float64 // seconds per step; 0 when unknown
+
+	// Varied counts, by control, the steps within which its logged value changed.
+	Varied []int
+
+	// Notes tell the user what was dropped, split, averaged or inferred.
+	Notes []string
+}
+
+// An Origin says where a transition was recorded.
+type Origin struct {
+	File     int32 // index into Files
+	Line     int32 // of x, from 1
+	NextLine int32 // of x'
+	Follows  bool  // x is the x' of the transition before
+}
+
+// Len returns the number of transitions.
+func (t *Transitions) Len() int { return len(t.Origins) }
