@@ -1,0 +1,170 @@
+package logs
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/parapet-shield/parapet/offline/problem"
+)
+
+// Limits on what is read. docs/logs.md lists them.
+const (
+	maxBytes     = 1 << 30    // of all logs together, and of each after gunzip
+	maxRows      = 10_000_000 // of all logs together
+	maxLineBytes = 1 << 20
+	maxColumns   = 20_000
+	maxFiles     = 10_000
+	maxPreamble  = 1000 // lines above the first row, blank ones apart
+)
+
+// Find reads the files that p.Data names: the logs, and after them as many
+// control files if there are any. A glob's matches are sorted. Each file is
+// named as the problem gives it, with forward slashes.
+func Find(p *problem.Problem) ([]File, error) {
+	names, err := expand(p.Dir, "data.files", p.Data.Files)
+	if err != nil {
+		return nil, err
+	}
+	controls, err := expand(p.Dir, "data.control_files", p.Data.ControlFiles)
+	if err != nil {
+		return nil, err
+	}
+	if len(controls) > 0 && len(controls) != len(names) {
+		return nil, fmt.Errorf("data.files names %s and data.control_files %d; each log needs its own control file, in the same order",
+			count(len(names), "file"), len(controls))
+	}
+	names = append(names, controls...)
+
+	// Sizes come first, so that nothing is read of a set that is too large.
+	var total int64
+	for _, name := range names {
+		if info, err := os.Stat(resolve(p.Dir, name)); err == nil {
+			total += info.Size()
+		}
+		if total > maxBytes {
+			return nil, tooLarge(name)
+		}
+	}
+	files := make([]File, len(names))
+	room := int64(maxBytes)
+	for i, name := range names {
+		if files[i], err = open(name, resolve(p.Dir, name), room); err != nil {
+			return nil, err
+		}
+		room -= int64(len(files[i].Data))
+	}
+	return files, nil
+}
+
+// Open reads the log at path.
+func Open(path string) (File, error) { return open(path, path, maxBytes) }
+
+func open(name, path string, room int64) (File, error) {
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return File{}, fmt.Errorf("%s: no such log (looked for %s)", name, absolute(path))
+	case err != nil:
+		return File{}, err
+	case info.IsDir():
+		return File{}, fmt.Errorf("%s is a folder; name the logs in it, as in %s", name, filepath.Join(name, "*.csv"))
+	case !info.Mode().IsRegular():
+		return File{}, fmt.Errorf("%s is a device or a pipe; save the log to a file", name)
+	case info.Size() > room:
+		return File{}, tooLarge(name)
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return File{}, err
+	}
+	defer f.Close() //nolint:errcheck // only read
+
+	// A log that is still being written is taken as long as it was.
+	data := make([]byte, info.Size())
+	if _, err := io.ReadFull(f, data); err != nil {
+		return File{}, fmt.Errorf("%s: %w", name, err)
+	}
+	return File{Name: name, Data: data}, nil
+}
+
+func tooLarge(name string) error {
+	return fmt.Errorf("%s: the logs pass the limit of %d MiB; keep only the columns that the problem uses, or fewer runs", name, maxBytes>>20)
+}
+
+// expand replaces each glob by its matches. A file that exists under the very
+// name is never taken for a glob, and nor is dir: both may hold brackets.
+func expand(dir, key string, patterns []string) ([]string, error) {
+	var names []string
+	for _, pattern := range patterns {
+		if _, err := os.Stat(resolve(dir, pattern)); err != nil && strings.Contains(pattern, `\`) {
+			pattern = strings.ReplaceAll(pattern, `\`, "/") // written on Windows
+		}
+		if _, err := os.Stat(resolve(dir, pattern)); err == nil || !strings.ContainsAny(pattern, "*?[") {
+			names = append(names, filepath.ToSlash(pattern))
+			continue
+		}
+		matches, err := glob(dir, pattern)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %q: %w", key, pattern, err)
+		}
+		if len(matches) == 0 {
+			return nil, fmt.Errorf("%s: no file matches %s (looked for %s)", key, pattern, absolute(resolve(dir, pattern)))
+		}
+		names = append(names, matches...)
+	}
+	if len(names) > maxFiles {
+		return nil, fmt.Errorf("%s names %d files; the limit is %d", key, len(names), maxFiles)
+	}
+	return names, nil
+}
+
+// glob returns the files that match pattern from dir, sorted. As in a shell,
+// a wildcard does not match a hidden file.
+func glob(dir, pattern string) ([]string, error) {
+	pattern = filepath.ToSlash(pattern)
+	cut := strings.LastIndex(pattern[:strings.IndexAny(pattern, "*?[")], "/") + 1
+	fixed, rest := pattern[:cut], pattern[cut:]
+	root := filepath.Clean(resolve(dir, fixed))
+	matches, err := fs.Glob(os.DirFS(root), rest)
+	if err != nil {
+		return nil, err
+	}
+	hidden := func(name string) bool { return strings.HasPrefix(filepath.Base(name), ".") }
+	var names []string
+	for _, match := range matches {
+		if info, err := os.Stat(filepath.Join(root, match)); err == nil && info.IsDir() || hidden(match) && !hidden(rest) {
+			continue
+		}
+		names = append(names, fixed+match)
+	}
+	slices.Sort(names)
+	return names, nil
+}
+
+func resolve(dir, name string) string {
+	if filepath.IsAbs(name) {
+		return name
+	}
+	return filepath.Join(dir, filepath.FromSlash(name))
+}
+
+func absolute(path string) string {
+	if abs, err := filepath.Abs(path); err == nil {
+		return abs
+	}
+	return path
+}
+
+// count returns "1 row" or "2 rows".
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
