@@ -1,0 +1,56 @@
+package main
+
+import (
+	"io"
+	"os/signal"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/parapet-shield/parapet/cmd/parapet/internal/output"
+	"github.com/parapet-shield/parapet/offline/problem"
+)
+
+// checkOutputs reports, before any long work, an output that cannot be written
+// or that would replace one of the inputs.
+func checkOutputs(inputs []string, outputs ...string) error {
+	return output.Check(inputs, outputs)
+}
+
+// writeOutput has write produce the file at path. The file appears whole, and
+// only if the command goes on to exit 0.
+func writeOutput(cmd *cobra.Command, path string, write func(io.Writer) error) error {
+	return writeOutputs(cmd, output.File{Path: path, Write: write})
+}
+
+// writeOutputs is writeOutput for files that belong together.
+func writeOutputs(cmd *cobra.Command, files ...output.File) error {
+	// A closed standard output must now be an error, which undoes the writes,
+	// and not a signal, which would leave them.
+	signal.Ignore(syscall.SIGPIPE)
+	return invocationOf(cmd).outputs.Write(cmd.Context(), files...)
+}
+
+// certificatePath returns where the certificate of a shield lies: a.cert for
+// a.shield. A name with another extension keeps it, so that a.v1 and a.v2 do
+// not share a certificate.
+func certificatePath(shield string) string {
+	return strings.TrimSuffix(shield, ".shield") + ".cert"
+}
+
+// problemFiles lists the problem file at path and the logs that it names.
+func problemFiles(path string, p *problem.Problem) []string {
+	files := []string{path}
+	for _, pattern := range slices.Concat(p.Data.Files, p.Data.ControlFiles) {
+		if !filepath.IsAbs(pattern) {
+			pattern = filepath.Join(p.Dir, pattern)
+		}
+		// Reading the logs reports a malformed pattern, with its place.
+		matches, _ := filepath.Glob(pattern)
+		files = append(append(files, pattern), matches...)
+	}
+	return files
+}

@@ -1,0 +1,48 @@
+package main
+
+import "github.com/spf13/cobra"
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "parapet",
+		Short: "Safety shields for control loops, from logs or formulas",
+		Long: `Parapet turns a problem file and logs of a system into a shield: a table that
+passes a controller's safe proposals and corrects the others, with a bound on
+the chance of leaving the safe set.
+
+Exit status: 0 done; 1 the answer is no; 2 bad usage or input.`,
+		Example: `  parapet init drive.csv -o rover.yaml
+  parapet compile rover.yaml -o rover.shield
+  parapet inspect rover.shield
+  echo 0.5,0.5,1.2 | parapet filter rover.shield`,
+		Version:       buildInfo().Version,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
+
+	// Help lists the commands in the order of a user's work.
+	cobra.EnableCommandSorting = false
+	root.AddCommand(
+		// init
+
+		// compile
+
+		// verify
+
+		// inspect
+
+		// filter
+
+		// sample, simulate, replay
+
+		// report
+
+		// diff
+
+		// export
+
+		newVersionCommand(),
+	)
+	return root
+}
