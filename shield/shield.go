@@ -1,0 +1,118 @@
+// Package shield is the onboard runtime: it keeps the controls of a loop within
+// those that a compiled artifact permits.
+//
+//	s, err := shield.Load(data)              // once; every check happens here
+//	status := s.Filter(state, proposed, out) // each step; apply out
+//
+// The calls meant for the loop never allocate, block or panic, and are safe
+// from many goroutines. docs/guarantee.md states what a shield promises, and
+// on which assumptions.
+package shield
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/parapet-shield/parapet/artifact"
+)
+
+// A Shield is a loaded artifact. It never changes. A nil or zero Shield has no
+// axes, and finds every state [Invalid].
+type Shield struct {
+	states   []axis
+	controls []control
+
+	cells []byte // the rule of each state cell, little-endian, then padding
+	width int    // bytes for a cell
+	mask  uint32 // of the bits in width bytes
+
+	rules []rule
+	sides []side // the boxes of all sets, each with one side for each control
+	spans []span // the same sides in control cells
+
+	plain bool // there is one control, neither periodic nor discrete
+
+	name      string
+	guarantee artifact.Guarantee
+	levels    []float64
+}
+
+// A rule is what the shield does in a state cell.
+type rule struct {
+	set, recovery extent
+	level         uint32
+	status        Status // Passed, Recovering or Outside
+}
+
+// An extent is the part of Shield.sides, and of Shield.spans, that is one set.
+type extent struct{ start, end uint32 }
+
+// A side is a closed interval of one control.
+type side struct{ lo, hi float64 }
+
+// A span is the cells first to last of one control.
+type span struct{ first, last uint16 }
+
+// none stands in for a nil Shield.
+var none Shield
+
+func (s *Shield) orNone() *Shield {
+	if s == nil {
+		return &none
+	}
+	return s
+}
+
+// Name returns the name of the problem that the shield was compiled from.
+func (s *Shield) Name() string { return s.orNone().name }
+
+// Guarantee returns the bound on the risk of a run from a certified cell.
+func (s *Shield) Guarantee() artifact.Guarantee { return s.orNone().guarantee }
+
+// States returns a copy of the state axes, in the order that Filter expects.
+func (s *Shield) States() []artifact.Axis {
+	var axes []artifact.Axis
+	for _, a := range s.orNone().states {
+		axes = append(axes, a.Axis)
+	}
+	return axes
+}
+
+// Controls returns a copy of the control axes, in the order that Filter expects.
+func (s *Shield) Controls() []artifact.Control {
+	var axes []artifact.Control
+	for _, c := range s.orNone().controls {
+		a := c.Axis
+		a.Values = slices.Clone(a.Values)
+		axes = append(axes, artifact.Control{Axis: a, Weight: c.weight, Fallback: c.fallback})
+	}
+	return axes
+}
+
+// ErrMismatch is the error of a shield that does not fit the loop it is for.
+var ErrMismatch = errors.New("shield does not fit this loop")
+
+// Expect returns an [ErrMismatch] unless the shield has exactly these states
+// and controls, in this order. Call it at start-up: Filter sees only numbers,
+// and cannot tell that two axes have changed places.
+func (s *Shield) Expect(states, controls []string) error {
+	hasStates, hasControls := s.names()
+	if !slices.Equal(hasStates, states) {
+		return fmt.Errorf("%w: its states are %q, not %q", ErrMismatch, hasStates, states)
+	}
+	if !slices.Equal(hasControls, controls) {
+		return fmt.Errorf("%w: its controls are %q, not %q", ErrMismatch, hasControls, controls)
+	}
+	return nil
+}
+
+func (s *Shield) names() (states, controls []string) {
+	for _, a := range s.orNone().states {
+		states = append(states, a.Name)
+	}
+	for _, c := range s.orNone().controls {
+		controls = append(controls, c.Name)
+	}
+	return states, controls
+}

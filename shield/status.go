@@ -1,0 +1,42 @@
+package shield
+
+import "strconv"
+
+// A Status says what the shield did with a proposal. It is not an error:
+// whatever the status, the output is the control to apply.
+type Status uint8
+
+// The statuses. Their numbers are fixed, and are those of the exported C.
+const (
+	// Invalid: the state is NaN or infinite, or a slice has the wrong length.
+	// The output is the fallback.
+	Invalid Status = iota
+	// Passed: the cell is certified and permits the proposal, which is the
+	// output, wrapped into its range on a periodic axis.
+	Passed
+	// Projected: the cell is certified and does not permit the proposal. The
+	// output is the nearest permitted control.
+	Projected
+	// Replaced: the cell is certified and the proposal is NaN or infinite.
+	// The output is a permitted control.
+	Replaced
+	// Recovering: the cell is safe but not certified. The output is the
+	// nearest of its recovery controls.
+	Recovering
+	// Outside: the state is outside the safe set. The output is a recovery
+	// control of the nearest safe cell.
+	Outside
+	// Conflict, from [Shield.FilterBox] alone: the safe cells in the box have
+	// no control in common. The output is that for the box's centre.
+	Conflict
+)
+
+var statusNames = [...]string{"invalid", "passed", "projected", "replaced", "recovering", "outside", "conflict"}
+
+// String returns the status's name in lower case.
+func (s Status) String() string {
+	if int(s) < len(statusNames) {
+		return statusNames[s]
+	}
+	return "status(" + strconv.Itoa(int(s)) + ")"
+}
