@@ -27,6 +27,8 @@ type Problem struct {
 
 	Dir    string         // the folder that Data.Files are relative to
 	Source artifact.Input // the problem file; zero for a problem built in Go
+
+	origin origin
 }
 
 // A State is an axis of the safe set. Cells is 0 where the compiler is to choose.

@@ -1,0 +1,56 @@
+package problem
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+)
+
+// An Error is a fault in a problem.
+type Error struct {
+	File    string // empty for a problem built in Go
+	Line    int    // from 1; 0 when no line is at fault
+	Key     string // such as "states[2].noise", counting from 1; may be empty
+	Message string // what is wrong, and the cure
+}
+
+// Error gives the fault as "FILE:LINE: KEY: MESSAGE", on one line.
+func (e *Error) Error() string {
+	var b strings.Builder
+	switch {
+	case e.Line > 0:
+		fmt.Fprintf(&b, "%s:%d: ", e.File, e.Line)
+	case e.File != "":
+		b.WriteString(e.File + ": ")
+	}
+	if e.Key != "" {
+		b.WriteString(e.Key + ": ")
+	}
+	b.WriteString(e.Message)
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, b.String())
+}
+
+// An origin remembers where in its file each part of a problem was written.
+type origin struct {
+	file  string
+	lines map[string]int // by key
+	plant error          // a fault in the layout of plant, kept for PlantFunc
+}
+
+// errorf reports a fault at a key's line or, where the file lacks the key, at
+// the line of the nearest key around it.
+func (o origin) errorf(key, format string, args ...any) error {
+	around := key
+	for around != "" && o.lines[around] == 0 {
+		around = around[:max(0, strings.LastIndexAny(around, ".["))]
+	}
+	return &Error{o.file, o.lines[around], key, fmt.Sprintf(format, args...)}
+}
+
+// item returns the key of the item at index i of a list.
+func item(list string, i int) string { return fmt.Sprintf("%s[%d]", list, i+1) }

@@ -1,0 +1,68 @@
+package problem
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/parapet-shield/parapet/artifact"
+)
+
+// maxFileSize is the most bytes that a problem file may have.
+const maxFileSize = 2 << 20
+
+// Load reads a problem file; see [Parse].
+func Load(path string) (*Problem, error) {
+	data, err := readFile(path)
+	if err != nil {
+		if e, ok := errors.AsType[*fs.PathError](err); ok {
+			err = e.Err
+		}
+		return nil, fmt.Errorf("%s: cannot read the problem file: %w", path, err)
+	}
+	return Parse(path, data, filepath.Dir(path))
+}
+
+// readFile reads no more of a file than it takes to see that it is too large.
+func readFile(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	data, err := io.ReadAll(io.LimitReader(f, maxFileSize+1))
+	return data, errors.Join(err, f.Close())
+}
+
+// Parse reads a problem from YAML, fills in its defaults and validates it.
+// Errors, which are of type [*Error], call the file by name. The paths of logs
+// are relative to dir.
+func Parse(name string, data []byte, dir string) (*Problem, error) {
+	r := &reader{origin: origin{file: name, lines: map[string]int{}}}
+	if len(data) > maxFileSize {
+		return nil, r.errorf("", "the file is over the limit of %d MiB; is it a log, and not a problem?", maxFileSize>>20)
+	}
+	root, err := parseYAML(data)
+	if err != nil {
+		err.File = name
+		return nil, err
+	}
+	p := r.problem(value{node: root})
+	if r.err != nil {
+		return nil, r.err
+	}
+	base := filepath.Base(name)
+	if p.Name == "" {
+		p.Name = strings.ToValidUTF8(strings.TrimSuffix(base, filepath.Ext(base)), "?")
+	}
+	p.Dir, p.origin = dir, r.origin
+	p.Source = artifact.Input{Role: "problem", Name: base, SHA256: sha256.Sum256(data)}
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	return p.WithDefaults(), nil
+}

@@ -1,0 +1,276 @@
+package problem
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/parapet-shield/parapet/offline/internal/formula"
+	"github.com/parapet-shield/parapet/offline/internal/spell"
+)
+
+// A reader takes typed values from a YAML tree. It keeps the first error and
+// returns zero values after a fault, so that its callers read as the schema.
+//
+// A scalar is read from its text, by the type that its key calls for. YAML's own
+// guesses play no part: an axis may be named no, and 010 is ten.
+type reader struct {
+	origin
+	err error
+}
+
+// A value is a node and the key that leads to it. The node is nil if the file
+// lacks the key.
+type value struct {
+	node *yaml.Node
+	key  string
+}
+
+func (v value) given() bool            { return v.node != nil }
+func (v value) is(kind yaml.Kind) bool { return v.given() && v.node.Kind == kind }
+
+// blank reports whether the key is absent, or has nothing after it.
+func (v value) blank() bool { return !v.given() || isEmpty(v.node) }
+
+func (v value) child(name string) string {
+	if v.key == "" {
+		return name
+	}
+	return v.key + "." + name
+}
+
+func (r *reader) fail(v value, format string, args ...any) {
+	if r.err == nil {
+		r.err = r.errorf(v.key, format, args...)
+	}
+}
+
+func (r *reader) failAt(n *yaml.Node, key, format string, args ...any) {
+	if r.err == nil {
+		r.err = &Error{r.file, n.Line, key, fmt.Sprintf(format, args...)}
+	}
+}
+
+// expected reports a value of the wrong kind.
+func (r *reader) expected(v value, want string) {
+	found := fmt.Sprintf("%.60q", v.node.Value)
+	switch {
+	case v.is(yaml.MappingNode):
+		found = "a mapping"
+	case v.is(yaml.SequenceNode):
+		found = fmt.Sprintf("a list of %d", len(v.node.Content))
+	case v.node.Value == "":
+		found = "nothing"
+	case decimalComma.MatchString(v.node.Value):
+		found += "; write decimals with a point, and no commas between thousands"
+	}
+	r.failAt(v.node, v.key, "expected %s, found %s", want, found)
+}
+
+var decimalComma = regexp.MustCompile(`^[-+]?\d+,\d`)
+
+// A mapping holds the values of a YAML mapping.
+type mapping struct {
+	value
+	values map[string]*yaml.Node
+}
+
+func (m mapping) get(name string) value { return value{m.values[name], m.child(name)} }
+
+// mapping reads a mapping that may have the known keys.
+func (r *reader) mapping(v value, known ...string) mapping {
+	m := mapping{v, map[string]*yaml.Node{}}
+	if !v.blank() {
+		r.collect(m, v.node, known)
+	}
+	return m
+}
+
+// collect adds the entries of n that m lacks, and then those that n merges in
+// with YAML's << key.
+func (r *reader) collect(m mapping, n *yaml.Node, known []string) {
+	if n.Kind != yaml.MappingNode {
+		r.expected(value{n, m.key}, "a mapping with keys among "+strings.Join(known, ", "))
+		return
+	}
+	var merged []*yaml.Node
+	seen := map[string]int{}
+	for pair := range slices.Chunk(n.Content, 2) {
+		key, val := resolve(pair[0]), resolve(pair[1])
+		switch name := key.Value; {
+		case r.err != nil:
+			return
+		case key.Tag == "!!merge" && val.Kind == yaml.SequenceNode:
+			merged = append(merged, val.Content...)
+		case key.Tag == "!!merge":
+			merged = append(merged, val)
+		case !slices.Contains(known, name):
+			r.failAt(key, m.key, "unknown key %.60q; %s", name, unknownKeyCure(name, val, known))
+		case seen[name] > 0:
+			r.failAt(pair[0], m.key, "the key %q is also on line %d; keep one", name, seen[name])
+		default:
+			seen[name] = pair[0].Line
+			if m.values[name] == nil {
+				m.values[name], r.lines[m.child(name)] = val, pair[0].Line
+			}
+		}
+	}
+	for _, source := range merged {
+		r.collect(m, resolve(source), known)
+	}
+}
+
+// unknownKeyCure knows the slips that make a key out of what was meant as a value.
+func unknownKeyCure(name string, val *yaml.Node, known []string) string {
+	switch {
+	case name == "" || !isEmpty(val):
+	case strings.Contains(name, ":"):
+		return "put a space after the colon"
+	case name[0] >= '0' && name[0] <= '9' && !strings.Contains(name, ")"):
+		return "a comma ends a value within { }, so write decimals with a point"
+	case strings.Contains(name, ")"):
+		return "a comma ends a value within { }, so put the formula in 'single quotes'"
+	}
+	return spell.Hint(name, known)
+}
+
+// need returns the value of a key that must be there.
+func (r *reader) need(m mapping, name, example string) value {
+	v := m.get(name)
+	if !v.given() {
+		r.fail(m.value, "the key %q is missing; add it, as in `%s: %s`", name, name, example)
+	}
+	return v
+}
+
+// list reads a list. A lone item may stand without brackets or a dash.
+func (r *reader) list(v value) []value {
+	if v.blank() {
+		return nil
+	}
+	nodes := v.node.Content
+	if !v.is(yaml.SequenceNode) {
+		nodes = []*yaml.Node{v.node}
+	}
+	items := make([]value, len(nodes))
+	for i, n := range nodes {
+		items[i] = value{resolve(n), item(v.key, i)}
+		r.lines[items[i].key] = n.Line
+	}
+	return items
+}
+
+// scalar returns the text of a single value, and whether there is one.
+func (r *reader) scalar(v value, want string) (string, bool) {
+	switch {
+	case !v.given() || r.err != nil:
+		return "", false
+	case !v.is(yaml.ScalarNode) || v.node.Value == "":
+		r.expected(v, want)
+		return "", false
+	case v.node.Style&yaml.TaggedStyle != 0 && !strings.HasPrefix(v.node.Tag, "!!"):
+		r.fail(v, "%.60q is a YAML tag; put text that starts with ! in 'single quotes'", v.node.Tag)
+		return "", false
+	}
+	return v.node.Value, true
+}
+
+func (r *reader) text(v value) string {
+	s, _ := r.scalar(v, "text")
+	return s
+}
+
+// number reads a number or a constant formula. It may be infinite, never NaN.
+func (r *reader) number(v value) float64 {
+	s, ok := r.scalar(v, "a number")
+	if !ok {
+		return 0
+	}
+	x, ok := parseNumber(s)
+	if !ok {
+		r.expected(v, "a number such as 0.5, 1e-4 or -pi/2")
+	}
+	return x
+}
+
+var digitGroups = regexp.MustCompile(`^[-+]?\d+(_\d+)+(\.\d*)?$`)
+
+func parseNumber(s string) (float64, bool) {
+	s = strings.TrimSpace(s)
+	switch strings.ToLower(s) {
+	case ".inf", "+.inf", "inf", "+inf":
+		return math.Inf(1), true
+	case "-.inf", "-inf":
+		return math.Inf(-1), true
+	}
+	if digitGroups.MatchString(s) {
+		s = strings.ReplaceAll(s, "_", "")
+	}
+	x, err := strconv.ParseFloat(s, 64)
+	if err != nil {
+		x, err = formula.Constant(s)
+	}
+	return x + 0, err == nil && !math.IsNaN(x) // adding 0 turns -0 into +0
+}
+
+// positive reads a number above 0. It gives 0 only for an absent key.
+func (r *reader) positive(v value) float64 {
+	x := r.number(v)
+	if v.given() && x <= 0 {
+		r.expected(v, "a number above 0")
+	}
+	return x
+}
+
+// optional reads a number, or gives nil for an absent key.
+func (r *reader) optional(v value) *float64 {
+	if !v.given() {
+		return nil
+	}
+	return new(r.number(v))
+}
+
+// count reads a whole number from 1. It gives 0 only for an absent key.
+func (r *reader) count(v value) int {
+	s, ok := r.scalar(v, "a whole number")
+	if !ok {
+		return 0
+	}
+	x, ok := parseNumber(s)
+	if !ok || x < 1 || x > math.MaxInt32 || x != math.Trunc(x) {
+		r.expected(v, fmt.Sprintf("a whole number from 1 to %d", math.MaxInt32))
+		return 0
+	}
+	return int(x)
+}
+
+func (r *reader) flag(v value) bool {
+	s, ok := r.scalar(v, "true or false")
+	switch strings.ToLower(s) {
+	case "true", "yes", "on":
+		return true
+	case "false", "no", "off":
+		return false
+	}
+	if ok {
+		r.expected(v, "true or false")
+	}
+	return false
+}
+
+// interval reads [LOW, HIGH].
+func (r *reader) interval(v value) Interval {
+	if !v.given() {
+		return Interval{}
+	}
+	if !v.is(yaml.SequenceNode) || len(v.node.Content) != 2 {
+		r.expected(v, "two numbers [LOW, HIGH] with decimal points")
+		return Interval{}
+	}
+	return Interval{r.number(value{resolve(v.node.Content[0]), v.key}), r.number(value{resolve(v.node.Content[1]), v.key})}
+}

@@ -1,0 +1,167 @@
+package problem
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/parapet-shield/parapet/offline/internal/spell"
+)
+
+// Validate reports the first fault of a problem, as an [*Error]. Zero fields
+// count as their defaults; see [Problem.WithDefaults].
+//
+// It does not look at Plant, and does not ask for a model or for the noise: the
+// caller of the compiler may bring logs or a regressor of its own.
+func (p *Problem) Validate() error {
+	if err := p.checkNames(); err != nil {
+		return err
+	}
+	q := p.WithDefaults()
+	for i, c := range p.Controls {
+		if key := item("controls", i) + ".fallback"; p.origin.lines[key] > 0 {
+			q.Controls[i].Fallback = c.Fallback // a 0 in the file is not a default
+		}
+	}
+	for _, check := range []func() error{
+		q.checkStates, q.checkControls, q.checkGridSize, q.checkAvoid, q.checkInitial,
+		q.checkGuarantee, q.checkDynamics, q.checkData, q.checkLearn,
+	} {
+		if err := check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *Problem) checkGuarantee() error {
+	fail := p.origin.errorf
+	switch {
+	case p.Horizon < 1 || p.Horizon > math.MaxInt32:
+		return fail("horizon", "%d is not a number of steps from 1 to %d", p.Horizon, math.MaxInt32)
+	case !(p.Risk > 0 && p.Risk < 1):
+		return fail("risk", "%v is not above 0 and below 1; give the accepted chance of leaving the safe set, such as 1e-4", p.Risk)
+	case p.Risk < minMagnitude:
+		return fail("risk", "%v is too small to compute with; raise it to %v or more", p.Risk, minMagnitude)
+	case !(p.Confidence > 0 && p.Confidence < 1):
+		return fail("confidence", "%v is not above 0 and below 1; write 99%% as 0.99", p.Confidence)
+	case p.Method == Paper && p.Initial == nil:
+		return fail("method", "paper protects the initial set alone, and there is none; add `initial`, or use region")
+	}
+	return p.oneOf("method", string(p.Method), string(Region), string(Paper))
+}
+
+func (p *Problem) checkDynamics() error {
+	_, err := p.DynamicsFunc()
+	return err
+}
+
+func (p *Problem) checkData() error {
+	d, fail := p.Data, p.origin.errorf
+	switch {
+	case d.Stride < 1:
+		return fail("data.stride", "%d is not a number of rows; give 1 or more", d.Stride)
+	case d.Period != 0 && !moderate(d.Period):
+		return fail("data.period", "%v is not a time above 0; give the seconds per control step", d.Period)
+	case d.Period > 0 && d.Stride > 1:
+		return fail("data.period", "period and stride both set the length of a step; keep one")
+	case d.Time.Position < 0:
+		return fail("data.time", "positions count from 1, not %d", d.Time.Position)
+	case slices.Contains(d.Files, ""):
+		return fail("data.files", "a path is empty; remove it")
+	case slices.Contains(d.ControlFiles, ""):
+		return fail("data.control_files", "a path is empty; remove it")
+	case len(d.ControlFiles) > 0 && len(d.Files) == 0:
+		return fail("data.control_files", "there are no logs of the states to go with these; add data.files")
+	}
+	return cmp.Or(
+		p.oneOf("data.time_unit", d.TimeUnit, "s", "ms", "us", "ns"),
+		p.oneOf("data.decimal", d.Decimal, ".", ","),
+		p.checkColumns(),
+	)
+}
+
+func (p *Problem) checkColumns() error {
+	for _, name := range slices.Sorted(maps.Keys(p.Data.Columns)) {
+		if err := p.oneOf("data.columns", name, p.names()...); err != nil {
+			return err
+		}
+		if c := p.Data.Columns[name]; c.Name == "" && c.Position < 1 {
+			return p.origin.errorf("data.columns."+name, "give the column's name, or its position from 1")
+		}
+	}
+	return nil
+}
+
+func (p *Problem) checkLearn() error {
+	if err := p.oneOf("learn.kernel", string(p.Learn.Kernel), string(LinearSE), string(SE)); err != nil {
+		return err
+	}
+	if p.Method == Paper && p.Learn.Kernel != SE {
+		return p.origin.errorf("learn.kernel", "method paper uses the kernel se; remove this key, or use method region")
+	}
+	for _, name := range slices.Sorted(maps.Keys(p.Learn.States)) {
+		err := cmp.Or(
+			p.oneOf("learn.states", name, p.names()[:len(p.States)]...),
+			p.checkPrior("learn.states."+name, p.Learn.States[name]),
+		)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *Problem) checkPrior(key string, prior Prior) error {
+	fail := p.origin.errorf
+	for _, field := range []struct {
+		name  string
+		value *float64
+	}{{"amplitude", prior.Amplitude}, {"linear", prior.Linear}, {"norm_bound", prior.NormBound}} {
+		if x := field.value; x != nil && *x != 0 && !moderate(*x) {
+			return fail(key+"."+field.name, "%v is out of range; give 0, or %s", *x, moderateRange)
+		}
+	}
+	if prior.Linear != nil && p.Learn.Kernel == SE {
+		return fail(key+".linear", "the kernel se has no linear part; remove this key, or use linear+se with method region")
+	}
+	for _, name := range slices.Sorted(maps.Keys(prior.Lengthscales)) {
+		if err := p.oneOf(key+".lengthscales", name, p.names()...); err != nil {
+			return err
+		}
+		if l := prior.Lengthscales[name]; !moderate(l) {
+			return fail(key+".lengthscales."+name, "%v is out of range; give %s", l, moderateRange)
+		}
+	}
+	if missing := p.unstated(prior); prior.NormBound != nil && missing != nil {
+		return fail(key+".norm_bound", "a norm has a meaning only for a fixed kernel; also state %s", strings.Join(missing, ", "))
+	}
+	return nil
+}
+
+// unstated lists the keys of the kernel's parameters that a prior leaves open.
+func (p *Problem) unstated(prior Prior) []string {
+	var keys []string
+	if prior.Amplitude == nil {
+		keys = append(keys, "amplitude")
+	}
+	if prior.Linear == nil && p.Learn.Kernel == LinearSE {
+		keys = append(keys, "linear")
+	}
+	for _, name := range p.names() {
+		if _, ok := prior.Lengthscales[name]; !ok {
+			keys = append(keys, "lengthscales."+name)
+		}
+	}
+	return keys
+}
+
+// oneOf checks that a word, if given, is among the known ones.
+func (p *Problem) oneOf(key, word string, known ...string) error {
+	if word == "" || slices.Contains(known, word) {
+		return nil
+	}
+	return p.origin.errorf(key, "%.60q is not known; %s", word, spell.Hint(word, known))
+}
