@@ -39,8 +39,14 @@ type Solution struct {
 	Undecided int64 // pruned pairs of certified cells that might yet return
 }
 
+// Certified reports whether the guarantee holds from a cell.
+func (s *Solution) Certified(cell int) bool { return s.Values[cell] <= s.Eta }
+
 // Risk returns eta + horizon*beta, rounded up.
 func Risk(eta, beta float64, horizon int) float64 {
+	if beta == 0 {
+		return eta
+	}
 	return math.Nextafter(math.FMA(float64(horizon), beta, eta), math.Inf(1))
 }
 

@@ -1,6 +1,7 @@
 package barrier
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/parapet-shield/parapet/offline/internal/grid"
@@ -34,3 +35,22 @@ func (p *Pairs) Row(cell int) []byte { return p.bits[cell*p.stride : (cell+1)*p.
 
 // Clone returns a copy.
 func (p *Pairs) Clone() *Pairs { return &Pairs{p.stride, slices.Clone(p.bits)} }
+
+// Count returns how many pairs of a cell are in the set.
+func (p *Pairs) Count(cell int) int {
+	n := 0
+	for _, b := range p.Row(cell) {
+		n += bits.OnesCount8(b)
+	}
+	return n
+}
+
+// AppendControls appends, ascending, the controls of a cell's pairs.
+func (p *Pairs) AppendControls(controls []int32, cell int) []int32 {
+	for k, b := range p.Row(cell) {
+		for ; b != 0; b &= b - 1 {
+			controls = append(controls, int32(8*k+bits.TrailingZeros8(b)))
+		}
+	}
+	return controls
+}

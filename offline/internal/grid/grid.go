@@ -48,6 +48,16 @@ func New(p *problem.Problem) *Grid {
 // Pairs returns the number of pairs, those of avoided cells included.
 func (g *Grid) Pairs() int { return g.Cells * g.ControlCells }
 
+// OnEdge reports whether the state cell at a position touches an end of a range.
+func (g *Grid) OnEdge(position []int) bool {
+	for d := range g.States {
+		if a := &g.States[d]; !a.Periodic && (position[d] == 0 || position[d] == a.Cells-1) {
+			return true
+		}
+	}
+	return false
+}
+
 // visit calls f, in ascending order, for each cell that the box selects on
 // every axis.
 func (g *Grid) visit(box problem.Box, selects func(artifact.Axis, problem.Interval, int) bool, f func(cell int)) {

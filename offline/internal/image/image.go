@@ -60,3 +60,12 @@ func (l *Layout) Base(position []int) int {
 	}
 	return base
 }
+
+// Everything lists all the inputs, for a table with an entry for every pair.
+func Everything(g *grid.Grid) []int {
+	inputs := make([]int, len(g.Inputs))
+	for d := range inputs {
+		inputs[d] = d
+	}
+	return inputs
+}

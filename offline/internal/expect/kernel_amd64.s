@@ -1,0 +1,167 @@
+//go:build !purego
+
+#include "textflag.h"
+
+// TAP adds one tap to sum, given its values v, the tap before's, the narrow
+// weight in Y12 and the wide weight of the tap before in Y13.
+#define TAP(v, before, sum) \
+	VMAXPD  v, before, before; \
+	VMULPD  Y13, before, before; \
+	VMULPD  Y12, v, Y14; \
+	VADDPD  Y14, before, before; \
+	VADDPD  before, sum, sum; \
+	VMOVAPD v, before
+
+// func acrossRowsAVX2(dst, src *float64, n, stride, taps, width int, narrow, wide *float64, exit float64)
+// Columns go sixteen at a time, then four; n is at least 4, and the last four
+// may overlap those before.
+TEXT ·acrossRowsAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst+0(FP), DI
+	MOVQ src+8(FP), SI
+	MOVQ n+16(FP), CX
+	MOVQ stride+24(FP), R8
+	SHLQ $3, R8
+	MOVQ taps+32(FP), R9
+	MOVQ width+40(FP), R10
+	MOVQ narrow+48(FP), R11
+	MOVQ wide+56(FP), R12
+
+sixteen:
+	CMPQ         CX, $16
+	JLT          four
+	VBROADCASTSD exit+64(FP), Y0
+	VMOVAPD      Y0, Y1
+	VMOVAPD      Y0, Y2
+	VMOVAPD      Y0, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VXORPD       Y13, Y13, Y13
+	MOVQ         SI, BX
+	XORQ         AX, AX
+
+tap16:
+	VMOVUPD (BX), Y8
+	VMOVUPD 32(BX), Y9
+	VMOVUPD 64(BX), Y10
+	VMOVUPD 96(BX), Y11
+	ADDQ    R8, BX
+	MOVQ    BX, DX
+	MOVQ    R10, R13
+	DECQ    R13
+	JZ      sum16
+
+max16:
+	VMAXPD (DX), Y8, Y8
+	VMAXPD 32(DX), Y9, Y9
+	VMAXPD 64(DX), Y10, Y10
+	VMAXPD 96(DX), Y11, Y11
+	ADDQ   R8, DX
+	DECQ   R13
+	JNZ    max16
+
+sum16:
+	VBROADCASTSD (R11)(AX*8), Y12
+	TAP(Y8, Y4, Y0)
+	TAP(Y9, Y5, Y1)
+	TAP(Y10, Y6, Y2)
+	TAP(Y11, Y7, Y3)
+	VBROADCASTSD (R12)(AX*8), Y13
+	INCQ         AX
+	CMPQ         AX, R9
+	JLT          tap16
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	VMOVUPD      Y3, 96(DI)
+	ADDQ         $128, DI
+	ADDQ         $128, SI
+	SUBQ         $16, CX
+	JMP          sixteen
+
+four:
+	TESTQ CX, CX
+	JLE   done
+	CMPQ  CX, $4
+	JGE   start4
+	LEAQ  -32(DI)(CX*8), DI
+	LEAQ  -32(SI)(CX*8), SI
+
+start4:
+	VBROADCASTSD exit+64(FP), Y0
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y13, Y13, Y13
+	MOVQ         SI, BX
+	XORQ         AX, AX
+
+tap4:
+	VMOVUPD (BX), Y8
+	ADDQ    R8, BX
+	MOVQ    BX, DX
+	MOVQ    R10, R13
+	DECQ    R13
+	JZ      sum4
+
+max4:
+	VMAXPD (DX), Y8, Y8
+	ADDQ   R8, DX
+	DECQ   R13
+	JNZ    max4
+
+sum4:
+	VBROADCASTSD (R11)(AX*8), Y12
+	TAP(Y8, Y4, Y0)
+	VBROADCASTSD (R12)(AX*8), Y13
+	INCQ         AX
+	CMPQ         AX, R9
+	JLT          tap4
+	VMOVUPD      Y0, (DI)
+	ADDQ         $32, DI
+	ADDQ         $32, SI
+	SUBQ         $4, CX
+	JMP          four
+
+done:
+	VZEROUPPER
+	RET
+
+// func alongLineAVX2(line *float64, taps, width int, narrow, wide *float64) float64
+// Taps, a multiple of 4, go four at a time.
+TEXT ·alongLineAVX2(SB), NOSPLIT, $0-48
+	MOVQ   line+0(FP), SI
+	MOVQ   taps+8(FP), R9
+	MOVQ   width+16(FP), R10
+	MOVQ   narrow+24(FP), R11
+	MOVQ   wide+32(FP), R12
+	VXORPD Y0, Y0, Y0
+	XORQ   AX, AX
+
+taps:
+	VMOVUPD (SI), Y1
+	MOVQ    $1, DX
+	CMPQ    DX, R10
+	JGE     sum
+
+max:
+	VMAXPD (SI)(DX*8), Y1, Y1
+	INCQ   DX
+	CMPQ   DX, R10
+	JLT    max
+
+sum:
+	VMAXPD       (SI)(R10*8), Y1, Y2
+	VMULPD       (R11)(AX*8), Y1, Y1
+	VMULPD       (R12)(AX*8), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	ADDQ         $32, SI
+	ADDQ         $4, AX
+	CMPQ         AX, R9
+	JLT          taps
+	VEXTRACTF128 $1, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+40(FP)
+	RET

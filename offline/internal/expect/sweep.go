@@ -1,0 +1,99 @@
+package expect
+
+import (
+	"context"
+	"slices"
+	"sync/atomic"
+
+	"github.com/parapet-shield/parapet/offline/internal/work"
+)
+
+// A Pick appends to controls the control cells to bound in a state cell.
+type Pick func(cell int, controls []int32) []int32
+
+// A Use receives the bounds, at most 1, of the controls picked in a state cell.
+// The slices last until it returns.
+type Use func(cell int, controls []int32, bounds []float64)
+
+// A Sweeper bounds pairs under changing barriers. It runs one sweep at a time.
+type Sweeper struct {
+	*Table
+
+	// Pairs counts the bounds formed so far.
+	Pairs int64
+
+	batches  []*batch // by worker
+	size     int      // pairs in a full batch
+	unrolled []float64
+}
+
+// NewSweeper returns a Sweeper for the table.
+func (t *Table) NewSweeper() *Sweeper {
+	s := &Sweeper{Table: t, batches: make([]*batch, work.Workers()), size: smallBatch}
+	volume := 1.0
+	for d := range t.axes {
+		volume *= t.axes[d].taps()
+	}
+	if volume > 1000 {
+		s.size = LargeBatch
+	}
+	return s
+}
+
+// A small batch stays in the processor's cache. Where the noise covers many
+// cells, a large one gains more by sharing.
+const (
+	smallBatch = 1 << 15
+	LargeBatch = 1 << 20
+)
+
+// Sweep bounds the picked pairs of the listed cells under the barrier b, whose
+// values lie in [0, 1] and must not change meanwhile. Pick and use run in
+// parallel, for different cells.
+func (s *Sweeper) Sweep(ctx context.Context, b []float64, cells []int32, pick Pick, use Use) error {
+	values := s.unroll(b)
+	var pairs atomic.Int64
+	chunk := min(max(len(cells)/work.Workers()+1, 64), s.size/2)
+	err := work.For(ctx, len(cells), chunk, func(worker, lo, hi int) error {
+		if s.batches[worker] == nil {
+			s.batches[worker] = s.newBatch()
+		}
+		batch := s.batches[worker]
+		for k := lo; k < hi && ctx.Err() == nil; {
+			for ; k < hi && len(batch.controls) < s.size; k++ {
+				batch.add(cells[k], pick)
+			}
+			pairs.Add(int64(len(batch.controls)))
+			batch.flush(values, use)
+		}
+		return nil
+	})
+	s.Pairs += pairs.Load()
+	return err
+}
+
+// unroll returns the barrier as the axes' extents and strides lay it out.
+func (s *Sweeper) unroll(b []float64) []float64 {
+	if len(s.axes) > 1 && s.axes[0].extent*s.axes[0].stride == len(b) {
+		return b
+	}
+	var lay func(d int, b []float64)
+	lay = func(d int, b []float64) {
+		a := &s.axes[d]
+		start, row := len(s.unrolled), len(b)/a.Cells
+		if d == len(s.axes)-1 {
+			s.unrolled = append(s.unrolled, b...)
+		} else {
+			for part := range slices.Chunk(b, row) {
+				lay(d+1, part)
+			}
+		}
+		for extra := a.extent - a.Cells; extra > 0; extra -= a.Cells {
+			s.unrolled = append(s.unrolled, s.unrolled[start:start+min(extra, a.Cells)*a.stride]...)
+		}
+	}
+	s.unrolled = s.unrolled[:0]
+	lay(0, b)
+	s.unrolled = append(s.unrolled, make([]float64, overrun)...)
+	return s.unrolled
+}
