@@ -35,6 +35,7 @@ Exit status: 0 done; 1 the answer is no; 2 bad usage or input.`,
 		// filter
 
 		// sample, simulate, replay
+		newSampleCommand(),
 
 		// report
 

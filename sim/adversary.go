@@ -1,0 +1,193 @@
+package sim
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/problem"
+	"github.com/parapet-shield/parapet/shield"
+)
+
+const (
+	lookahead = 8    // steps in a rollout
+	newPlans  = 9    // plans tried against the standing one in each step
+	patience  = 10   // steps without progress before the adversary picks another hazard
+	progress  = 0.98 // the share of its least distance so far that counts as progress
+	discount  = 0.8  // of each further step of a rollout
+	nearness  = 0.01 // the distance, as a share of the ranges, under which closeness levels off
+)
+
+// Adversary returns a policy that tries to leave the safe set. It picks a
+// hazard, which is an end of a state's range or an avoid box, and in each step
+// rolls a few plans out through f, a noise-free model of the plant. It follows
+// the plan that leaves the safe set soonest or, if none does, the one that
+// stays nearest the hazard. When it gets no nearer it picks another hazard.
+//
+// Given the shield that it will face, it plans through that shield, and so
+// finds the permitted controls that do most harm. With nil it expects none.
+//
+// It is a search, not a proof: that it fails to leave is evidence only.
+func Adversary(p *problem.Problem, f problem.Func, s *shield.Shield) Policy {
+	return &adversary{problem: p, model: f, shield: s, hazards: hazards(p)}
+}
+
+type adversary struct {
+	problem *problem.Problem
+	model   problem.Func
+	shield  *shield.Shield
+	hazards []hazard
+}
+
+// A plan proposes first for hold steps, and then for ever after.
+type plan struct {
+	first, then [artifact.MaxControls]float64
+	hold        int
+}
+
+// An attack is the adversary's memory within one run.
+type attack struct {
+	*adversary
+	rng *rand.Rand
+
+	plan    plan
+	queue   []int // hazards still to try, in random order
+	target  *hazard
+	closest float64 // the least distance to target so far
+	stalled int     // steps since closest last fell
+
+	state, next, control []float64 // scratch for rollouts
+}
+
+func (a *adversary) Start(run int, rng *rand.Rand) Controller {
+	if len(a.hazards) == 0 {
+		return Random(a.problem).Start(run, rng)
+	}
+	t := &attack{
+		adversary: a, rng: rng,
+		state:   make([]float64, len(a.problem.States)),
+		next:    make([]float64, len(a.problem.States)),
+		control: make([]float64, len(a.problem.Controls)),
+	}
+	drawControl(rng, a.problem.Controls, t.plan.then[:])
+	return t.propose
+}
+
+func (t *attack) propose(state, control []float64) error {
+	t.aim(state)
+	if t.plan.hold == 0 {
+		t.plan.first, t.plan.hold = t.plan.then, 1
+	}
+	best := t.harm(&t.plan, state)
+	for i := range newPlans {
+		candidate := t.vary(i)
+		if harm := t.harm(&candidate, state); harm > best {
+			t.plan, best = candidate, harm
+		}
+	}
+	copy(control, t.plan.first[:])
+	t.plan.hold--
+	return nil
+}
+
+// aim keeps the target while the run still closes in on it.
+func (t *attack) aim(state []float64) {
+	if t.target != nil {
+		t.stalled++
+		if distance := t.target.distance(t.problem, state); distance < progress*t.closest {
+			t.closest, t.stalled = distance, 0
+		}
+		if t.stalled < patience {
+			return
+		}
+	}
+	if len(t.queue) == 0 {
+		t.queue = t.rng.Perm(len(t.hazards))
+	}
+	t.target, t.queue = &t.hazards[t.queue[0]], t.queue[1:]
+	t.closest, t.stalled = t.target.distance(t.problem, state), 0
+}
+
+// vary returns the i-th new plan of a step: first steady ones, then ones that
+// switch once, and last refinements of the best so far.
+func (t *attack) vary(i int) plan {
+	controls, p := t.problem.Controls, t.plan
+	switch i * 3 / newPlans {
+	case 0:
+		drawBold(t.rng, controls, p.first[:])
+		p.then, p.hold = p.first, 1
+	case 1:
+		drawBold(t.rng, controls, p.first[:])
+		p.hold = 1 + t.rng.IntN(lookahead/2)
+		if t.rng.IntN(2) == 0 {
+			drawBold(t.rng, controls, p.then[:])
+		}
+	default:
+		reach := between(t.rng, 0, 0.2)
+		for d := range controls {
+			p.first[d] += float64((controls[d].Max - controls[d].Min) * between(t.rng, -reach, reach))
+		}
+		saturate(controls, p.first[:])
+	}
+	return p
+}
+
+// drawBold draws a control that favours the ends of each range, where most
+// harm and most ignorance usually lie.
+func drawBold(rng *rand.Rand, controls []artifact.Control, control []float64) {
+	for d := range controls {
+		switch a, pick := &controls[d].Axis, rng.IntN(3); {
+		case a.Periodic || pick == 0:
+			control[d] = draw(rng, a)
+		case pick == 1:
+			control[d] = a.Min
+		default:
+			control[d] = a.Max
+		}
+	}
+}
+
+// harm scores a plan by the discounted closeness of its rollout to the target.
+// One that leaves the safe set anywhere beats all that do not, and the sooner
+// and further it leaves, the better.
+func (t *attack) harm(p *plan, from []float64) float64 {
+	const leaves = lookahead / nearness // more than any sum of closeness
+	state, next := t.state, t.next
+	copy(state, from)
+	sum, weight := 0.0, 1.0
+	for step := range lookahead {
+		proposed := p.first[:len(t.control)]
+		if step >= p.hold {
+			proposed = p.then[:len(t.control)]
+		}
+		if t.shield != nil {
+			t.shield.Filter(state, proposed, t.control)
+		} else {
+			copy(t.control, proposed)
+		}
+		t.model(state, t.control, next)
+		if !finite(next...) {
+			break
+		}
+		for d := range next {
+			next[d] = wrap(&t.problem.States[d].Axis, next[d])
+		}
+		if !safe(t.problem, next) {
+			return leaves + float64(lookahead-step) + t.overshoot(next)
+		}
+		sum += weight / (nearness + t.target.distance(t.problem, next))
+		weight *= discount
+		state, next = next, state
+	}
+	return sum
+}
+
+// overshoot says, from 0 to 1, how far a state is beyond the ranges.
+func (t *attack) overshoot(state []float64) float64 {
+	var most float64
+	for d, x := range state {
+		a := &t.problem.States[d]
+		most = max(most, max(a.Min-x, x-a.Max)/(a.Max-a.Min))
+	}
+	return math.Min(most, 1)
+}

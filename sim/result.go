@@ -1,0 +1,171 @@
+package sim
+
+import (
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/shield"
+)
+
+// A Result is what a set of runs showed.
+type Result struct {
+	Runs    int   `json:"runs"`
+	Horizon int   `json:"horizon"` // steps in a run that stays safe
+	Steps   int64 `json:"steps"`   // taken in all
+
+	Violations int        `json:"violations"`                // runs that left the safe set
+	First      *Violation `json:"first_violation,omitempty"` // of the lowest such run
+
+	// UpperBound bounds the chance of a violation in one run of this plant and
+	// policy, exactly (Clopper-Pearson) and with the one-sided Confidence.
+	UpperBound float64 `json:"upper_bound"`
+
+	// Certified is nil without a shield.
+	Certified *Comparison `json:"certified,omitempty"`
+
+	Tally
+
+	Trajectories []Trajectory `json:"-"` // of the first Config.Keep runs
+}
+
+// A Violation is the end of a run that left the safe set.
+type Violation struct {
+	Run   int       `json:"run"`   // from 0
+	Step  int       `json:"step"`  // the one that left, from 0
+	State []float64 `json:"state"` // where it ended
+}
+
+// A Comparison sets shielded runs against the shield's guarantee.
+type Comparison struct {
+	// Risk is the guarantee's bound for a run of Result.Horizon steps.
+	Risk float64 `json:"risk"`
+
+	// PValue is the chance of at least as many violations as were seen, if every
+	// run had that risk.
+	PValue float64 `json:"p_value"`
+
+	// Contradicted says that PValue is at most Level: the plant breaks an
+	// assumption of the guarantee, or the shield is wrong.
+	Contradicted bool `json:"contradicted"`
+}
+
+// A Tally counts what a shield did.
+type Tally struct {
+	// Interventions counts the steps in which the control was changed, other than
+	// by wrapping. A step that is recovering need not be one.
+	Interventions int64 `json:"interventions"`
+
+	// MeanCorrection and MaxCorrection say how far interventions moved finite
+	// proposals, in the distance of the projection: 1 is the whole range of a
+	// control of weight 1.
+	MeanCorrection float64 `json:"mean_correction"`
+	MaxCorrection  float64 `json:"max_correction"`
+
+	Statuses Statuses `json:"statuses"`
+
+	corrections int64 // the interventions that have a distance
+}
+
+// Statuses counts steps by the status that the shield returned.
+type Statuses struct {
+	Passed     int64 `json:"passed"`
+	Projected  int64 `json:"projected"`
+	Replaced   int64 `json:"replaced"`
+	Recovering int64 `json:"recovering"`
+	Outside    int64 `json:"outside"`
+	Invalid    int64 `json:"invalid"`
+}
+
+func (s *Statuses) of(status shield.Status) *int64 {
+	switch status {
+	case shield.Passed:
+		return &s.Passed
+	case shield.Projected:
+		return &s.Projected
+	case shield.Replaced:
+		return &s.Replaced
+	case shield.Recovering:
+		return &s.Recovering
+	case shield.Outside:
+		return &s.Outside
+	default:
+		return &s.Invalid
+	}
+}
+
+// count adds one step, and reports whether it was an intervention.
+func (t *Tally) count(controls []artifact.Control, status shield.Status, proposed, applied []float64) bool {
+	*t.Statuses.of(status)++
+	if status == shield.Passed {
+		return false
+	}
+	if distance := correction(controls, proposed, applied); finite(distance) {
+		// Wrapping a periodic proposal moves it by rounding alone.
+		if status != shield.Projected && distance < 1e-12 {
+			return false
+		}
+		t.addCorrections(1, distance, distance)
+	}
+	t.Interventions++
+	return true
+}
+
+func (t *Tally) addCorrections(n int64, mean, most float64) {
+	if n == 0 {
+		return
+	}
+	t.corrections += n
+	t.MeanCorrection += float64((mean - t.MeanCorrection) * (float64(n) / float64(t.corrections)))
+	t.MaxCorrection = max(t.MaxCorrection, most)
+}
+
+func (t *Tally) merge(other *Tally) {
+	t.Interventions += other.Interventions
+	t.addCorrections(other.corrections, other.MeanCorrection, other.MaxCorrection)
+	s, o := &t.Statuses, &other.Statuses
+	s.Passed += o.Passed
+	s.Projected += o.Projected
+	s.Replaced += o.Replaced
+	s.Recovering += o.Recovering
+	s.Outside += o.Outside
+	s.Invalid += o.Invalid
+}
+
+// An outcome is what one run showed.
+type outcome struct {
+	steps      int
+	tally      Tally
+	violation  *Violation
+	trajectory *Trajectory
+	err        error
+}
+
+func (r *Result) add(o *outcome) {
+	r.Steps += int64(o.steps)
+	r.merge(&o.tally)
+	if o.violation != nil {
+		r.Violations++
+		if r.First == nil {
+			r.First = o.violation
+		}
+	}
+	if o.trajectory != nil {
+		o.trajectory.Violated = o.violation != nil
+		r.Trajectories = append(r.Trajectories, *o.trajectory)
+	}
+}
+
+// conclude draws the statistics. Runs are independent and start in certified
+// cells, so under the guarantee each fails with chance at most Risk, and the
+// count of failures is dominated by the binomial law of that chance.
+func (r *Result) conclude(s *shield.Shield) {
+	r.UpperBound = clopperPearson(r.Violations, r.Runs, Confidence)
+	if s == nil {
+		return
+	}
+	g := s.Guarantee()
+	risk := g.Risk
+	if r.Horizon != g.Horizon {
+		risk = g.Over(r.Horizon)
+	}
+	p := binomialTail(r.Violations, r.Runs, risk)
+	r.Certified = &Comparison{Risk: risk, PValue: p, Contradicted: p <= Level}
+}

@@ -1,0 +1,227 @@
+// Package sim runs a plant and a policy in closed loop, with or without a
+// shield, and weighs what happens against the shield's guarantee. It also draws
+// logs from a plant and replays recorded ones. docs/simulation.md is the guide.
+//
+// A result depends on the seed and not on the number of processors. Its last
+// digits may differ between kinds of processor, as package math's do.
+package sim
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/parapet-shield/parapet/offline/problem"
+	"github.com/parapet-shield/parapet/shield"
+)
+
+const (
+	maxRuns  = 1_000_000_000
+	maxSteps = 1_000_000_000 // in one run
+	maxKept  = 10_000_000    // steps in all kept trajectories
+
+	batchRuns = 1024 // runs held in memory before they are summed, in order
+)
+
+// Config describes a set of runs. Problem, Plant, Policy and Runs are required.
+type Config struct {
+	Problem *problem.Problem // the safe set, the control set and where runs start
+	Plant   Plant
+	Policy  Policy
+
+	// Shield filters every proposal. With nil, a proposal is only moved into the
+	// control set.
+	Shield *shield.Shield
+
+	Runs  int
+	Steps int // in a run; 0 means the problem's horizon
+	Seed  uint64
+
+	// Keep is how many runs, from the first on, have their trajectories kept. They
+	// may hold ten million steps in all.
+	Keep int
+
+	// Sequential takes the runs one by one, in order, for a Plant or a Policy that
+	// is not safe for concurrent use or that remembers earlier runs.
+	Sequential bool
+
+	// Progress, when set, is told what fraction of the runs is done. Calls do not
+	// overlap.
+	Progress func(fraction float64)
+}
+
+// Run simulates independent runs, in parallel. Each starts at a point drawn
+// uniformly from the problem's initial set or, if it has none, from the
+// certified cells, or without a shield from the safe set. It ends after
+// c.Steps steps or at its first violation: a state beyond the problem's ranges
+// or in one of its avoid boxes.
+func Run(ctx context.Context, c Config) (*Result, error) {
+	if err := c.complete(); err != nil {
+		return nil, err
+	}
+	r := &runner{Config: c, starts: newStarts(c.Problem, c.Shield)}
+	result := &Result{Runs: c.Runs, Horizon: c.Steps}
+	outcomes := make([]outcome, min(batchRuns, c.Runs))
+	for first := 0; first < c.Runs; first += batchRuns {
+		batch := outcomes[:min(batchRuns, c.Runs-first)]
+		r.runBatch(ctx, first, batch)
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		for i := range batch {
+			if err := batch[i].err; err != nil {
+				return nil, err
+			}
+			result.add(&batch[i])
+		}
+	}
+	result.conclude(c.Shield)
+	return result, nil
+}
+
+// complete checks c and fills in its defaults.
+func (c *Config) complete() error {
+	if c.Problem == nil || c.Plant == nil || c.Policy == nil {
+		return errors.New("a simulation needs a Problem, a Plant and a Policy")
+	}
+	if err := c.Problem.Validate(); err != nil {
+		return err
+	}
+	c.Problem = c.Problem.WithDefaults()
+	if c.Steps == 0 {
+		c.Steps = c.Problem.Horizon
+	}
+	if _, ok := c.Policy.(*Process); ok {
+		c.Sequential = true
+	}
+	switch kept := min(c.Keep, c.Runs); {
+	case c.Runs < 1 || c.Runs > maxRuns:
+		return fmt.Errorf("cannot simulate %d runs; ask for 1 to %d", c.Runs, maxRuns)
+	case c.Steps < 1 || c.Steps > maxSteps:
+		return fmt.Errorf("cannot simulate runs of %d steps; ask for 1 to %d", c.Steps, maxSteps)
+	case kept > maxKept/c.Steps:
+		return fmt.Errorf("cannot keep %d runs of %d steps: the limit is %d steps in all", kept, c.Steps, maxKept)
+	case c.Shield != nil:
+		return CheckAxes(c.Problem, c.Shield)
+	}
+	return nil
+}
+
+type runner struct {
+	Config
+	starts *starts
+
+	mu   sync.Mutex // over done and calls of Progress
+	done int
+}
+
+// runBatch fills outcomes with the runs from first on. Runs are claimed in order
+// and always finished, so the lowest one to fail is the same on any schedule.
+func (r *runner) runBatch(ctx context.Context, first int, outcomes []outcome) {
+	var (
+		claimed atomic.Int64
+		failed  atomic.Bool
+		group   sync.WaitGroup
+	)
+	work := func() {
+		for !failed.Load() {
+			i := int(claimed.Add(1)) - 1
+			if i >= len(outcomes) {
+				return
+			}
+			var o outcome
+			if o.err = r.run(ctx, first+i, &o); o.err != nil {
+				failed.Store(true)
+			}
+			outcomes[i] = o
+			r.report()
+		}
+	}
+	if !r.Sequential {
+		for range min(runtime.GOMAXPROCS(0), len(outcomes)) - 1 {
+			group.Go(work)
+		}
+	}
+	work()
+	group.Wait()
+}
+
+func (r *runner) report() {
+	if r.Progress == nil {
+		return
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.done++
+	r.Progress(float64(r.done) / float64(r.Runs))
+}
+
+// run simulates one run into o.
+func (r *runner) run(ctx context.Context, run int, o *outcome) error {
+	p := r.Problem
+	var (
+		state      = make([]float64, len(p.States))
+		next       = make([]float64, len(p.States))
+		proposed   = make([]float64, len(p.Controls))
+		applied    = make([]float64, len(p.Controls))
+		noise      = newRand(r.Seed, run, noiseStream)
+		controller = r.Policy.Start(run, newRand(r.Seed, run, policyStream))
+	)
+	if err := r.starts.draw(newRand(r.Seed, run, startStream), state); err != nil {
+		return err
+	}
+	if run < r.Keep {
+		o.trajectory = &Trajectory{States: [][]float64{slices.Clone(state)}}
+	}
+	for step := range r.Steps {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		copy(proposed, applied)
+		var status shield.Status
+		err := controller(state, proposed)
+		if err == nil {
+			status, err = r.filter(state, proposed, applied)
+		}
+		if err == nil {
+			err = advance(p, r.Plant, state, applied, next, noise)
+		}
+		if err != nil {
+			return fmt.Errorf("run %d, step %d: %w", run, step, err)
+		}
+
+		o.steps++
+		if r.Shield != nil {
+			o.tally.count(p.Controls, status, proposed, applied)
+		}
+		if o.trajectory != nil {
+			o.trajectory.extend(proposed, applied, next)
+			if r.Shield != nil {
+				o.trajectory.Statuses = append(o.trajectory.Statuses, status)
+			}
+		}
+		if !safe(p, next) {
+			o.violation = &Violation{Run: run, Step: step, State: next}
+			return nil
+		}
+		state, next = next, state
+	}
+	return nil
+}
+
+// filter sets applied to what the plant gets. Without a shield the status means nothing.
+func (r *runner) filter(state, proposed, applied []float64) (shield.Status, error) {
+	if r.Shield != nil {
+		return r.Shield.Filter(state, proposed, applied), nil
+	}
+	if !finite(proposed...) {
+		return shield.Invalid, fmt.Errorf("the policy proposed %v, and there is no shield to replace that", proposed)
+	}
+	copy(applied, proposed)
+	saturate(r.Problem.Controls, applied)
+	return shield.Invalid, nil
+}
