@@ -18,7 +18,7 @@ func newAxis(a artifact.Axis) axis {
 	x := axis{Axis: a, length: a.Max - a.Min}
 	x.scale = float64(a.Cells) / x.length
 	if a.Periodic {
-		x.origin = a.Min - remainder(a.Min, x.length)
+		x.origin = a.Min - math.Mod(a.Min, x.length)
 	}
 	return x
 }
@@ -86,7 +86,7 @@ func finite(x float64) bool { return x-x == 0 } //nolint:gocritic,staticcheck //
 type control struct {
 	axis
 	weight   float64
-	share    float64 // weight over the largest weight
+	share    float64 // weight, scaled by the power of two that brings all below 1
 	fallback float64
 }
 

@@ -55,10 +55,13 @@ func (s *Shield) setAxes(a *artifact.Artifact) {
 	for _, c := range a.Controls {
 		heaviest = max(heaviest, c.Weight)
 	}
+	_, exponent := math.Frexp(heaviest)
+	s.controlCells = 1
 	for _, c := range a.Controls {
 		s.controls = append(s.controls, control{
-			axis: newAxis(c.Axis), weight: c.Weight, share: c.Weight / heaviest, fallback: c.Fallback,
+			axis: newAxis(c.Axis), weight: c.Weight, share: math.Ldexp(c.Weight, -exponent), fallback: c.Fallback,
 		})
+		s.controlCells *= c.Cells
 	}
 	s.plain = len(a.Controls) == 1 && !a.Controls[0].Periodic && a.Controls[0].Values == nil
 }

@@ -31,7 +31,8 @@ type Shield struct {
 	sides []side // the boxes of all sets, each with one side for each control
 	spans []span // the same sides in control cells
 
-	plain bool // there is one control, neither periodic nor discrete
+	controlCells int
+	plain        bool // there is one control, neither periodic nor discrete
 
 	name      string
 	guarantee artifact.Guarantee
