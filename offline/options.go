@@ -1,6 +1,9 @@
 package offline
 
 import (
+	"context"
+
+	"github.com/parapet-shield/parapet/offline/internal/work"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -28,6 +31,14 @@ type Options struct {
 
 	// Note, when set, is told what was chosen, dropped or estimated on the way.
 	Note func(message string)
+}
+
+// withProgress returns a context under which the stages report to Progress.
+func (o Options) withProgress(ctx context.Context) context.Context {
+	if o.Progress == nil {
+		return ctx
+	}
+	return work.WithProgress(ctx, o.Progress)
 }
 
 // A Log is the contents of a log file, held in memory.

@@ -1,5 +1,3 @@
-// Package offline compiles a problem and its logs into a shield, and verifies
-// one. docs/architecture.md follows the stages.
 package offline
 
 import (

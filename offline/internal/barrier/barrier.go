@@ -4,8 +4,8 @@ package barrier
 
 import (
 	"fmt"
-	"math"
 
+	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/image"
 	"github.com/parapet-shield/parapet/offline/internal/noise"
@@ -44,10 +44,7 @@ func (s *Solution) Certified(cell int) bool { return s.Values[cell] <= s.Eta }
 
 // Risk returns eta + horizon*beta, rounded up.
 func Risk(eta, beta float64, horizon int) float64 {
-	if beta == 0 {
-		return eta
-	}
-	return math.Nextafter(math.FMA(float64(horizon), beta, eta), math.Inf(1))
+	return artifact.Guarantee{Eta: eta, Beta: beta}.Over(horizon)
 }
 
 // Infeasible is the error of a method that cannot meet the risk.

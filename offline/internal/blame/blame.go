@@ -1,0 +1,202 @@
+// Package blame finds the likely cause of a refusal by experiment: it eases one
+// thing at a time, and sees which makes the problem certifiable.
+package blame
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/barrier"
+	"github.com/parapet-shield/parapet/offline/internal/expect"
+	"github.com/parapet-shield/parapet/offline/internal/grid"
+	"github.com/parapet-shield/parapet/offline/internal/image"
+	"github.com/parapet-shield/parapet/offline/internal/noise"
+	"github.com/parapet-shield/parapet/offline/internal/region"
+	"github.com/parapet-shield/parapet/offline/internal/work"
+	"github.com/parapet-shield/parapet/offline/problem"
+)
+
+// A Case is a problem that could not be certified.
+type Case struct {
+	Problem *problem.Problem // with its cells
+	Noise   []noise.Law
+
+	// Images returns the image boxes on a grid, with or without the learning error.
+	Images func(ctx context.Context, g *grid.Grid, learningError bool) (image.Source, error)
+
+	// Gap says where the logs tell least; it is nil if nothing was learned.
+	Gap func() string
+}
+
+// A Verdict is a cause, the evidence for it, and what to change.
+type Verdict struct {
+	Cause, Evidence, Advice string
+}
+
+// An easing is what an experiment changes.
+type easing struct {
+	finer bool    // more cells
+	exact bool    // no learning error
+	noise float64 // the factor on the noise
+}
+
+// Find returns the likeliest cause.
+func Find(ctx context.Context, c Case) (Verdict, error) {
+	fine := refine(c.Problem)
+	experiments := c.experiments(fine)
+	for k, e := range experiments {
+		if e.finer && !e.exact && e.noise == 1 && fine == c.Problem || e.exact && e.noise == 1 && c.Gap == nil {
+			continue // it would change nothing
+		}
+		work.Report(ctx, "explaining", float64(k)/float64(len(experiments)))
+		p := c.Problem
+		if e.finer {
+			p = fine
+		}
+		ok, err := c.feasible(work.WithProgress(ctx, func(string, float64) {}), p, e.easing)
+		if err != nil {
+			return Verdict{}, err
+		}
+		if ok {
+			return e.verdict(), nil
+		}
+	}
+	return c.authority(fine), nil
+}
+
+type experiment struct {
+	easing
+	verdict func() Verdict
+}
+
+// experiments lists the easings to try, the cheapest to act on first.
+func (c Case) experiments(fine *problem.Problem) []experiment {
+	cells := "cells " + listCells(fine)
+	data := func(also string) func() Verdict {
+		return func() Verdict {
+			return Verdict{"data", "too little data: without the learning error" + also + " the problem is certifiable; " + c.Gap(),
+				"log more there, or narrow the ranges to what the logs cover"}
+		}
+	}
+	noisy := func(how string) func() Verdict {
+		return func() Verdict {
+			return Verdict{"noise", fmt.Sprintf("noise (%s): the problem is certifiable with %s", c.listNoise(), how),
+				"widen the safe set, accept a larger risk or a shorter horizon, or reduce the noise"}
+		}
+	}
+	eased := ""
+	if c.Gap != nil {
+		eased = ", no learning error"
+	}
+	if fine != c.Problem {
+		eased += ", and " + cells
+	}
+	var list []experiment
+	if c.Problem.Method == problem.Paper {
+		list = append(list, experiment{easing{noise: 1}, func() Verdict {
+			return Verdict{"method", "method paper, which must keep every cell: the same image boxes are certifiable by method region",
+				"use method: region"}
+		}})
+	}
+	return append(list,
+		experiment{easing{finer: true, noise: 1}, func() Verdict {
+			return Verdict{"cells", "coarse cells: the problem is certifiable on a finer grid", "use " + cells}
+		}},
+		experiment{easing{exact: true, noise: 1}, data("")},
+		experiment{easing{noise: 0.25}, noisy("a quarter of it")},
+		experiment{easing{finer: true, exact: true, noise: 1}, data(", and with " + cells + ",")},
+		experiment{easing{finer: true, exact: true, noise: 0.25}, noisy("a quarter of it" + eased)},
+		experiment{easing{finer: true, exact: true}, noisy("none" + eased)},
+	)
+}
+
+func (c Case) authority(fine *problem.Problem) Verdict {
+	v := Verdict{"authority", "too little control authority: even without noise", "widen the controls' ranges or the safe set"}
+	if c.Problem.Initial != nil {
+		v.Advice += ", or move the initial set inward"
+	}
+	if c.Gap != nil {
+		v.Evidence += " or learning error"
+	}
+	if fine != c.Problem {
+		v.Evidence += ", and with cells " + listCells(fine) + ","
+	}
+	v.Evidence += " the controls cannot hold the state in"
+	v.Advice += "; if one step moves the state by less than a cell, lengthen the step or use more cells"
+	return v
+}
+
+func (c Case) feasible(ctx context.Context, p *problem.Problem, e easing) (bool, error) {
+	task := barrier.Task{Grid: grid.New(p), Horizon: p.Horizon, Risk: p.Risk}
+	for _, law := range c.Noise {
+		task.Noise = append(task.Noise, noise.Law{SD: law.SD * e.noise, Bound: law.Bound * e.noise})
+	}
+	var err error
+	if task.Images, err = c.Images(ctx, task.Grid, !e.exact); err != nil {
+		return false, err
+	}
+	table, err := expect.New(ctx, task, 1)
+	if err != nil {
+		return false, err
+	}
+	return region.Feasible(ctx, task, table)
+}
+
+// refine returns the problem with as many more cells as an experiment can
+// afford, or p itself if that is too few to matter.
+func refine(p *problem.Problem) *problem.Problem {
+	const affordable, mostPerAxis = 1.5e6, 400
+	fine := p.WithDefaults()
+	var axes []*artifact.Axis
+	for d := range fine.States {
+		axes = append(axes, &fine.States[d].Axis)
+	}
+	for d := range fine.Controls {
+		if fine.Controls[d].Values == nil {
+			axes = append(axes, &fine.Controls[d].Axis)
+		}
+	}
+	// Doubling the coarsest axis, again and again, keeps every old edge.
+	pairs, doubled := float64(grid.Count(p.Inputs())), false
+	for ; 2*pairs <= affordable; pairs *= 2 {
+		coarsest, least := axes[0], math.MaxInt
+		for d, a := range axes {
+			cells := a.Cells
+			if d >= len(fine.States) {
+				cells *= 4 // a control needs fewer
+			}
+			if cells < least {
+				coarsest, least = a, cells
+			}
+		}
+		if 2*least > mostPerAxis {
+			break
+		}
+		coarsest.Cells, doubled = 2*coarsest.Cells, true
+	}
+	if !doubled || fine.Validate() != nil {
+		return p
+	}
+	return fine
+}
+
+func listCells(p *problem.Problem) string {
+	var parts []string
+	for _, a := range p.Inputs() {
+		if a.Values == nil {
+			parts = append(parts, fmt.Sprintf("%s: %d", a.Name, a.Cells))
+		}
+	}
+	return "{" + strings.Join(parts, ", ") + "}"
+}
+
+func (c Case) listNoise() string {
+	parts := make([]string, len(c.Noise))
+	for d, law := range c.Noise {
+		parts[d] = fmt.Sprintf("%s: %v", c.Problem.States[d].Name, law)
+	}
+	return strings.Join(parts, "; ")
+}

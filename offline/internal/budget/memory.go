@@ -1,0 +1,73 @@
+package budget
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"os"
+	"strconv"
+
+	"github.com/parapet-shield/parapet/offline/internal/expect"
+	"github.com/parapet-shield/parapet/offline/internal/grid"
+	"github.com/parapet-shield/parapet/offline/internal/image"
+	"github.com/parapet-shield/parapet/offline/internal/work"
+)
+
+// Memory estimates the peak bytes of a compilation. Depends lists the inputs of
+// each state's image table; rows counts the transitions to learn from.
+func Memory(g *grid.Grid, depends func(state int) []int, rows int) int64 {
+	const (
+		program  = 12 << 20
+		perCell  = 48      // barriers, policies, work lists, distances, rules
+		perBound = 24      // a pair in a batch, besides its sides
+		perRow   = 2 << 10 // the logs, and a row of each low-rank factor
+	)
+	n := int64(len(g.States))
+	bytes := program + int64(g.Cells)*(perCell+3*int64((g.ControlCells+7)/8)) + int64(rows)*perRow
+	for d := range g.States {
+		bytes += 4 * int64(image.NewLayout(g, depends(d)).Entries)
+	}
+	if n > 2 {
+		bytes += min(int64(g.Pairs()), int64(work.Workers())*expect.LargeBatch) * (perBound + 8*n)
+	}
+	return bytes + bytes/2 // garbage between collections
+}
+
+// Machine returns the memory of the machine or container, where the system
+// tells; otherwise the largest number.
+func Machine() int64 {
+	limit := int64(math.MaxInt)
+	if _, after, ok := bytes.Cut(read("/proc/meminfo"), []byte("MemTotal:")); ok {
+		if kilobytes, ok := firstNumber(after); ok {
+			limit = min(limit, kilobytes<<10)
+		}
+	}
+	for _, file := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
+		if n, ok := firstNumber(read(file)); ok {
+			limit = min(limit, n)
+		}
+	}
+	return limit
+}
+
+// read returns a file's contents, or nothing on a system without it.
+func read(name string) []byte {
+	data, _ := os.ReadFile(name)
+	return data
+}
+
+func firstNumber(text []byte) (int64, bool) {
+	for field := range bytes.FieldsSeq(text) {
+		n, err := strconv.ParseInt(string(field), 10, 64)
+		return n, err == nil
+	}
+	return 0, false
+}
+
+// Format gives a number of bytes as people read it.
+func Format(bytes int64) string {
+	if bytes >= 1e9 {
+		return fmt.Sprintf("%.1f GB", float64(bytes)/1e9)
+	}
+	return fmt.Sprintf("%.0f MB", math.Ceil(float64(bytes)/1e6))
+}

@@ -1,0 +1,102 @@
+package offline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/parapet-shield/parapet/offline/internal/budget"
+	"github.com/parapet-shield/parapet/offline/internal/grid"
+	"github.com/parapet-shield/parapet/offline/internal/image"
+	"github.com/parapet-shield/parapet/offline/internal/known"
+	"github.com/parapet-shield/parapet/offline/internal/paper"
+	"github.com/parapet-shield/parapet/offline/internal/regress"
+	"github.com/parapet-shield/parapet/offline/problem"
+)
+
+// Work of this many pairs or rows is long enough to announce.
+const (
+	manyPairs = 2_000_000
+	manyRows  = 20_000
+)
+
+// plan settles the grid and reads the logs. It turns down at once whatever is
+// malformed or cannot fit.
+func plan(ctx context.Context, p *problem.Problem, opts Options) (*compilation, error) {
+	if opts.Effort = cmp.Or(opts.Effort, 1); !(opts.Effort > 0) {
+		return nil, fmt.Errorf("the effort is %v; give a number above 0", opts.Effort)
+	}
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	c := &compilation{problem: p.WithDefaults(), opts: opts}
+	for _, a := range budget.ChooseCells(c.problem) {
+		c.notef("%s: chose %d cells", a.Name, a.Cells)
+	}
+	if err := c.problem.Validate(); err != nil {
+		return nil, err
+	}
+	c.grid = grid.New(c.problem)
+	if err := c.checkGrid(); err != nil {
+		return nil, err
+	}
+	var err error
+	if c.data, err = readLogs(ctx, c.problem, opts); err != nil {
+		return nil, err
+	}
+	rows := 0
+	if c.data != nil {
+		rows = c.data.Len()
+		for _, note := range c.data.Notes {
+			c.notef("%s", note)
+		}
+	}
+	return c, c.checkMemory(rows)
+}
+
+func (c *compilation) checkGrid() error {
+	g := c.grid
+	if !slices.Contains(g.Avoided, false) {
+		return errors.New("every cell overlaps an avoid box; shrink the boxes or use more cells")
+	}
+	for _, cell := range g.Initial {
+		if g.Avoided[cell] {
+			return &Refusal{
+				Reason:   fmt.Sprintf("the initial cell (%s) overlaps an avoid box", grid.Describe(g.States, cell)),
+				BestRisk: 1, Cause: "cells",
+				Evidence: "coarse cells: an avoid box removes every cell that it overlaps, and a state on an edge belongs to the cell above it",
+				Advice:   "use more cells, or move the initial set away from the box",
+			}
+		}
+	}
+	if c.problem.Method == problem.Paper {
+		return paper.CheckSize(g)
+	}
+	return nil
+}
+
+func (c *compilation) checkMemory(rows int) error {
+	g := c.grid
+	depends := func(int) []int { return image.Everything(g) }
+	if c.data == nil && c.opts.Regressor == nil && c.problem.Dynamics != nil {
+		formulas, err := known.New(c.problem, g)
+		if err != nil {
+			return err
+		}
+		depends = formulas.Depends
+	}
+	need := budget.Memory(g, depends, rows)
+	if c.opts.Regressor != nil {
+		need += int64(g.Pairs()) * int64(len(g.States)) * regress.BytesPerPair
+	}
+	if limit := cmp.Or(c.opts.MemoryLimit, budget.Machine()); need > limit {
+		return fmt.Errorf("%d pairs and %d transitions need about %s of memory, and the limit is %s; use fewer cells",
+			g.Pairs(), rows, budget.Format(need), budget.Format(limit))
+	}
+	if g.Pairs() >= manyPairs || rows >= manyRows {
+		c.notef("%d pairs and %d transitions will take about %s of memory", g.Pairs(), rows, budget.Format(need))
+	}
+	return nil
+}

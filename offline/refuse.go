@@ -1,0 +1,36 @@
+package offline
+
+import (
+	"context"
+
+	"github.com/parapet-shield/parapet/offline/internal/barrier"
+	"github.com/parapet-shield/parapet/offline/internal/blame"
+	"github.com/parapet-shield/parapet/offline/internal/grid"
+	"github.com/parapet-shield/parapet/offline/internal/image"
+)
+
+// refuse explains why a task cannot be certified.
+func (c *compilation) refuse(ctx context.Context, task barrier.Task, failure *barrier.Infeasible) error {
+	suspect := blame.Case{Problem: c.problem, Noise: task.Noise}
+	suspect.Images = func(ctx context.Context, g *grid.Grid, learningError bool) (image.Source, error) {
+		if c.model != nil && !learningError {
+			return c.model.MeanImages(ctx, g)
+		}
+		s, err := newSystem(ctx, c.problem, g, c.opts, c.model)
+		if err != nil {
+			return nil, err
+		}
+		return s.images, nil
+	}
+	if c.data != nil {
+		suspect.Gap = func() string { return blame.Gap(c.grid.Inputs, c.data.Inputs) }
+	}
+	verdict, err := blame.Find(ctx, suspect)
+	if err != nil {
+		return err
+	}
+	return &Refusal{
+		Reason: failure.Reason, BestRisk: failure.Best, Findings: c.findings,
+		Cause: verdict.Cause, Evidence: verdict.Evidence, Advice: verdict.Advice,
+	}
+}
