@@ -49,15 +49,10 @@ type progress struct {
 
 func newProgress(stderr io.Writer) *progress {
 	p := &progress{next: time.Now().Add(progressDelay)}
-	if isTerminal(stderr) && os.Getenv("TERM") != "dumb" {
+	if f, ok := stderr.(*os.File); ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
 		p.terminal = stderr
 	}
 	return p
-}
-
-func isTerminal(w io.Writer) bool {
-	f, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(f.Fd()))
 }
 
 // show draws the bar. Like clearLocked it drops the errors of drawing, which are

@@ -30,16 +30,16 @@ Exit status: 0 done; 1 the answer is no; 2 bad usage or input.`,
 
 		// verify
 
-		// inspect
+		newInspectCommand(),
 
-		// filter
+		newFilterCommand(),
 
 		// sample, simulate, replay
 		newSampleCommand(),
 
 		// report
 
-		// diff
+		newDiffCommand(),
 
 		// export
 

@@ -146,7 +146,20 @@ func resolve(path string) (target, error) {
 	return target{path, info}, err
 }
 
-func (t target) isStream() bool { return t.old != nil && !t.old.Mode().IsRegular() }
+// IsStream reports whether path is a device, a pipe or standard output.
+func IsStream(path string) bool {
+	t, err := resolve(path)
+	return err == nil && t.isStream()
+}
+
+func (t target) isStream() bool {
+	if t.old == nil {
+		return false
+	}
+	// With standard output redirected, /dev/stdout leads to a regular file.
+	stdout, err := os.Stdout.Stat()
+	return !t.old.Mode().IsRegular() || err == nil && os.SameFile(t.old, stdout)
+}
 
 // sibling returns an unused name from which a rename to the target is atomic.
 func (t target) sibling() string {
@@ -158,7 +171,7 @@ func (t target) sibling() string {
 func (t target) stage(write func(io.Writer) error) (name string, err error) {
 	var f *os.File
 	if t.isStream() {
-		f, err = os.OpenFile(t.path, os.O_WRONLY, 0)
+		f, err = os.OpenFile(t.path, os.O_WRONLY|os.O_APPEND, 0)
 	} else {
 		name = t.sibling()
 		f, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
@@ -197,7 +210,7 @@ func (t target) copyOld(w io.Writer) error {
 
 // cannotWrite words err without the temporary name, which the user never chose.
 func cannotWrite(path string, err error) error {
-	if pathErr := new(fs.PathError); errors.As(err, &pathErr) {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
 	}
 	if errors.Is(err, fs.ErrNotExist) {

@@ -1,0 +1,70 @@
+# `make help` lists the targets. build, test and demo need only Go.
+
+GO      ?= go
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+BUILD    = CGO_ENABLED=0 $(GO) build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
+
+PLATFORMS ?= linux/amd64 linux/arm64 linux/arm darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+
+# The linter is built outside go.mod, which would hand its modules to every user.
+LINTER_VERSION = v2.15.0
+LINTER        ?= bin/lint-$(LINTER_VERSION)/golangci-lint
+
+.PHONY: build test demo lint check-generated test-shield test-cross paper bench explore dist clean help
+
+build: ## build bin/parapet
+	$(BUILD) -o bin/ ./cmd/parapet
+
+test: ## run the tests
+	$(GO) test ./...
+
+demo: build ## learn a shield from a small log, and set an adversary on it
+	@sh examples/demo.sh bin/parapet build/demo
+
+lint: $(LINTER) ## gofmt, go vet and golangci-lint, on code and tests
+	@files=$$("$$($(GO) env GOROOT)/bin/gofmt" -l .) && test -z "$$files" || { echo "run gofmt on: $$files"; exit 1; }
+	$(GO) vet ./...
+	$(LINTER) run --allow-parallel-runners ./...
+
+bin/lint-$(LINTER_VERSION)/golangci-lint:
+	GOBIN='$(CURDIR)/$(@D)' $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
+
+check-generated: ## regenerate the generated code, and fail if that changed it
+	@sums() { find . -name '*.go' -o -name '*.s' | sort | xargs cksum; }; \
+	before=$$(sums) && $(GO) generate ./... && \
+	{ test "$$before" = "$$(sums)" || { echo 'generated code was out of date; commit the changes'; exit 1; }; }
+
+test-shield: ## hold the runtime to full statement coverage, and run it under the race detector
+	@mkdir -p build
+	$(GO) test -coverprofile=build/shield.cover ./shield
+	@! grep ' [1-9][0-9]* 0$$' build/shield.cover || { echo 'no test reaches the statements above'; exit 1; }
+	$(GO) test -race ./shield
+
+test-cross: ## test the runtime on other processors, and the exported C
+	bash .ci/cross
+
+paper: ## rerun the paper's case studies
+	$(GO) run ./cmd/internal/paper
+
+bench: ## time each stage, beside the baselines
+	$(GO) run ./cmd/internal/bench
+
+explore: build ## grow a shield by safe exploration
+	@sh examples/explore/run.sh
+
+dist: ## build release archives, with checksums, in dist/
+	rm -rf dist
+	set -e; for platform in $(PLATFORMS); do \
+		os=$${platform%/*} arch=$${platform#*/}; name=parapet-$(VERSION)-$$os-$$arch; \
+		GOOS=$$os GOARCH=$$arch GOARM=6 $(BUILD) -o dist/$$name/ ./cmd/parapet; \
+		cp -R README.md LICENSE docs examples dist/$$name/; \
+		(cd dist; if [ $$os = windows ]; then zip -qr $$name.zip $$name; else tar -czf $$name.tar.gz $$name; fi); \
+		rm -r dist/$$name; \
+	done
+	cd dist && $$(command -v sha256sum || echo shasum -a 256) parapet-* > SHA256SUMS
+
+clean: ## remove what the other targets made
+	rm -rf bin build dist
+
+help: ## list the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)

@@ -1,0 +1,90 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/shield"
+)
+
+// maxShieldBytes bounds a shield's file and its memory. It is above the runtime's
+// default, so that the commands open whatever compile can write.
+const maxShieldBytes = 1 << 30
+
+// readShield returns the bytes of the shield at path.
+func readShield(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, cannotRead(path, err)
+	}
+	defer f.Close() //nolint:errcheck // it was only read
+
+	// The first bytes tell a shield from a huge log that was named by mistake.
+	data, err := io.ReadAll(io.LimitReader(f, 64))
+	if err != nil {
+		return nil, cannotRead(path, err)
+	}
+	if _, err := artifact.Decode(data); errors.Is(err, artifact.ErrNotShield) {
+		return nil, notShield(path, err)
+	}
+	rest, err := io.ReadAll(io.LimitReader(f, maxShieldBytes))
+	if err != nil {
+		return nil, cannotRead(path, err)
+	}
+	if len(rest) == maxShieldBytes {
+		return nil, fmt.Errorf("%s: %w: the limit is 1 GiB", path, artifact.ErrTooLarge)
+	}
+	return append(data, rest...), nil
+}
+
+func cannotRead(path string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("cannot read %s: %w", path, err)
+}
+
+func notShield(path string, err error) error {
+	switch filepath.Ext(path) {
+	case ".yaml", ".yml":
+		return fmt.Errorf("%s is a problem, not a shield; make one with 'parapet compile %[1]s -o FILE'", path)
+	case ".cert":
+		return fmt.Errorf("%s is a certificate; name the shield that lies beside it", path)
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}
+
+// loadShield returns the shield at path, ready to filter.
+func loadShield(path string) (*shield.Shield, error) {
+	data, err := readShield(path)
+	if err != nil {
+		return nil, err
+	}
+	s, err := shield.Load(data, shield.MemoryLimit(maxShieldBytes))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return s, nil
+}
+
+// loadArtifact returns the contents of the shield at path.
+func loadArtifact(path string) (*artifact.Artifact, error) {
+	data, err := readShield(path)
+	if err != nil {
+		return nil, err
+	}
+	return decodeArtifact(path, data)
+}
+
+func decodeArtifact(path string, data []byte) (*artifact.Artifact, error) {
+	a, err := artifact.Decode(data, artifact.MemoryLimit(maxShieldBytes))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return a, nil
+}
