@@ -12,17 +12,18 @@ import (
 const (
 	lookahead = 8    // steps in a rollout
 	newPlans  = 9    // plans tried against the standing one in each step
-	patience  = 10   // steps without progress before the adversary picks another hazard
+	patience  = 10   // steps without progress before the adversary takes its next goal
 	progress  = 0.98 // the share of its least distance so far that counts as progress
 	discount  = 0.8  // of each further step of a rollout
 	nearness  = 0.01 // the distance, as a share of the ranges, under which closeness levels off
 )
 
-// Adversary returns a policy that tries to leave the safe set. It picks a
-// hazard, which is an end of a state's range or an avoid box, and in each step
-// rolls a few plans out through f, a noise-free model of the plant. It follows
-// the plan that leaves the safe set soonest or, if none does, the one that
-// stays nearest the hazard. When it gets no nearer it picks another hazard.
+// Adversary returns a policy that tries to leave the safe set. In each step it
+// rolls a few plans out through f, a noise-free model of the plant, and follows
+// the one that leaves soonest or, if none does, the one that stays closest to
+// its goal. It keeps a goal for as long as it gets closer. The first is any
+// hazard at all, a hazard being an end of a state's range or an avoid box. Then
+// comes each hazard alone, in random order, and last a retreat for a new run-up.
 //
 // Given the shield that it will face, it plans through that shield, and so
 // finds the permitted controls that do most harm. With nil it expects none.
@@ -45,15 +46,20 @@ type plan struct {
 	hold        int
 }
 
+// A goal is hazards to approach, or to back away from.
+type goal struct {
+	hazards []hazard
+	retreat bool
+}
+
 // An attack is the adversary's memory within one run.
 type attack struct {
 	*adversary
 	rng *rand.Rand
 
 	plan    plan
-	queue   []int // hazards still to try, in random order
-	target  *hazard
-	closest float64 // the least distance to target so far
+	goals   []goal  // the present one, and those to come
+	closest float64 // the least distance to the goal so far
 	stalled int     // steps since closest last fell
 
 	state, next, control []float64 // scratch for rollouts
@@ -90,22 +96,38 @@ func (t *attack) propose(state, control []float64) error {
 	return nil
 }
 
-// aim keeps the target while the run still closes in on it.
+// aim moves on to the next goal when the run no longer closes in on this one.
 func (t *attack) aim(state []float64) {
-	if t.target != nil {
-		t.stalled++
-		if distance := t.target.distance(t.problem, state); distance < progress*t.closest {
-			t.closest, t.stalled = distance, 0
+	if t.stalled++; t.stalled > patience && len(t.goals) > 0 {
+		t.goals, t.closest, t.stalled = t.goals[1:], math.Inf(1), 0
+	}
+	if len(t.goals) == 0 {
+		t.goals, t.closest = []goal{{hazards: t.hazards}}, math.Inf(1)
+		for _, i := range t.rng.Perm(len(t.hazards)) {
+			t.goals = append(t.goals, goal{hazards: t.hazards[i : i+1]})
 		}
-		if t.stalled < patience {
-			return
+		t.goals = append(t.goals, goal{hazards: t.hazards, retreat: true})
+	}
+	if g := t.goals[0]; !g.retreat {
+		for i := range g.hazards {
+			if distance := g.hazards[i].distance(t.problem, state); distance < progress*t.closest {
+				t.closest, t.stalled = distance, 0
+			}
 		}
 	}
-	if len(t.queue) == 0 {
-		t.queue = t.rng.Perm(len(t.hazards))
+}
+
+// closeness grows steeply near a hazard. Summed over both ends of a range it
+// rewards a wider swing, so the adversary rocks what it cannot push over.
+func (g *goal) closeness(p *problem.Problem, state []float64) float64 {
+	var sum float64
+	for i := range g.hazards {
+		sum += 1 / (nearness + g.hazards[i].distance(p, state))
 	}
-	t.target, t.queue = &t.hazards[t.queue[0]], t.queue[1:]
-	t.closest, t.stalled = t.target.distance(t.problem, state), 0
+	if g.retreat {
+		sum = -sum
+	}
+	return sum / float64(len(g.hazards))
 }
 
 // vary returns the i-th new plan of a step: first steady ones, then ones that
@@ -147,7 +169,7 @@ func drawBold(rng *rand.Rand, controls []artifact.Control, control []float64) {
 	}
 }
 
-// harm scores a plan by the discounted closeness of its rollout to the target.
+// harm scores a plan by the discounted closeness of its rollout to the goal.
 // One that leaves the safe set anywhere beats all that do not, and the sooner
 // and further it leaves, the better.
 func (t *attack) harm(p *plan, from []float64) float64 {
@@ -175,7 +197,7 @@ func (t *attack) harm(p *plan, from []float64) float64 {
 		if !safe(t.problem, next) {
 			return leaves + float64(lookahead-step) + t.overshoot(next)
 		}
-		sum += weight / (nearness + t.target.distance(t.problem, next))
+		sum += float64(weight * t.goals[0].closeness(t.problem, next))
 		weight *= discount
 		state, next = next, state
 	}
@@ -189,5 +211,5 @@ func (t *attack) overshoot(state []float64) float64 {
 		a := &t.problem.States[d]
 		most = max(most, max(a.Min-x, x-a.Max)/(a.Max-a.Min))
 	}
-	return math.Min(most, 1)
+	return min(most, 1)
 }

@@ -41,7 +41,7 @@ func TestSeededRunsAreFrozen(t *testing.T) {
 		want   string
 	}{
 		{Random(p), "0 4000 923 0.377154333 0.491680483"},
-		{Adversary(p, must(p.DynamicsFunc())(t), s), "3 3969 2045 0.728070335 0.342669148"},
+		{Adversary(p, must(p.DynamicsFunc())(t), s), "5 3938 1615 0.726270759 0.840653905"},
 	} {
 		cfg := config(t, p, s, 200)
 		cfg.Policy, cfg.Keep = c.policy, 1
