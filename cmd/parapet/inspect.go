@@ -125,14 +125,6 @@ func (in inspection) printGuarantee(w io.Writer) {
 	in.printReach(w)
 }
 
-func (in inspection) duration(steps int) string {
-	text := formatCount(int64(steps)) + " steps"
-	if in.Period > 0 {
-		text += fmt.Sprintf(" (%.6g s)", float64(steps)*in.Period)
-	}
-	return text
-}
-
 func (in inspection) printAssumptions(w io.Writer) {
 	fmt.Fprintln(w, "\nAssumptions")
 	printWrapped(w, "  ", "The states below are the whole state and are measured exactly. Each control acts at "+

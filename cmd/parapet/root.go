@@ -26,7 +26,7 @@ Exit status: 0 done; 1 the answer is no; 2 bad usage or input.`,
 	root.AddCommand(
 		// init
 
-		// compile
+		newCompileCommand(),
 
 		// verify
 

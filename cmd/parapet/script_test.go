@@ -82,12 +82,12 @@ func scriptJSON(ts *testscript.TestScript, neg bool, args []string) {
 	if raw[0] == '"' {
 		ts.Check(json.Unmarshal(raw, &got))
 	}
-	if compare(ts, got, args[1], args[2]) == neg {
+	if satisfies(ts, got, args[1], args[2]) == neg {
 		ts.Fatalf("%s is %s", args[0], got)
 	}
 }
 
-func compare(ts *testscript.TestScript, got, op, want string) bool {
+func satisfies(ts *testscript.TestScript, got, op, want string) bool {
 	if op == "~" {
 		return regexp.MustCompile(want).MatchString(got)
 	}

@@ -98,6 +98,14 @@ func (s summary) undermining() int {
 	return n
 }
 
+func (s summary) duration(steps int) string {
+	text := formatCount(int64(steps)) + " steps"
+	if s.Period > 0 {
+		text += fmt.Sprintf(" (%.6g s)", float64(steps)*s.Period)
+	}
+	return text
+}
+
 func (s summary) printConfidence(w io.Writer) {
 	switch {
 	case s.Confidence == 0:

@@ -1,0 +1,174 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/parapet-shield/parapet/cmd/parapet/internal/output"
+	"github.com/parapet-shield/parapet/offline"
+	"github.com/parapet-shield/parapet/offline/problem"
+)
+
+// A compiled is compile's JSON object when there is a shield. If a gate failed,
+// it holds the failure and names no files.
+type compiled struct {
+	*failure
+	summary
+	Shield      string `json:"shield,omitempty"`
+	Certificate string `json:"certificate,omitempty"`
+}
+
+// A refused is compile's JSON object when there is none.
+type refused struct {
+	failure
+	offline.Refusal
+}
+
+type compileFlags struct {
+	output    string
+	strict    bool
+	minVolume share
+	effort    float64
+	memory    byteSize
+}
+
+func newCompileCommand() *cobra.Command {
+	var f compileFlags
+	cmd := &cobra.Command{
+		Use:   "compile PROBLEM -o FILE",
+		Short: "Compile a problem and its logs into a shield",
+		Long: `Compile a problem and its logs into a shield. The certificate, which verify
+needs, is written beside it: a.shield gets a.cert.
+
+If the problem cannot be certified or a gate fails, the exit status is 1 and
+neither file changes. With -o ` + os.DevNull + ` nothing is written in any case.`,
+		Example: `  parapet compile rover.yaml -o rover.shield
+  parapet compile rover.yaml -o rover.shield --strict --min-volume 60% --json`,
+		Args:              needArgs("PROBLEM"),
+		ValidArgsFunction: completeFiles("yaml", "yml"),
+		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+	}
+	flags := cmd.Flags()
+	flags.StringVarP(&f.output, "output", "o", "", "write the shield to `FILE`")
+	flags.BoolVar(&f.strict, "strict", false, "fail on any finding that undermines the guarantee")
+	flags.Var(&f.minVolume, "min-volume", "fail if the permitted volume is below this, as 0.6 or 60%")
+	flags.Float64Var(&f.effort, "effort", 1, "multiply the work spent on permitting more by `FACTOR`")
+	flags.Var(&f.memory, "max-memory", "refuse work estimated to need more, as 4GiB (default: the machine's)")
+	addJSONFlag(cmd)
+	return cmd
+}
+
+func (f compileFlags) run(cmd *cobra.Command, path string) error {
+	if err := f.check(path); err != nil {
+		return err
+	}
+	p, err := problem.Load(path)
+	if err != nil {
+		return err
+	}
+	if !f.discards() {
+		if err := checkOutputs(problemFiles(path, p), f.output, certificatePath(f.output)); err != nil {
+			return err
+		}
+	}
+	opts := offlineOptions(cmd)
+	opts.Effort, opts.MemoryLimit = f.effort, int64(f.memory)
+	result, err := offline.Compile(cmd.Context(), p, opts)
+	if refusal, ok := errors.AsType[*offline.Refusal](err); ok {
+		return refuse(cmd, path, *refusal)
+	} else if err != nil {
+		return inProblem(path, err)
+	}
+	return f.deliver(cmd, result)
+}
+
+func (f compileFlags) discards() bool { return f.output == os.DevNull }
+
+func (f compileFlags) check(path string) error {
+	switch {
+	case f.output == "":
+		base := filepath.Base(path)
+		return usagef("missing -o FILE, such as -o %s.shield", strings.TrimSuffix(base, filepath.Ext(base)))
+	case !f.discards() && (f.output == "-" || output.IsStream(f.output)):
+		return usagef("-o %s: name a file, so that the certificate can lie beside it", f.output)
+	case !(0 < f.effort && f.effort <= math.MaxFloat64):
+		return usagef("--effort is %v; give a finite number above 0", f.effort)
+	}
+	return nil
+}
+
+// inProblem names the problem file in an error that does not name it yet.
+func inProblem(path string, err error) error {
+	if strings.HasPrefix(err.Error(), path+":") {
+		return err
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}
+
+// refuse reports a problem that cannot be certified.
+func refuse(cmd *cobra.Command, path string, r offline.Refusal) error {
+	printFindings(cmd.ErrOrStderr(), r.Findings)
+	no := answerNo(inProblem(path, &r))
+	if !wantsJSON(cmd) {
+		return no
+	}
+	r.Findings = orEmpty(r.Findings)
+	return errors.Join(no, writeJSON(cmd, refused{failure{"cannot certify: " + r.Reason, exitNo}, r}))
+}
+
+// deliver writes the shield and its certificate unless a gate fails, and
+// reports the shield either way.
+func (f compileFlags) deliver(cmd *cobra.Command, result *offline.Result) error {
+	c := compiled{summary: summarize(result.Artifact, len(result.Shield))}
+	printFindings(cmd.ErrOrStderr(), c.Findings)
+	no := f.gate(c.summary)
+	if no != nil {
+		c.failure = &failure{no.Error(), exitNo}
+	} else if !f.discards() {
+		c.Shield, c.Certificate = f.output, certificatePath(f.output)
+		// The shield goes last: whoever watches for it finds its certificate in place.
+		err := writeOutputs(cmd, output.Bytes(c.Certificate, result.Certificate), output.Bytes(c.Shield, result.Shield))
+		if err != nil {
+			return err
+		}
+	}
+	if wantsJSON(cmd) {
+		return errors.Join(no, writeJSON(cmd, c))
+	}
+	c.print(cmd.OutOrStdout())
+	return no
+}
+
+// gate names every gate that the shield fails.
+func (f compileFlags) gate(s summary) error {
+	var failed []string
+	if n := s.undermining(); f.strict && n > 0 {
+		failed = append(failed, fmt.Sprintf("--strict: findings that undermine the guarantee: %d", n))
+	}
+	if s.PermittedVolume < float64(f.minVolume) {
+		failed = append(failed, fmt.Sprintf("--min-volume: the permitted volume is %.6g, below %v", s.PermittedVolume, float64(f.minVolume)))
+	}
+	if len(failed) == 0 {
+		return nil
+	}
+	return answerNo(errors.New(strings.Join(failed, "; ")))
+}
+
+func (c compiled) print(w io.Writer) {
+	printWrapped(w, "", "Compiled "+c.Name)
+	printRow(w, "risk", "at most %s over %s", formatBound(c.Risk), c.duration(c.Horizon))
+	c.printConfidence(w)
+	c.printReach(w)
+	printRow(w, "shield", "%s (%s bytes)", cmp.Or(c.Shield, "not written"), formatCount(int64(c.Bytes)))
+	if c.Certificate != "" {
+		printRow(w, "certificate", "%s", c.Certificate)
+	}
+}
