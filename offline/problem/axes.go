@@ -47,7 +47,7 @@ func (p *Problem) inputKey(d int) string {
 
 // checkNames checks the number of axes and every name.
 func (p *Problem) checkNames() error {
-	fail := p.origin.errorf
+	fail := p.Errorf
 	switch {
 	case len(p.States) == 0:
 		return fail("states", "there is none; add one, such as {name: x, range: [0, 1]}")
@@ -76,10 +76,10 @@ func (p *Problem) checkNames() error {
 
 func (p *Problem) checkName(key, name string) error {
 	if len(name) > maxNameLength {
-		return p.origin.errorf(key, "the name has %d bytes, and the limit is %d; shorten it", len(name), maxNameLength)
+		return p.Errorf(key, "the name has %d bytes, and the limit is %d; shorten it", len(name), maxNameLength)
 	}
 	if !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl) {
-		return p.origin.errorf(key, "%q holds a line break or another character that does not print; remove it", name)
+		return p.Errorf(key, "%q holds a line break or another character that does not print; remove it", name)
 	}
 	return nil
 }
@@ -88,7 +88,7 @@ func (p *Problem) checkStates() error {
 	for d, s := range p.States {
 		key := item("states", d)
 		if s.Values != nil {
-			return p.origin.errorf(key, "only a control can have values; give a range")
+			return p.Errorf(key, "only a control can have values; give a range")
 		}
 		if err := p.checkRange(key, s.Axis); err != nil {
 			return err
@@ -98,7 +98,7 @@ func (p *Problem) checkStates() error {
 		}
 		for _, size := range []float64{s.Noise.SD, s.Noise.Bound} {
 			if size != 0 && !moderate(size) {
-				return p.origin.errorf(key+".noise", "%v is out of range; give 0 for no noise, or %s", size, moderateRange)
+				return p.Errorf(key+".noise", "%v is out of range; give 0 for no noise, or %s", size, moderateRange)
 			}
 		}
 	}
@@ -106,7 +106,7 @@ func (p *Problem) checkStates() error {
 }
 
 func (p *Problem) checkRange(key string, a artifact.Axis) error {
-	fail := p.origin.errorf
+	fail := p.Errorf
 	size := max(math.Abs(a.Min), math.Abs(a.Max))
 	switch width := (a.Max - a.Min) / float64(max(a.Cells, 1)); {
 	case !(size <= maxMagnitude):
@@ -123,7 +123,7 @@ func (p *Problem) checkRange(key string, a artifact.Axis) error {
 
 func (p *Problem) checkControls() error {
 	for i, c := range p.Controls {
-		key, fail := item("controls", i), p.origin.errorf
+		key, fail := item("controls", i), p.Errorf
 		check := p.checkRange
 		if c.Values != nil {
 			check = p.checkValues
@@ -143,7 +143,7 @@ func (p *Problem) checkControls() error {
 }
 
 func (p *Problem) checkValues(key string, a artifact.Axis) error {
-	fail := p.origin.errorf
+	fail := p.Errorf
 	if a.Periodic {
 		return fail(key+".periodic", "a list of values has no period; remove this key, or give a range")
 	}
@@ -170,7 +170,7 @@ func (p *Problem) checkGridSize() error {
 		}
 		return n
 	}
-	inputs, fail := p.Inputs(), p.origin.errorf
+	inputs, fail := p.Inputs(), p.Errorf
 	switch cells, controls := count(inputs[:len(p.States)]), count(inputs[len(p.States):]); {
 	case cells > artifact.MaxCells:
 		return fail("states", "the grid has %.0f state cells, and the limit is %d; use fewer cells", cells, artifact.MaxCells)

@@ -9,10 +9,10 @@ import (
 // checkBox checks that a box has an interval for each state, and each in order.
 func (p *Problem) checkBox(key string, box Box) error {
 	if len(box) != len(p.States) {
-		return p.origin.errorf(key, "the box has %d intervals for %d states; give one for each", len(box), len(p.States))
+		return p.Errorf(key, "the box has %d intervals for %d states; give one for each", len(box), len(p.States))
 	}
 	for d, in := range box {
-		s, fail := p.States[d], p.origin.errorf
+		s, fail := p.States[d], p.Errorf
 		switch key := key + "." + s.Name; {
 		case in.Lo > in.Hi && s.Periodic:
 			return fail(key, "%v is above %v; to cross the seam of a periodic axis, run past its end, as in [%v, %v]", in.Lo, in.Hi, in.Lo, in.Hi+(s.Max-s.Min))
@@ -37,12 +37,12 @@ func (p *Problem) checkAvoid() error {
 		for d, in := range box {
 			s := p.States[d]
 			if in.Lo == in.Hi {
-				return p.origin.errorf(key+"."+s.Name, "an avoid box is open, so [%v, %v] is empty; give it a width", in.Lo, in.Hi)
+				return p.Errorf(key+"."+s.Name, "an avoid box is open, so [%v, %v] is empty; give it a width", in.Lo, in.Hi)
 			}
 			everything = everything && (in.Lo <= s.Min && in.Hi >= s.Max || s.Periodic && in.Hi-in.Lo >= s.Max-s.Min)
 		}
 		if everything {
-			return p.origin.errorf(key, "the box covers the whole safe set; narrow it along some state")
+			return p.Errorf(key, "the box covers the whole safe set; narrow it along some state")
 		}
 	}
 	return nil
@@ -59,7 +59,7 @@ func (p *Problem) checkInitial() error {
 		s := p.States[d]
 		for _, end := range []float64{in.Lo, in.Hi} {
 			if !s.Periodic && !math.IsInf(end, 0) && (end < s.Min || end > s.Max) {
-				return p.origin.errorf("initial."+s.Name, "%v is outside the safe set; keep within the range [%v, %v]", end, s.Min, s.Max)
+				return p.Errorf("initial."+s.Name, "%v is outside the safe set; keep within the range [%v, %v]", end, s.Min, s.Max)
 			}
 		}
 	}
@@ -69,7 +69,7 @@ func (p *Problem) checkInitial() error {
 			meets = meets && overlap(s.Axis, p.Initial[d], box[d])
 		}
 		if meets {
-			return p.origin.errorf("initial", "the box overlaps %s, so a run could start unsafe; move or narrow one of them", item("avoid", i))
+			return p.Errorf("initial", "the box overlaps %s, so a run could start unsafe; move or narrow one of them", item("avoid", i))
 		}
 	}
 	return nil

@@ -52,5 +52,11 @@ func (o origin) errorf(key, format string, args ...any) error {
 	return &Error{o.file, o.lines[around], key, fmt.Sprintf(format, args...)}
 }
 
+// Errorf returns an [*Error] for a fault that comes to light after reading, at
+// a key such as "data.stride". It has the key's line if the problem has a file.
+func (p *Problem) Errorf(key, format string, args ...any) error {
+	return p.origin.errorf(key, format, args...)
+}
+
 // item returns the key of the item at index i of a list.
 func item(list string, i int) string { return fmt.Sprintf("%s[%d]", list, i+1) }

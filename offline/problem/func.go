@@ -31,14 +31,14 @@ func (p *Problem) function(key string, texts []string) (Func, error) {
 		return nil, err
 	}
 	if len(texts) != len(p.States) {
-		return nil, p.origin.errorf(key, "there are %d formulas for %d states; give one for each", len(texts), len(p.States))
+		return nil, p.Errorf(key, "there are %d formulas for %d states; give one for each", len(texts), len(p.States))
 	}
 	names := p.names()
 	funcs := make([]formula.Func, len(texts))
 	for d, text := range texts {
 		f, err := formula.Parse(text, names)
 		if err != nil {
-			return nil, p.origin.errorf(key+"."+names[d], "%v", err)
+			return nil, p.Errorf(key+"."+names[d], "%v", err)
 		}
 		funcs[d] = f.Func(len(p.States))
 	}

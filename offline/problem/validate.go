@@ -37,7 +37,7 @@ func (p *Problem) Validate() error {
 }
 
 func (p *Problem) checkGuarantee() error {
-	fail := p.origin.errorf
+	fail := p.Errorf
 	switch {
 	case p.Horizon < 1 || p.Horizon > math.MaxInt32:
 		return fail("horizon", "%d is not a number of steps from 1 to %d", p.Horizon, math.MaxInt32)
@@ -59,7 +59,7 @@ func (p *Problem) checkDynamics() error {
 }
 
 func (p *Problem) checkData() error {
-	d, fail := p.Data, p.origin.errorf
+	d, fail := p.Data, p.Errorf
 	switch {
 	case d.Stride < 1:
 		return fail("data.stride", "%d is not a number of rows; give 1 or more", d.Stride)
@@ -89,7 +89,7 @@ func (p *Problem) checkColumns() error {
 			return err
 		}
 		if c := p.Data.Columns[name]; c.Name == "" && c.Position < 1 {
-			return p.origin.errorf("data.columns."+name, "give the column's name, or its position from 1")
+			return p.Errorf("data.columns."+name, "give the column's name, or its position from 1")
 		}
 	}
 	return nil
@@ -100,7 +100,7 @@ func (p *Problem) checkLearn() error {
 		return err
 	}
 	if p.Method == Paper && p.Learn.Kernel != SE {
-		return p.origin.errorf("learn.kernel", "method paper uses the kernel se; remove this key, or use method region")
+		return p.Errorf("learn.kernel", "method paper uses the kernel se; remove this key, or use method region")
 	}
 	for _, name := range slices.Sorted(maps.Keys(p.Learn.States)) {
 		err := cmp.Or(
@@ -115,7 +115,7 @@ func (p *Problem) checkLearn() error {
 }
 
 func (p *Problem) checkPrior(key string, prior Prior) error {
-	fail := p.origin.errorf
+	fail := p.Errorf
 	for _, field := range []struct {
 		name  string
 		value *float64
@@ -163,5 +163,5 @@ func (p *Problem) oneOf(key, word string, known ...string) error {
 	if word == "" || slices.Contains(known, word) {
 		return nil
 	}
-	return p.origin.errorf(key, "%.60q is not known; %s", word, spell.Hint(word, known))
+	return p.Errorf(key, "%.60q is not known; %s", word, spell.Hint(word, known))
 }

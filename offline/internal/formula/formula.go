@@ -9,11 +9,12 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/interval"
 )
 
 // MaxVariables is the most variables that a formula can be given.
-const MaxVariables = 32
+const MaxVariables = artifact.MaxStates + artifact.MaxControls
 
 // A Set is a set of variables: bit v stands for variable v.
 type Set uint32
@@ -39,40 +40,16 @@ type Formula struct {
 // Variables returns the variables that the formula uses.
 func (f *Formula) Variables() Set { return f.nodes[f.root].uses }
 
-type op uint8
-
-const (
-	opConst op = iota
-	opVar
-	opNeg // the operations on one operand start here
-	opSin
-	opCos
-	opTan
-	opTanh
-	opAtan
-	opExp
-	opLog
-	opSqrt
-	opAbs
-	opStep // only in derivatives
-	opAdd  // the operations on two operands start here
-	opSub
-	opMul
-	opDiv
-	opPow
-	opMin
-	opMax
-)
-
-func (o op) leaf() bool   { return o < opNeg }
-func (o op) binary() bool { return o >= opAdd }
+// Size returns the number of distinct constants, variables and operations.
+func (f *Formula) Size() int { return len(f.nodes) }
 
 // A node is a constant, a variable or an operation on earlier nodes.
 type node struct {
 	op      op
 	a, b    int // the operands, equal if there is only one; a is a variable's number
 	uses    Set
-	repeats Set // the variables that occur more than once
+	repeats Set  // the variables that occur more than once
+	partial bool // it may be undefined somewhere
 
 	// A constant's enclosure, and its value in float64 arithmetic.
 	bounds interval.Interval
@@ -111,7 +88,8 @@ func (b *builder) apply(o op, x, y int) int {
 	p, q := b.nodes[x], b.nodes[y]
 	switch {
 	case p.op == opConst && q.op == opConst:
-		return b.intern(node{op: opConst, bounds: o.enclose(p.bounds, q.bounds), value: o.eval(p.value, q.value)})
+		bounds := o.enclose(p.bounds, q.bounds)
+		return b.intern(node{op: opConst, bounds: bounds, value: o.eval(p.value, q.value), partial: !bounds.Defined()})
 	case o == opMul && x == y:
 		return b.apply(opPow, x, b.number(2)) // known not to be negative
 	}
@@ -119,64 +97,55 @@ func (b *builder) apply(o op, x, y int) int {
 	if o.binary() {
 		n.repeats |= p.uses & q.uses
 	}
+	n.partial = p.partial || q.partial || o.partial() && !total(o, q)
 	return b.intern(n)
 }
 
-// eval applies an operation in float64 arithmetic.
-func (o op) eval(x, y float64) float64 {
-	switch o {
-	case opAdd:
-		return x + y
-	case opSub:
-		return x - y
-	case opMul:
-		return x * y
-	case opDiv:
-		return x / y
-	case opPow:
-		if y == 2 {
-			return x * x
+// total reports whether a partial operation is defined everywhere, given its
+// second operand.
+func total(o op, second node) bool {
+	y := second.bounds
+	if second.op != opConst {
+		return false
+	}
+	return o == opDiv && (y.Lo > 0 || y.Hi < 0) ||
+		o == opPow && y.IsPoint() && y.Lo >= 0 && y.Lo < 1<<53 && y.Lo == math.Trunc(y.Lo)
+}
+
+// simplify is apply, but drops a factor of 0 together with what it multiplies,
+// unless that may be undefined.
+func (b *builder) simplify(o op, x, y int) int {
+	if o == opMul && (b.isNumber(x, 0) && !b.nodes[y].partial || b.isNumber(y, 0) && !b.nodes[x].partial) {
+		return b.number(0)
+	}
+	return b.apply(o, x, y)
+}
+
+// isNumber reports whether node i is exactly x.
+func (b *builder) isNumber(i int, x float64) bool {
+	return b.nodes[i].op == opConst && b.nodes[i].bounds == interval.Point(x)
+}
+
+// copy adds a formula with some variables replaced by numbers, and returns its root.
+func (b *builder) copy(f *Formula, fixed map[int]float64) int {
+	copies := map[int]int{}
+	var visit func(i int) int
+	visit = func(i int) int {
+		c, done := copies[i]
+		if done {
+			return c
 		}
-		return math.Pow(x, y)
-	case opMin:
-		return min(x, y)
-	case opMax:
-		return max(x, y)
+		n := f.nodes[i]
+		switch x, isFixed := fixed[n.a]; {
+		case n.op == opVar && isFixed:
+			c = b.number(x)
+		case n.op.leaf():
+			c = b.intern(n)
+		default:
+			c = b.simplify(n.op, visit(n.a), visit(n.b))
+		}
+		copies[i] = c
+		return c
 	}
-	return unaries[o](x)
-}
-
-var unaries = [...]func(float64) float64{
-	opNeg: func(x float64) float64 { return -x },
-	opSin: math.Sin, opCos: math.Cos, opTan: math.Tan, opTanh: math.Tanh, opAtan: math.Atan,
-	opExp: math.Exp, opLog: math.Log, opSqrt: math.Sqrt, opAbs: math.Abs,
-	opStep: func(x float64) float64 { return interval.Step(interval.Point(x)).Lo },
-}
-
-// enclose applies an operation in interval arithmetic.
-func (o op) enclose(x, y interval.Interval) interval.Interval {
-	switch o {
-	case opAdd:
-		return interval.Add(x, y)
-	case opSub:
-		return interval.Sub(x, y)
-	case opMul:
-		return interval.Mul(x, y)
-	case opDiv:
-		return interval.Div(x, y)
-	case opPow:
-		return interval.Pow(x, y)
-	case opMin:
-		return interval.Min(x, y)
-	case opMax:
-		return interval.Max(x, y)
-	}
-	return unaryEnclosures[o](x)
-}
-
-var unaryEnclosures = [...]func(interval.Interval) interval.Interval{
-	opNeg: interval.Neg,
-	opSin: interval.Sin, opCos: interval.Cos, opTan: interval.Tan, opTanh: interval.Tanh, opAtan: interval.Atan,
-	opExp: interval.Exp, opLog: interval.Log, opSqrt: interval.Sqrt, opAbs: interval.Abs,
-	opStep: interval.Step,
+	return visit(f.root)
 }
