@@ -41,16 +41,22 @@ func certificatePath(shield string) string {
 	return strings.TrimSuffix(shield, ".shield") + ".cert"
 }
 
-// problemFiles lists the problem file at path and the logs that it names.
+// problemFiles lists the problem file at path and whatever its patterns may
+// name: the logs, and perhaps files that reading them would pass over.
 func problemFiles(path string, p *problem.Problem) []string {
+	literal := strings.NewReplacer("[", "[[]", "*", "[*]", "?", "[?]")
 	files := []string{path}
-	for _, pattern := range slices.Concat(p.Data.Files, p.Data.ControlFiles) {
-		if !filepath.IsAbs(pattern) {
-			pattern = filepath.Join(p.Dir, pattern)
+	for _, written := range slices.Concat(p.Data.Files, p.Data.ControlFiles) {
+		// A problem written on Windows may part its folders by backslashes.
+		for _, name := range []string{written, strings.ReplaceAll(written, `\`, "/")} {
+			pattern := name
+			if !filepath.IsAbs(name) {
+				name, pattern = filepath.Join(p.Dir, name), filepath.Join(literal.Replace(p.Dir), name)
+			}
+			// Reading the logs reports a malformed pattern, with its place.
+			matches, _ := filepath.Glob(pattern)
+			files = append(append(files, name), matches...)
 		}
-		// Reading the logs reports a malformed pattern, with its place.
-		matches, _ := filepath.Glob(pattern)
-		files = append(append(files, pattern), matches...)
 	}
 	return files
 }

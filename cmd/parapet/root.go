@@ -44,6 +44,15 @@ Exit status: 0 done; 1 the answer is no; 2 bad usage or input.`,
 		// export
 
 		newVersionCommand(),
+		newCompletionCommand(),
 	)
+
+	// Cobra would answer help on an unknown command with exit status 0.
+	root.InitDefaultHelpCmd()
+	help, _, _ := root.Find([]string{"help"})
+	help.Args = func(_ *cobra.Command, args []string) error {
+		_, _, err := root.Find(args)
+		return err
+	}
 	return root
 }
