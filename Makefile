@@ -2,7 +2,7 @@
 
 GO      ?= go
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
-BUILD    = CGO_ENABLED=0 $(GO) build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
+LDFLAGS  = -s -w -X main.version=$(VERSION)
 
 PLATFORMS ?= linux/amd64 linux/arm64 linux/arm darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
@@ -10,10 +10,10 @@ PLATFORMS ?= linux/amd64 linux/arm64 linux/arm darwin/amd64 darwin/arm64 windows
 LINTER_VERSION = v2.15.0
 LINTER        ?= bin/lint-$(LINTER_VERSION)/golangci-lint
 
-.PHONY: build test demo lint check-generated test-shield test-cross paper bench explore dist clean help
+.PHONY: build test demo lint linter check-generated test-shield test-cross test-browser paper bench explore dist clean help
 
 build: ## build bin/parapet
-	$(BUILD) -o bin/ ./cmd/parapet
+	$(GO) build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/parapet
 
 test: ## run the tests
 	$(GO) test ./...
@@ -26,8 +26,10 @@ lint: $(LINTER) ## gofmt, go vet and golangci-lint, on code and tests
 	$(GO) vet ./...
 	$(LINTER) run --allow-parallel-runners ./...
 
+linter: $(LINTER)
+
 bin/lint-$(LINTER_VERSION)/golangci-lint:
-	GOBIN='$(CURDIR)/$(@D)' $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
+	GOBIN='$(CURDIR)/$(@D)' $(GO) install -ldflags '-s -w' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
 
 check-generated: ## regenerate the generated code, and fail if that changed it
 	@sums() { find . -name '*.go' -o -name '*.s' | sort | xargs cksum; }; \
@@ -43,6 +45,9 @@ test-shield: ## hold the runtime to full statement coverage, and run it under th
 test-cross: ## test the runtime on other processors, and the exported C
 	bash .ci/cross
 
+test-browser: ## test the report in headless Chromium
+	bash .ci/browser
+
 paper: ## rerun the paper's case studies
 	$(GO) run ./cmd/internal/paper
 
@@ -56,7 +61,8 @@ dist: ## build release archives, with checksums, in dist/
 	rm -rf dist
 	set -e; for platform in $(PLATFORMS); do \
 		os=$${platform%/*} arch=$${platform#*/}; name=parapet-$(VERSION)-$$os-$$arch; \
-		GOOS=$$os GOARCH=$$arch GOARM=6 $(BUILD) -o dist/$$name/ ./cmd/parapet; \
+		GOOS=$$os GOARCH=$$arch GOARM=6 CGO_ENABLED=0 \
+			$(GO) build -trimpath -ldflags '$(LDFLAGS)' -o dist/$$name/ ./cmd/parapet; \
 		cp -R README.md LICENSE docs examples dist/$$name/; \
 		(cd dist; if [ $$os = windows ]; then zip -qr $$name.zip $$name; else tar -czf $$name.tar.gz $$name; fi); \
 		rm -r dist/$$name; \
