@@ -19,23 +19,35 @@ const (
 )
 
 // Adversary returns a policy that tries to leave the safe set. In each step it
-// rolls a few plans out through f, a noise-free model of the plant, and follows
-// the one that leaves soonest or, if none does, the one that stays closest to
-// its goal. It keeps a goal for as long as it gets closer. The first is any
+// rolls a few plans out through the plant, and follows the one that leaves
+// soonest or, if none does, the one that stays closest to its goal.
+// It keeps a goal for as long as it gets closer. The first is any
 // hazard at all, a hazard being an end of a state's range or an avoid box. Then
 // comes each hazard alone, in random order, and last a retreat for a new run-up.
 //
 // Given the shield that it will face, it plans through that shield, and so
 // finds the permitted controls that do most harm. With nil it expects none.
 //
+// It plans without noise on a plant of this package. Any other it steps some 80
+// times for each step of a run, under noise of its own that is the same for
+// every plan, so that plant must keep no state between calls. It never sees the
+// noise that a run will meet.
+//
 // It is a search, not a proof: that it fails to leave is evidence only.
-func Adversary(p *problem.Problem, f problem.Func, s *shield.Shield) Policy {
-	return &adversary{problem: p, model: f, shield: s, hazards: hazards(p)}
+func Adversary(p *problem.Problem, plant Plant, s *shield.Shield) Policy {
+	if own, ok := plant.(noisyPlant); ok {
+		f := own.f
+		if own.slow {
+			f = sketch(p, f)
+		}
+		plant = PlantFunc(func(state, control, next []float64, _ *rand.Rand) { f(state, control, next) })
+	}
+	return &adversary{problem: p, plant: plant, shield: s, hazards: hazards(p)}
 }
 
 type adversary struct {
 	problem *problem.Problem
-	model   problem.Func
+	plant   Plant
 	shield  *shield.Shield
 	hazards []hazard
 }
@@ -63,6 +75,11 @@ type attack struct {
 	stalled int     // steps since closest last fell
 
 	state, next, control []float64 // scratch for rollouts
+
+	// Each rollout restarts source, which feeds noise, from the step's seed.
+	seed   uint64
+	source rand.PCG
+	noise  *rand.Rand
 }
 
 func (a *adversary) Start(run int, rng *rand.Rand) Controller {
@@ -75,12 +92,14 @@ func (a *adversary) Start(run int, rng *rand.Rand) Controller {
 		next:    make([]float64, len(a.problem.States)),
 		control: make([]float64, len(a.problem.Controls)),
 	}
+	t.noise, t.seed = rand.New(&t.source), uint64(run)
 	drawControl(rng, a.problem.Controls, t.plan.then[:])
 	return t.propose
 }
 
 func (t *attack) propose(state, control []float64) error {
 	t.aim(state)
+	t.seed = scramble(t.seed)
 	if t.plan.hold == 0 {
 		t.plan.first, t.plan.hold = t.plan.then, 1
 	}
@@ -176,6 +195,7 @@ func (t *attack) harm(p *plan, from []float64) float64 {
 	const leaves = lookahead / nearness // more than any sum of closeness
 	state, next := t.state, t.next
 	copy(state, from)
+	t.source.Seed(t.seed, t.seed)
 	sum, weight := 0.0, 1.0
 	for step := range lookahead {
 		proposed := p.first[:len(t.control)]
@@ -187,8 +207,8 @@ func (t *attack) harm(p *plan, from []float64) float64 {
 		} else {
 			copy(t.control, proposed)
 		}
-		t.model(state, t.control, next)
-		if !finite(next...) {
+		// A plant that fails here is reported if the run itself gets here.
+		if t.plant.Step(state, t.control, next, t.noise) != nil || !finite(next...) {
 			break
 		}
 		for d := range next {

@@ -10,7 +10,7 @@ import (
 func attackConfig(t testing.TB, p *problem.Problem, s *shield.Shield, runs int) Config {
 	t.Helper()
 	c := config(t, p, s, runs)
-	c.Policy = Adversary(p, must(p.DynamicsFunc())(t), s)
+	c.Policy = Adversary(p, c.Plant, s)
 	return c
 }
 

@@ -9,9 +9,9 @@ import (
 	"github.com/parapet-shield/parapet/shield"
 )
 
-// CheckAxes returns a shield.ErrMismatch unless a shield has the problem's axes:
+// checkAxes returns a shield.ErrMismatch unless a shield has the problem's axes:
 // the same names in the same order, with the same ranges. Their cells may differ.
-func CheckAxes(p *problem.Problem, s *shield.Shield) error {
+func checkAxes(p *problem.Problem, s *shield.Shield) error {
 	want := p.Inputs()
 	names := make([]string, len(want))
 	for d, a := range want {

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"errors"
 	"math"
 
 	"github.com/parapet-shield/parapet/artifact"
@@ -21,7 +22,7 @@ type Model interface {
 // ModelPlant returns the plant that follows a model's mean, with the model's
 // noise. Running a shield on the model that it was compiled from is no
 // independent check of either.
-func ModelPlant(m Model) Plant { return NoisyPlant(meanOf(m), m.Noise()) }
+func ModelPlant(m Model) Plant { return noisyPlant{f: meanOf(m), noise: m.Noise(), slow: true} }
 
 func meanOf(m Model) problem.Func {
 	return func(state, control, next []float64) {
@@ -29,16 +30,41 @@ func meanOf(m Model) problem.Func {
 	}
 }
 
+// knownModel returns the model of a problem whose dynamics are exact.
+func knownModel(p *problem.Problem) (Model, error) {
+	if p.Dynamics == nil {
+		return nil, errors.New("the problem has no model: give data.files to learn from, or dynamics")
+	}
+	f, err := p.DynamicsFunc()
+	if err != nil {
+		return nil, err
+	}
+	noise, err := statedNoise(p)
+	return exactModel{f, noise}, err
+}
+
+type exactModel struct {
+	f     problem.Func
+	noise []problem.Noise
+}
+
+func (m exactModel) Predict(state, control, mean, halfWidth []float64) {
+	m.f(state, control, mean)
+	clear(halfWidth)
+}
+
+func (m exactModel) Noise() []problem.Noise { return m.noise }
+
 // sketchNodes is about how many predictions a sketch takes.
 const sketchNodes = 1 << 14
 
-// Sketch returns a quick approximation of a model's mean over the problem's
-// ranges, for an Adversary, which evaluates its model some 80 times a step. It
-// interpolates linearly between predictions on a lattice, and bounds nothing.
-func Sketch(p *problem.Problem, m Model) problem.Func {
+// sketch returns a quick approximation of f over the problem's ranges, for an
+// adversary, which evaluates it some 80 times a step. It interpolates linearly
+// between values on a lattice, and bounds nothing.
+func sketch(p *problem.Problem, f problem.Func) problem.Func {
 	l := &lattice{axes: p.Inputs(), outputs: len(p.States)}
 	l.side = max(2, int(math.Pow(sketchNodes, 1/float64(len(l.axes)))))
-	l.fill(meanOf(m))
+	l.fill(f)
 	return l.interpolate
 }
 

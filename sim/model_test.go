@@ -36,7 +36,7 @@ func TestSketchFollowsTheMean(t *testing.T) {
 	for text, tolerance := range map[string]float64{cart: 1e-12, dubins: 2e-3, pendulum: 2e-4} {
 		p := parse(t, text)
 		m := modelOf(t, p, 0)
-		sketch, rng := Sketch(p, m), newRand(1, 0, sampleStream)
+		quick, rng := sketch(p, m.mean), newRand(1, 0, sampleStream)
 		state, control, got, want := make([]float64, 2), make([]float64, 1), make([]float64, 2), make([]float64, 2)
 		for i := range 1000 {
 			state[0], state[1] = draw(rng, &p.States[0].Axis), draw(rng, &p.States[1].Axis)
@@ -44,7 +44,7 @@ func TestSketchFollowsTheMean(t *testing.T) {
 			if i == 0 {
 				state[0], state[1], control[0] = p.States[0].Max, p.States[1].Min, p.Controls[0].Max
 			}
-			sketch(state, control, got)
+			quick(state, control, got)
 			m.mean(state, control, want)
 			if !(math.Abs(got[0]-want[0]) <= tolerance && math.Abs(got[1]-want[1]) <= tolerance) {
 				t.Fatalf("%s at %v, %v: %v, want %v", p.Name, state, control, got, want)

@@ -29,15 +29,12 @@ func (f PlantFunc) Step(state, control, next []float64, rng *rand.Rand) error {
 	return nil
 }
 
-// NoisyPlant returns the plant next = f(state, control) + noise, with one
-// independent law for each state.
-func NoisyPlant(f problem.Func, noise []problem.Noise) Plant {
-	return noisyPlant{f, slices.Clone(noise)}
-}
-
+// A noisyPlant is next = f(state, control) + noise, with one independent law for
+// each state.
 type noisyPlant struct {
 	f     problem.Func
 	noise []problem.Noise
+	slow  bool // f is too dear to plan with
 }
 
 func (p noisyPlant) Step(state, control, next []float64, rng *rand.Rand) error {
@@ -58,6 +55,14 @@ func FormulaPlant(p *problem.Problem) (Plant, error) {
 	if err != nil {
 		return nil, err
 	}
+	noise, err := statedNoise(p)
+	if err != nil {
+		return nil, err
+	}
+	return noisyPlant{f: f, noise: noise}, nil
+}
+
+func statedNoise(p *problem.Problem) ([]problem.Noise, error) {
 	noise := make([]problem.Noise, len(p.States))
 	for d, s := range p.States {
 		if s.Noise == nil {
@@ -65,7 +70,7 @@ func FormulaPlant(p *problem.Problem) (Plant, error) {
 		}
 		noise[d] = *s.Noise
 	}
-	return NoisyPlant(f, noise), nil
+	return noise, nil
 }
 
 func formulas(p *problem.Problem) (problem.Func, error) {

@@ -76,7 +76,8 @@ type Event struct {
 }
 
 // Replay puts recorded transitions through a shield, and tests them against
-// the model that it was compiled from.
+// the model that it was compiled from. A nil model stands for the problem's
+// dynamics, taken as exact.
 //
 // If the model's band holds the true dynamics, no miss exceeds the noise of its
 // step. So wide misses are dominated by a binomial count, and outliers obey a
@@ -85,8 +86,14 @@ type Event struct {
 // exceeds the band, and mean little on the logs that the model was fitted to.
 func Replay(ctx context.Context, p *problem.Problem, s *shield.Shield, m Model, t *offline.Transitions) (*Review, error) {
 	p = p.WithDefaults()
-	if err := CheckAxes(p, s); err != nil {
+	if err := checkAxes(p, s); err != nil {
 		return nil, err
+	}
+	if m == nil {
+		var err error
+		if m, err = knownModel(p); err != nil {
+			return nil, err
+		}
 	}
 	if t.Len() == 0 {
 		return nil, errors.New("the logs hold no transitions to replay")

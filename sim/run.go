@@ -95,9 +95,6 @@ func (c *Config) complete() error {
 	if c.Steps == 0 {
 		c.Steps = c.Problem.Horizon
 	}
-	if _, ok := c.Policy.(*Process); ok {
-		c.Sequential = true
-	}
 	switch kept := min(c.Keep, c.Runs); {
 	case c.Runs < 1 || c.Runs > maxRuns:
 		return fmt.Errorf("cannot simulate %d runs; ask for 1 to %d", c.Runs, maxRuns)
@@ -106,7 +103,7 @@ func (c *Config) complete() error {
 	case kept > maxKept/c.Steps:
 		return fmt.Errorf("cannot keep %d runs of %d steps: the limit is %d steps in all", kept, c.Steps, maxKept)
 	case c.Shield != nil:
-		return CheckAxes(c.Problem, c.Shield)
+		return checkAxes(c.Problem, c.Shield)
 	}
 	return nil
 }

@@ -17,7 +17,7 @@ func TestResultsDoNotDependOnTheProcessors(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	p, s := parse(t, walk, "{uniform: 0.05}", "0.05"), walkShield(t, 10, 0, 9)
 	c := config(t, p, s, batchRuns+100)
-	c.Policy, c.Keep = Adversary(p, must(p.DynamicsFunc())(t), s), 5
+	c.Policy, c.Keep = Adversary(p, must(FormulaPlant(p))(t), s), 5
 	var first *Result
 	for _, processors := range []int{1, 2, 7} {
 		runtime.GOMAXPROCS(processors)
@@ -41,7 +41,7 @@ func TestSeededRunsAreFrozen(t *testing.T) {
 		want   string
 	}{
 		{Random(p), "0 4000 923 0.377154333 0.491680483"},
-		{Adversary(p, must(p.DynamicsFunc())(t), s), "5 3938 1615 0.726270759 0.840653905"},
+		{Adversary(p, must(FormulaPlant(p))(t), s), "5 3938 1615 0.726270759 0.840653905"},
 	} {
 		cfg := config(t, p, s, 200)
 		cfg.Policy, cfg.Keep = c.policy, 1
@@ -166,7 +166,7 @@ func TestRunErrors(t *testing.T) {
 		"cannot keep":           func(c *Config) { c.Keep, c.Steps = 10, maxKept },
 		"no shield to replace":  func(c *Config) { c.Shield, c.Policy = nil, constant(math.NaN()) },
 		"does not certify x = ": func(c *Config) { c.Problem = parse(t, walk+"initial: {x: [0, 0.1]}") },
-		"0 noise laws":          func(c *Config) { c.Plant = NoisyPlant(nil, nil) },
+		"0 noise laws":          func(c *Config) { c.Plant = noisyPlant{f: nil} },
 		`run 0, step 0: the plant gives NaN for "x" at x = `: func(c *Config) {
 			c.Plant = must(FormulaPlant(parse(t, walk+"plant: {x: sqrt(-1 - x)}")))(t)
 		},

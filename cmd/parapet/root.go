@@ -36,6 +36,8 @@ Exit status: 0 done; 1 the answer is no; 2 bad usage or input.`,
 
 		// sample, simulate, replay
 		newSampleCommand(),
+		newSimulateCommand(),
+		newReplayCommand(),
 
 		// report
 

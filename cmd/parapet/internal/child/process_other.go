@@ -1,6 +1,6 @@
 //go:build !unix
 
-package sim
+package child
 
 import (
 	"os"

@@ -1,4 +1,5 @@
-package sim
+// Package child runs a controller, written in any language, as a child process.
+package child
 
 import (
 	"bufio"
@@ -12,6 +13,8 @@ import (
 	"os/exec"
 	"strconv"
 	"time"
+
+	"github.com/parapet-shield/parapet/sim"
 )
 
 const (
@@ -19,10 +22,9 @@ const (
 	exitGrace = 2 * time.Second // for a controller to exit once its input has ended
 )
 
-// A Process is a Policy served by a child process. For each step it is sent the
-// line "run,step,states..." and must answer with the line "controls...". One
-// process serves every run, and Run takes them in order, so it may keep memory
-// and should reset it when step is 0. It serves one call of Run at a time.
+// A Process is a sim.Policy served by a child process. For each step it is sent
+// the line "run,step,states..." and must answer with the line "controls...". One
+// process serves every run, so sim.Config.Sequential must be set.
 type Process struct {
 	ctx     context.Context
 	cmd     *exec.Cmd
@@ -36,16 +38,10 @@ type Process struct {
 	failed bool
 }
 
-// StartProcess starts cmd, whose Stdin and Stdout must be nil, as a controller
+// Launch starts cmd, taking over its Stdin and Stdout, as a controller
 // that has timeout for each answer. The caller must call Close. On Unix the
 // process gets a group of its own, so that whatever it starts ends with it.
-func StartProcess(ctx context.Context, cmd *exec.Cmd, timeout time.Duration) (*Process, error) {
-	if cmd.Stdin != nil || cmd.Stdout != nil {
-		return nil, errors.New("the controller's Stdin and Stdout carry the protocol; leave them nil")
-	}
-	if timeout <= 0 {
-		return nil, fmt.Errorf("the controller's timeout is %v; it must be positive", timeout)
-	}
+func Launch(ctx context.Context, cmd *exec.Cmd, timeout time.Duration) (*Process, error) {
 	childIn, stdin, err := os.Pipe()
 	if err != nil {
 		return nil, err
@@ -84,11 +80,14 @@ func closeAll(pipes ...*os.File) {
 }
 
 // Start returns the controller of one run.
-func (p *Process) Start(run int, _ *rand.Rand) Controller {
+func (p *Process) Start(run int, _ *rand.Rand) sim.Controller {
 	step := 0
 	return func(state, control []float64) error {
-		p.request = appendNumbers(fmt.Appendf(p.request[:0], "%d,%d,", run, step), state)
-		p.request[len(p.request)-1] = '\n'
+		p.request = fmt.Appendf(p.request[:0], "%d,%d", run, step)
+		for _, x := range state {
+			p.request = strconv.AppendFloat(append(p.request, ','), x, 'g', -1, 64)
+		}
+		p.request = append(p.request, '\n')
 		step++
 		line, err := p.exchange()
 		if err == nil {

@@ -1,6 +1,6 @@
 //go:build unix
 
-package sim
+package child
 
 import (
 	"context"
@@ -12,11 +12,41 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/parapet-shield/parapet/offline/problem"
+	"github.com/parapet-shield/parapet/sim"
 )
+
+func config(t *testing.T, runs int) sim.Config {
+	t.Helper()
+	p, err := problem.Parse("test.yaml", []byte(`
+states: [{name: x, range: [-1, 1], noise: 0.01}]
+controls: [{name: u, range: [-1, 1]}]
+initial: {x: [-0.5, 0.5]}
+horizon: 3
+risk: 1e-3
+dynamics: {x: x - 0.5*u}
+`), t.TempDir())
+	if err != nil {
+		t.Fatal(err)
+	}
+	plant, err := sim.FormulaPlant(p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return sim.Config{Problem: p, Plant: plant, Runs: runs, Keep: runs, Sequential: true}
+}
+
+func wantError(t *testing.T, err error, text string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), text) {
+		t.Errorf("error %v, want one with %q", err, text)
+	}
+}
 
 // runScript simulates with a shell script for a controller. Everything that the
 // script starts inherits a pipe, which ends only when the last of them has.
-func runScript(ctx context.Context, t *testing.T, c Config, script string, timeout time.Duration) (*Result, string, error) {
+func runScript(ctx context.Context, t *testing.T, c sim.Config, script string, timeout time.Duration) (*sim.Result, string, error) {
 	t.Helper()
 	alive, held, err := os.Pipe()
 	if err != nil {
@@ -26,11 +56,14 @@ func runScript(ctx context.Context, t *testing.T, c Config, script string, timeo
 	var stderr strings.Builder
 	cmd := exec.Command("sh", "-c", script)
 	cmd.Stderr, cmd.ExtraFiles = &stderr, []*os.File{held}
-	process := must(StartProcess(ctx, cmd, timeout))(t)
+	process, err := Launch(ctx, cmd, timeout)
+	if err != nil {
+		t.Fatal(err)
+	}
 	closeAll(held)
 
 	c.Policy = process
-	r, err := Run(ctx, c)
+	r, err := sim.Run(ctx, c)
 	if closeErr := process.Close(); err == nil {
 		err = closeErr
 	}
@@ -42,16 +75,15 @@ func runScript(ctx context.Context, t *testing.T, c Config, script string, timeo
 }
 
 func TestProcessActsAsTheSamePolicyInGo(t *testing.T) {
-	c := config(t, parse(t, walk), walkShield(t, 10, 0, 9), 2)
-	c.Steps, c.Keep = 3, 2
+	c := config(t, 2)
 	got, stderr, err := runScript(t.Context(), t, c,
 		`sleep 60 & while IFS=, read run step x; do printf '%s.%s ' $run $step >&2; printf ' %s\r\n' $x; done`, time.Minute)
 	if err != nil {
 		t.Fatal(err)
 	}
-	c.Policy = PolicyFunc(func(state, control []float64) { control[0] = state[0] })
-	if want := must(Run(t.Context(), c))(t); !reflect.DeepEqual(got, want) {
-		t.Errorf("got %+v, want %+v", got, want)
+	c.Policy = sim.PolicyFunc(func(state, control []float64) { control[0] = state[0] })
+	if want, err := sim.Run(t.Context(), c); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, want %+v (error %v)", got, want, err)
 	}
 	if stderr != "0.0 0.1 0.2 1.0 1.1 1.2 " {
 		t.Errorf("steps came as %q", stderr)
@@ -70,13 +102,13 @@ func TestProcessFaults(t *testing.T) {
 		`while read l; do echo 0; done; exit 4`:    "failed (exit status 4)",
 		`read l; while :; do printf %999s 0; done`: "a line of more than",
 	} {
-		_, _, err := runScript(t.Context(), t, config(t, parse(t, walk), walkShield(t, 10, 0, 9), 1), script, time.Minute)
+		_, _, err := runScript(t.Context(), t, config(t, 1), script, time.Minute)
 		wantError(t, err, want)
 	}
 }
 
 func TestProcessThatStalls(t *testing.T) {
-	c := config(t, parse(t, walk), nil, 1)
+	c := config(t, 1)
 	const script = `trap '' TERM; sleep 60 & printf 0; sleep 60`
 	_, _, err := runScript(t.Context(), t, c, script, 50*time.Millisecond)
 	wantError(t, err, "no answer within 50ms")
@@ -89,6 +121,6 @@ func TestProcessThatStalls(t *testing.T) {
 }
 
 func TestProcessThatCannotStart(t *testing.T) {
-	_, err := StartProcess(t.Context(), exec.Command("./no-such-controller"), time.Second)
+	_, err := Launch(t.Context(), exec.Command("./no-such-controller"), time.Second)
 	wantError(t, err, "cannot start the controller")
 }
