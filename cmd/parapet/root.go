@@ -28,7 +28,7 @@ Exit status: 0 done; 1 the answer is no; 2 bad usage or input.`,
 
 		newCompileCommand(),
 
-		// verify
+		newVerifyCommand(),
 
 		newInspectCommand(),
 

@@ -1,0 +1,197 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/cmd/parapet/internal/plain"
+	"github.com/parapet-shield/parapet/offline"
+	"github.com/parapet-shield/parapet/offline/problem"
+)
+
+// maxCertificateBytes is above the size of a barrier on the largest grid.
+const maxCertificateBytes = 1 << 30
+
+type verifyFlags struct {
+	problem     string
+	certificate string
+	hashesOnly  bool
+	memory      byteSize
+}
+
+func newVerifyCommand() *cobra.Command {
+	var f verifyFlags
+	cmd := &cobra.Command{
+		Use:   "verify FILE --problem PROBLEM",
+		Short: "Check a shield against its problem and logs, without trusting the compiler",
+		Long: `Verify rebuilds the image boxes from the problem and its logs, and checks the
+certificate's barrier for every control that the shield can output. It exits 1
+if an input has changed, a claim of the shield is false, or a pair breaks the
+barrier or cannot be decided.
+
+With --hashes-only it just tells whether the problem file or a log has changed
+since the shield was compiled. That is quick, and confirms no guarantee.`,
+		Example: `  parapet verify rover.shield --problem rover.yaml
+  parapet verify rover.shield --problem rover.yaml --hashes-only`,
+		Args:              needArgs("FILE"),
+		ValidArgsFunction: completeFiles("shield"),
+		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&f.problem, "problem", "", "the `PROBLEM` that the shield was compiled from")
+	flags.StringVar(&f.certificate, "cert", "", "read the certificate from `FILE`, not from beside the shield")
+	flags.BoolVar(&f.hashesOnly, "hashes-only", false, "only check that no input has changed")
+	flags.Var(&f.memory, "max-memory", "refuse work estimated to need more, as 4GiB (default: the machine's)")
+	// Marking fails only for a flag that does not exist.
+	_, _ = cmd.MarkFlagFilename("problem", "yaml", "yml"), cmd.MarkFlagFilename("cert", "cert")
+	addJSONFlag(cmd)
+	return cmd
+}
+
+func (f *verifyFlags) run(cmd *cobra.Command, path string) error {
+	switch {
+	case f.problem == "":
+		return usagef("missing --problem PROBLEM")
+	case f.hashesOnly && f.certificate != "":
+		return usagef("--hashes-only reads no certificate; leave out --cert")
+	}
+	shield, err := readShield(path)
+	if err != nil {
+		return err
+	}
+	p, err := problem.Load(f.problem)
+	if err != nil {
+		return err
+	}
+	opts := offlineOptions(cmd)
+	opts.MemoryLimit = int64(f.memory)
+	if f.hashesOnly {
+		changes, err := offline.Stale(p, shield, opts)
+		if err != nil {
+			return f.blame(path, err)
+		}
+		return printStaleness(cmd, path, changes)
+	}
+
+	f.certificate = cmp.Or(f.certificate, certificatePath(path))
+	certificate, err := readCertificateFile(f.certificate)
+	if err != nil {
+		return err
+	}
+	verified, err := offline.Verify(cmd.Context(), p, shield, certificate, opts)
+	if no, ok := errors.AsType[*offline.Rejection](err); ok {
+		return printRejection(cmd, path, no)
+	} else if err != nil {
+		return f.blame(path, err)
+	}
+	return printVerification(cmd, path, summarize(verified.Artifact, len(shield)), verified.Pairs)
+}
+
+// blame puts the name of the shield or of the certificate before an error in it.
+func (f *verifyFlags) blame(path string, err error) error {
+	among := func(kinds ...error) bool {
+		return slices.ContainsFunc(kinds, func(kind error) bool { return errors.Is(err, kind) })
+	}
+	switch {
+	case among(offline.ErrNotCertificate, offline.ErrCertificateCorrupt):
+		return fmt.Errorf("%s: %w; it should be the file that compile wrote beside the shield", f.certificate, err)
+	case among(offline.ErrCertificateVersion, offline.ErrCertificateTooLarge):
+		return fmt.Errorf("%s: %w", f.certificate, err)
+	case among(artifact.ErrTruncated, artifact.ErrCorrupt, artifact.ErrVersion, artifact.ErrInvalid, artifact.ErrTooLarge):
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return err
+}
+
+func readCertificateFile(path string) ([]byte, error) {
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("%w; compile writes the certificate beside the shield, and --cert names another place", cannotRead(path, err))
+	case err != nil:
+		return nil, cannotRead(path, err)
+	case !info.Mode().IsRegular():
+		return nil, fmt.Errorf("%s is a folder, a device or a pipe; name the certificate's file", path)
+	case info.Size() > maxCertificateBytes:
+		return nil, fmt.Errorf("%s: %w: the limit is 1 GiB", path, offline.ErrCertificateTooLarge)
+	}
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, cannotRead(path, err)
+	}
+	return data, nil
+}
+
+func printStaleness(cmd *cobra.Command, path string, changes []offline.Change) error {
+	var no error
+	if len(changes) > 0 {
+		var text strings.Builder
+		for _, c := range changes {
+			printWrapped(&text, "  ", c.String())
+		}
+		no = answerNo(fmt.Errorf("%s is stale; compile it again:\n%s", path, &text))
+	}
+	if wantsJSON(cmd) {
+		return errors.Join(no, writeJSON(cmd, struct {
+			Stale   bool             `json:"stale"`
+			Changes []offline.Change `json:"changes"`
+		}{no != nil, orEmpty(changes)}))
+	}
+	if no == nil {
+		fmt.Fprintf(cmd.OutOrStdout(), "%s is up to date; its guarantee was not checked\n", path)
+	}
+	return no
+}
+
+func printRejection(cmd *cobra.Command, path string, r *offline.Rejection) error {
+	no := answerNo(fmt.Errorf("%s does not verify: %s", path, plain.Line(r.Reason)))
+	if !wantsJSON(cmd) {
+		return no
+	}
+	return errors.Join(no, writeJSON(cmd, struct {
+		Verified bool `json:"verified"`
+		*offline.Rejection
+		failure
+	}{false, r, failure{Error: no.Error(), ExitStatus: exitNo}}))
+}
+
+func printVerification(cmd *cobra.Command, path string, s summary, pairs int64) error {
+	if wantsJSON(cmd) {
+		return writeJSON(cmd, struct {
+			Verified     bool  `json:"verified"`
+			CheckedPairs int64 `json:"checked_pairs"`
+			summary
+		}{true, pairs, s})
+	}
+	w := cmd.OutOrStdout()
+	fmt.Fprintf(w, "%s is verified\n", path)
+	printRow(w, "risk", "at most %s over %s, from %s of %s cells",
+		formatBound(s.Risk), s.duration(s.Horizon), formatCount(s.CertifiedCells), formatCount(s.Cells))
+	s.printConfidence(w)
+	printRow(w, "checked", "%s pairs, all that it can output in a safe cell", formatCount(pairs))
+	printTaken(w, s.Assumptions)
+	return nil
+}
+
+// printTaken lists the premises that no check can confirm.
+func printTaken(w io.Writer, assumptions []artifact.Assumption) {
+	for _, as := range assumptions {
+		what := strings.ReplaceAll(as.Name, "_", " ")
+		if as.State != "" {
+			what += " of " + as.State
+		}
+		if as.Estimated {
+			what += " (estimated)"
+		}
+		printRow(w, "assumed", "%s: %s", what, as.Value)
+	}
+}

@@ -1,0 +1,79 @@
+package offline
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/cert"
+)
+
+// An error in reading a certificate matches one of these under [errors.Is].
+// [Options.MemoryLimit] lowers what reading may allocate, from 1.5 GiB.
+var (
+	ErrNotCertificate      = cert.ErrFormat
+	ErrCertificateCorrupt  = cert.ErrChecksum // or truncated
+	ErrCertificateVersion  = cert.ErrVersion
+	ErrCertificateTooLarge = cert.ErrTooLarge
+	ErrCertificateInvalid  = cert.ErrMalformed
+)
+
+// Barrier returns the barrier of a shield's certificate, by state cell with the
+// last axis varying fastest. It checks that the two files belong together, not
+// that the barrier holds.
+func Barrier(shield, certificate []byte, opts Options) ([]float64, error) {
+	a, c, err := decodeBoth(shield, certificate, opts)
+	if err != nil {
+		return nil, err
+	}
+	if err := belongsTo(c, a); err != nil {
+		return nil, err
+	}
+	return c.Values, nil
+}
+
+// decodeShield opens whatever Compile can write, unless opts sets a lower limit.
+func decodeShield(shield []byte, opts Options) (*artifact.Artifact, error) {
+	const limit = 1 << 30
+	return artifact.Decode(shield, artifact.MemoryLimit(min(cmp.Or(opts.MemoryLimit, limit), limit)))
+}
+
+func decodeBoth(shield, certificate []byte, opts Options) (*artifact.Artifact, *cert.Certificate, error) {
+	a, err := decodeShield(shield, opts)
+	if err != nil {
+		return nil, nil, err
+	}
+	c, err := cert.DecodeWithin(certificate, cmp.Or(opts.MemoryLimit, cert.DefaultLimit))
+	return a, c, err
+}
+
+// belongsTo compares all that a certificate and a shield both record.
+func belongsTo(c *cert.Certificate, a *artifact.Artifact) error {
+	var cells []int
+	for _, s := range a.States {
+		cells = append(cells, s.Cells)
+	}
+	for _, u := range a.Controls {
+		cells = append(cells, u.Cells)
+	}
+	var difference string
+	switch g := a.Guarantee; {
+	case !slices.Equal(c.Inputs, a.Inputs):
+		difference = "they were compiled from different inputs"
+	case !slices.Equal(c.Cells, cells):
+		difference = fmt.Sprintf("its axes have %v cells, and the shield's %v", c.Cells, cells)
+	case len(c.Values) != len(a.Cells):
+		difference = fmt.Sprintf("its barrier has %d cells, and the shield %d", len(c.Values), len(a.Cells))
+	case c.Horizon != g.Horizon:
+		difference = fmt.Sprintf("its horizon is %d, and the shield's %d", c.Horizon, g.Horizon)
+	case c.Eta != g.Eta:
+		difference = fmt.Sprintf("its eta is %v, and the shield's %v", c.Eta, g.Eta)
+	case c.Beta != g.Beta:
+		difference = fmt.Sprintf("its beta is %v, and the shield's %v", c.Beta, g.Beta)
+	default:
+		return nil
+	}
+	return errors.New("the certificate is not this shield's: " + difference)
+}
