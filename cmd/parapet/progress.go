@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"sync"
 	"time"
 
@@ -75,6 +76,8 @@ func (p *progress) show(stage string, fraction float64) {
 			progressbar.OptionSetWriter(p.terminal),
 			progressbar.OptionSetDescription(plain.Line(stage)),
 			progressbar.OptionSetWidth(30),
+			// The codes erase the whole line, an echoed ^C too; old Windows consoles lack them.
+			progressbar.OptionUseANSICodes(runtime.GOOS != "windows"),
 			progressbar.OptionSetPredictTime(false),
 			progressbar.OptionSetElapsedTime(false),
 			progressbar.OptionSetRenderBlankState(true))

@@ -15,9 +15,10 @@ func TestProgressMakesWayForMessages(t *testing.T) {
 	}
 	fmt.Fprint(p.above(&screen), "note")
 
-	// After a carriage return, text overwrites the line from its start.
+	// ESC [2K erases the line; after a carriage return, text overwrites it.
+	since := strings.Split(screen.String(), "\x1b[2K")
 	var line []rune
-	for part := range strings.SplitSeq(screen.String(), "\r") {
+	for part := range strings.SplitSeq(since[len(since)-1], "\r") {
 		text := []rune(part)
 		line = append(text, line[min(len(text), len(line)):]...)
 	}
