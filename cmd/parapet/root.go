@@ -43,7 +43,7 @@ Exit status: 0 done; 1 the answer is no; 2 bad usage or input.`,
 
 		newDiffCommand(),
 
-		// export
+		newExportCommand(),
 
 		newVersionCommand(),
 		newCompletionCommand(),

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/parapet-shield/parapet/artifact/cexport"
+	"github.com/parapet-shield/parapet/cmd/parapet/internal/output"
+)
+
+type exportFlags struct {
+	c      bool
+	prefix string
+	output string
+}
+
+func newExportCommand() *cobra.Command {
+	var f exportFlags
+	cmd := &cobra.Command{
+		Use:   "export FILE --c",
+		Short: "Write a shield as one C header",
+		Long: `Export writes a shield as one C99 header, which is also valid C++. The header
+has constant tables, and no allocation or library call. Its function
+PREFIX_filter gives the same status and the same bits as the Go runtime.`,
+		Example: `  parapet export rover.shield --c -o rover.h
+  parapet export rover.shield --c --prefix indoors -o indoors.h`,
+		Args:              needArgs("FILE"),
+		ValidArgsFunction: completeFiles("shield"),
+		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+	}
+	cmd.Flags().BoolVar(&f.c, "c", false, "export as C (required)")
+	cmd.Flags().StringVar(&f.prefix, "prefix", "", "begin the C names with `NAME` (default: the shield's name)")
+	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write the header to `FILE`, not to standard output")
+	addJSONFlag(cmd)
+	return cmd
+}
+
+func (f *exportFlags) run(cmd *cobra.Command, path string) error {
+	if !f.c {
+		return usagef("name the language: --c")
+	}
+	if wantsJSON(cmd) && f.output == "" {
+		return usagef("--json needs -o FILE, or the header would share standard output with it")
+	}
+	a, err := loadArtifact(path)
+	if err != nil {
+		return err
+	}
+	if f.prefix == "" {
+		f.prefix = cexport.Prefix(a.Name)
+	}
+	var header bytes.Buffer
+	if err := cexport.Write(&header, a, f.prefix); err != nil {
+		return err
+	}
+	if f.output == "" {
+		_, err := header.WriteTo(cmd.OutOrStdout())
+		return err
+	}
+	if err := checkOutputs([]string{path}, f.output); err != nil {
+		return err
+	}
+	if err := writeOutputs(cmd, output.Bytes(f.output, header.Bytes())); err != nil {
+		return err
+	}
+	function := f.prefix + "_filter"
+	if wantsJSON(cmd) {
+		return writeJSON(cmd, struct {
+			Output   string `json:"output"`
+			Function string `json:"function"`
+		}{f.output, function})
+	}
+	// With -o /dev/stdout, a line more would end up in the header.
+	if !output.IsStream(f.output) {
+		fmt.Fprintf(cmd.OutOrStdout(), "wrote %s; call %s(state, proposed, out)\n", f.output, function)
+	}
+	return nil
+}
