@@ -9,12 +9,13 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"unicode"
 
 	"github.com/parapet-shield/parapet/artifact"
 )
 
 // maxFileSize is the most bytes that a problem file may have.
-const maxFileSize = 2 << 20
+const maxFileSize = 1 << 20
 
 // Load reads a problem file; see [Parse].
 func Load(path string) (*Problem, error) {
@@ -46,10 +47,9 @@ func Parse(name string, data []byte, dir string) (*Problem, error) {
 	if len(data) > maxFileSize {
 		return nil, r.errorf("", "the file is over the limit of %d MiB; is it a log, and not a problem?", maxFileSize>>20)
 	}
-	root, err := parseYAML(data)
-	if err != nil {
-		err.File = name
-		return nil, err
+	root := r.document(data)
+	if r.err != nil {
+		return nil, r.err
 	}
 	p := r.problem(value{node: root})
 	if r.err != nil {
@@ -57,7 +57,7 @@ func Parse(name string, data []byte, dir string) (*Problem, error) {
 	}
 	base := filepath.Base(name)
 	if p.Name == "" {
-		p.Name = strings.ToValidUTF8(strings.TrimSuffix(base, filepath.Ext(base)), "?")
+		p.Name = defaultName(base)
 	}
 	p.Dir, p.origin = dir, r.origin
 	p.Source = artifact.Input{Role: "problem", Name: base, SHA256: sha256.Sum256(data)}
@@ -65,4 +65,11 @@ func Parse(name string, data []byte, dir string) (*Problem, error) {
 		return nil, err
 	}
 	return p.WithDefaults(), nil
+}
+
+// defaultName makes a valid name of a file's.
+func defaultName(base string) string {
+	name := strings.TrimSuffix(base, filepath.Ext(base))
+	name = strings.ToValidUTF8(name[:min(len(name), maxNameLength)], "?")
+	return strings.Join(strings.FieldsFunc(name, unicode.IsControl), " ")
 }

@@ -12,6 +12,11 @@ import (
 	"github.com/parapet-shield/parapet/artifact"
 )
 
+var topKeys = []string{
+	"name", "states", "controls", "avoid", "initial", "horizon", "risk",
+	"confidence", "method", "dynamics", "plant", "data", "learn",
+}
+
 // problem reads the keys of a problem file. It checks how they are written, and
 // leaves to Validate all that a problem built in Go can also get wrong.
 func (r *reader) problem(v value) *Problem {
@@ -19,9 +24,11 @@ func (r *reader) problem(v value) *Problem {
 		r.failAt(v.node, "", "expected the keys of a problem, such as `states:`; `parapet init` writes one to start from")
 		return nil
 	}
-	m := r.mapping(v, "name", "states", "controls", "avoid", "initial", "horizon", "risk",
-		"confidence", "method", "dynamics", "plant", "data", "learn")
-	p := &Problem{Name: r.text(m.get("name"))}
+	m := r.mapping(v, topKeys...)
+	p := new(Problem)
+	if name := m.get("name"); !name.blank() {
+		p.Name = r.text(name)
+	}
 	for _, s := range r.list(r.need(m, "states", "[{name: x, range: [0, 1]}]")) {
 		p.States = append(p.States, r.state(s))
 	}
@@ -46,16 +53,11 @@ func (r *reader) problem(v value) *Problem {
 	p.Horizon = r.count(r.need(m, "horizon", "100"))
 	p.Risk = r.number(r.need(m, "risk", "1e-4"))
 	p.Confidence = r.positive(m.get("confidence"))
-	p.Method = Method(r.text(m.get("method")))
+	p.Method = Method(r.word(m.get("method")))
 	p.Dynamics = r.formulas(m.get("dynamics"), states)
 	p.Data = r.data(m.get("data"), inputs)
 	p.Learn = r.learn(m.get("learn"), states, inputs)
-
-	// Only simulation needs the plant, so a fault in it waits until then.
-	apart := &reader{origin: r.origin}
-	if p.Plant = apart.formulas(m.get("plant"), states); apart.err != nil {
-		p.Plant, r.plant = make([]string, len(states)), apart.err
-	}
+	p.Plant = r.plantFormulas(m.get("plant"), states)
 
 	if p.Dynamics != nil && m.get("data").blank() {
 		if d := slices.IndexFunc(p.States, func(s State) bool { return s.Noise == nil }); d >= 0 {
@@ -150,13 +152,16 @@ func (r *reader) formulas(v value, states []string) []string {
 	return texts
 }
 
+// micro spells the micro sign and the Greek mu as u.
+var micro = strings.NewReplacer("\u00b5", "u", "\u03bc", "u")
+
 func (r *reader) data(v value, inputs []string) Data {
 	m := r.mapping(v, "files", "columns", "stride", "time", "time_unit", "time_format", "period", "decimal", "control_files")
 	d := Data{
 		Files:        r.paths(m.get("files")),
 		Stride:       r.count(m.get("stride")),
 		Time:         r.column(m.get("time")),
-		TimeUnit:     r.text(m.get("time_unit")),
+		TimeUnit:     micro.Replace(r.word(m.get("time_unit"))),
 		TimeFormat:   r.text(m.get("time_format")),
 		Period:       r.seconds(m.get("period")),
 		Decimal:      r.text(m.get("decimal")),
@@ -210,7 +215,7 @@ func (r *reader) seconds(v value) float64 {
 
 func (r *reader) learn(v value, states, inputs []string) Learn {
 	m := r.mapping(v, "kernel", "states")
-	l := Learn{Kernel: Kernel(r.text(m.get("kernel")))}
+	l := Learn{Kernel: Kernel(r.word(m.get("kernel")))}
 	if priors := r.mapping(m.get("states"), states...); len(priors.values) > 0 {
 		l.States = map[string]Prior{}
 		for _, name := range states {

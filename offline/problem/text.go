@@ -2,6 +2,7 @@ package problem
 
 import (
 	"bytes"
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -15,7 +16,6 @@ import (
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 
 // decodeLines returns the lines of a file in UTF-8, whichever editor saved it.
-// A line that is not Unicode is read as Windows-1252, which extends Latin-1.
 func decodeLines(data []byte) ([]string, *Error) {
 	if wide := wideEncoding(data); wide != nil {
 		var err error
@@ -28,7 +28,7 @@ func decodeLines(data []byte) ([]string, *Error) {
 	for i, line := range lines {
 		line = strings.TrimLeft(line, "\ufeff")
 		if !utf8.ValidString(line) {
-			line, _ = charmap.Windows1252.NewDecoder().String(line) // every byte has a character
+			line = decodeLegacy(line)
 		}
 		if strings.ContainsFunc(line, func(r rune) bool { return r != '\t' && unicode.IsControl(r) }) {
 			return nil, &Error{Line: i + 1, Message: "the line holds a control character; a problem is a YAML text file, best saved as UTF-8"}
@@ -36,7 +36,7 @@ func decodeLines(data []byte) ([]string, *Error) {
 		if rest := strings.TrimSpace(line); rest == "" || rest[0] == '#' {
 			line = strings.Map(plainSpace, line)
 		}
-		lines[i] = indentWithSpaces(line)
+		lines[i] = breakSpaces(line)
 	}
 	return lines, nil
 }
@@ -66,9 +66,38 @@ func plainSpace(r rune) rune {
 	return r
 }
 
-// indentWithSpaces turns the no-break spaces that text from a web page is
-// indented with into plain ones. YAML would take them for part of a key.
-func indentWithSpaces(line string) string {
-	body := strings.TrimLeft(line, " \u00a0")
-	return strings.Repeat(" ", utf8.RuneCountInString(line[:len(line)-len(body)])) + body
+var quotedOrNoBreak = regexp.MustCompile(`'[^']*'|"[^"]*"|\x{a0}`)
+
+// breakSpaces turns the no-break spaces of text from a web page into plain ones,
+// except within quotes. YAML would take them for part of a key or a value.
+func breakSpaces(line string) string {
+	const noBreak = "\u00a0"
+	if !strings.Contains(line, noBreak) {
+		return line
+	}
+	return quotedOrNoBreak.ReplaceAllStringFunc(line, func(s string) string {
+		if s == noBreak {
+			return " "
+		}
+		return s
+	})
+}
+
+var beyondASCII = regexp.MustCompile(`[^\x00-\x7f]+`)
+
+// decodeLegacy reads a line that is not all UTF-8. One or two other bytes in a
+// row are taken for the accents of Windows-1252, which extends Latin-1. Longer
+// runs, and the first bytes of Shift JIS kana, belong to some other code page,
+// and become the replacement character.
+func decodeLegacy(line string) string {
+	return beyondASCII.ReplaceAllStringFunc(line, func(run string) string {
+		switch {
+		case utf8.ValidString(run):
+			return run
+		case len(run) > 2 || run[0] >= 0x81 && run[0] <= 0x83:
+			return string(unicode.ReplacementChar)
+		}
+		text, _ := charmap.Windows1252.NewDecoder().String(run) // every byte has a character
+		return text
+	})
 }

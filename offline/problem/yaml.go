@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -17,12 +18,30 @@ const (
 	maxExpanded = 4 * maxFileSize // bytes of text, and one more for each value
 )
 
-// parseYAML returns the root of the file's one document.
-func parseYAML(data []byte) (*yaml.Node, *Error) {
-	lines, bad := decodeLines(data)
-	if bad != nil {
-		return nil, bad
+// document returns the root of a file. A fault that lies in the plant alone is
+// kept for later, and the plant left out.
+func (r *reader) document(data []byte) *yaml.Node {
+	var root *yaml.Node
+	lines, fault := decodeLines(data)
+	if fault == nil {
+		root, fault = parseYAML(lines)
 	}
+	if fault == nil {
+		return root
+	}
+	fault.File = r.file
+	if rest := withoutPlant(lines); rest != nil {
+		if root, again := parseYAML(rest); again == nil {
+			r.plant = fault
+			return root
+		}
+	}
+	r.err = fault
+	return nil
+}
+
+// parseYAML returns the root of the text's one document.
+func parseYAML(lines []string) (*yaml.Node, *Error) {
 	var root *yaml.Node
 	for decoder := yaml.NewDecoder(strings.NewReader(strings.Join(lines, "\n"))); ; {
 		var document yaml.Node
@@ -31,7 +50,7 @@ func parseYAML(data []byte) (*yaml.Node, *Error) {
 			return nil, &Error{Message: "the file is empty; `parapet init` writes a problem to start from"}
 		case errors.Is(err, io.EOF):
 			budget := maxExpanded
-			return root, checkSize(root, 0, &budget)
+			return root, checkNodes(root, 0, &budget)
 		case err != nil:
 			return nil, syntaxError(err, lines)
 		case len(document.Content) == 0 || isEmpty(document.Content[0]):
@@ -43,19 +62,23 @@ func parseYAML(data []byte) (*yaml.Node, *Error) {
 	}
 }
 
-// checkSize refuses a document that its aliases make huge or endless.
-func checkSize(n *yaml.Node, depth int, budget *int) *Error {
+// checkNodes refuses a document that its aliases make huge or endless, or that
+// has undecoded text outside its comments.
+func checkNodes(n *yaml.Node, depth int, budget *int) *Error {
 	if *budget -= 1 + len(n.Value); *budget < 0 {
 		return &Error{Line: n.Line, Message: fmt.Sprintf("aliases expand the file beyond %d MiB; use fewer", maxExpanded>>20)}
 	}
 	if depth > maxNesting {
 		return &Error{Line: n.Line, Message: fmt.Sprintf("values or aliases are nested more than %d deep; flatten them", maxNesting)}
 	}
+	if strings.ContainsRune(n.Value, unicode.ReplacementChar) {
+		return &Error{Line: n.Line, Message: "the text is damaged, or in a code page that cannot be told from others; save the file as UTF-8"}
+	}
 	if n.Kind == yaml.AliasNode {
-		return checkSize(n.Alias, depth+1, budget)
+		return checkNodes(n.Alias, depth+1, budget)
 	}
 	for _, child := range n.Content {
-		if err := checkSize(child, depth+1, budget); err != nil {
+		if err := checkNodes(child, depth+1, budget); err != nil {
 			return err
 		}
 	}
@@ -73,6 +96,7 @@ var cures = []struct{ symptom, cure string }{
 	{"cannot start any token", "put text that starts with ` @ or % in 'single quotes'"},
 	{"',' or", "close each bracket, and put text that holds one of ,:[]{} in 'single quotes'"},
 	{"end of stream", "close the quotation mark"},
+	{"sequence entries", "put text that starts with - and a space in 'single quotes'"},
 	{"max depth", "flatten the values"},
 	{"", "check the indentation, and that a space follows each key's colon"},
 }
@@ -82,8 +106,11 @@ func syntaxError(err error, lines []string) *Error {
 	parts := yamlError.FindStringSubmatch(err.Error())
 	reported, _ := strconv.Atoi(parts[1]) // 0 where there is none
 	line := faultyLine(err, lines, reported)
-	if text := lines[line-1]; strings.HasPrefix(strings.TrimLeft(text, " -"), "\t") {
+	switch text := strings.TrimLeft(lines[line-1], " -"); {
+	case strings.HasPrefix(text, "\t"):
 		return &Error{Line: line, Message: "the line is indented with a tab, which YAML forbids; indent with spaces"}
+	case strings.HasPrefix(text, "```"):
+		return &Error{Line: line, Message: "the line is a Markdown fence, not YAML; remove it and its partner"}
 	}
 	e := &Error{Line: line}
 	for _, c := range cures {

@@ -39,7 +39,7 @@ func mask(text string) (string, map[int]word, error) {
 		at := masked.Len()
 		w, size, err := scanWord(rest)
 		r, width := utf8.DecodeRuneInString(rest)
-		switch {
+		switch r = PlainSign(r); {
 		case err != nil:
 			return "", nil, errorAt(at, "%v", err)
 		case size > 0 && afterValue:
@@ -70,6 +70,17 @@ func mask(text string) (string, map[int]word, error) {
 		return "", nil, errors.New("a ( is never closed; add the )")
 	}
 	return masked.String(), words, nil
+}
+
+// PlainSign turns the minus and times signs of typeset text into - and *.
+func PlainSign(r rune) rune {
+	switch r {
+	case '−', '–':
+		return '-'
+	case '×', '·', '⋅':
+		return '*'
+	}
+	return r
 }
 
 // scanWord reads the word that s starts with. Its size is 0 if there is none.

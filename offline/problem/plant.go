@@ -1,0 +1,59 @@
+package problem
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// plantFormulas reads the plant. Only simulation needs it, so a fault in it is
+// kept for PlantFunc, and the formulas are then empty.
+//
+// A key of the problem that is indented under plant is refused at once: to pass
+// over a stray avoid would be to compile a shield without its obstacles.
+func (r *reader) plantFormulas(v value, states []string) []string {
+	if v.given() {
+		r.refuseStrays(v.node, states)
+	}
+	apart := &reader{origin: r.origin, err: r.plant}
+	texts := apart.formulas(v, states)
+	if r.plant = apart.err; r.plant != nil {
+		return make([]string, len(states))
+	}
+	return texts
+}
+
+func (r *reader) refuseStrays(n *yaml.Node, states []string) {
+	for i, child := range n.Content {
+		isKey := n.Kind == yaml.MappingNode && i%2 == 0
+		if isKey && slices.Contains(topKeys, child.Value) && !slices.Contains(states, child.Value) {
+			r.failAt(child, "plant", "%q is a key of the problem, not a state; move it to the start of its line", child.Value)
+		}
+		r.refuseStrays(child, states)
+	}
+}
+
+var (
+	plantKey = regexp.MustCompile(`^plant\s*:`)
+	strayKey = regexp.MustCompile(`\b(` + strings.Join(topKeys, "|") + `)["']?\s*:`)
+)
+
+// withoutPlant returns the lines with those of the plant made blank. It returns
+// nil if there is no plant, or if its lines may hold another key of the problem.
+func withoutPlant(lines []string) []string {
+	start := slices.IndexFunc(lines, plantKey.MatchString)
+	if start < 0 {
+		return nil
+	}
+	rest := slices.Clone(lines)
+	rest[start] = plantKey.ReplaceAllString(lines[start], " ")
+	for i := start; i < len(rest) && (rest[i] == "" || strings.Contains(" \t#", rest[i][:1])); i++ {
+		if !strings.HasPrefix(strings.TrimSpace(rest[i]), "#") && strayKey.MatchString(rest[i]) {
+			return nil
+		}
+		rest[i] = ""
+	}
+	return rest
+}
