@@ -25,7 +25,7 @@ func (m fixedModel) Noise() []problem.Noise { return m.noise }
 
 func modelOf(t *testing.T, p *problem.Problem, halfWidth float64) fixedModel {
 	t.Helper()
-	m := fixedModel{mean: must(p.DynamicsFunc())(t), halfWidth: func(float64) float64 { return halfWidth }}
+	m := fixedModel{mean: must(formulas(p))(t), halfWidth: func(float64) float64 { return halfWidth }}
 	for _, s := range p.States {
 		m.noise = append(m.noise, *s.Noise)
 	}
@@ -33,8 +33,8 @@ func modelOf(t *testing.T, p *problem.Problem, halfWidth float64) fixedModel {
 }
 
 func TestSketchFollowsTheMean(t *testing.T) {
-	for text, tolerance := range map[string]float64{cart: 1e-12, dubins: 2e-3, pendulum: 2e-4} {
-		p := parse(t, text)
+	for name, tolerance := range map[string]float64{"cart": 1e-12, "dubins": 2e-3, "pendulum": 2e-4} {
+		p := loadExample(t, name)
 		m := modelOf(t, p, 0)
 		quick, rng := sketch(p, m.mean), newRand(1, 0, sampleStream)
 		state, control, got, want := make([]float64, 2), make([]float64, 1), make([]float64, 2), make([]float64, 2)
