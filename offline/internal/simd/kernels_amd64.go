@@ -1,0 +1,76 @@
+//go:build !purego
+
+package simd
+
+import "golang.org/x/sys/cpu"
+
+func detect() instructionSet {
+	switch {
+	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
+		return portable
+	case cpu.X86.HasAVX512F:
+		return avx512
+	}
+	return avx2
+}
+
+func (t *tile) run() {
+	// The assembly checks no bounds, so touch the last value of each operand.
+	_ = t.c[(t.rows-1)*t.cStride+Lanes-1]
+	if t.depth > 0 {
+		_ = t.a.data[(t.rows-1)*t.a.down+(t.depth-1)*t.a.across]
+		_ = t.b[(t.depth-1)*t.bStride+Lanes-1]
+	}
+	switch {
+	case chosen == portable:
+		t.runPortable()
+	case chosen == avx512 && t.rows == 1:
+		rowAVX512(t)
+	case chosen == avx512:
+		tileAVX512(t)
+	case t.rows == 1:
+		rowAVX2(t)
+	default:
+		tileAVX2(t)
+	}
+}
+
+func gaussian(out, points []float64, stride int, centre []float64) {
+	switch chosen {
+	case avx512:
+		gaussianAVX512(out, points, stride, centre)
+	case avx2:
+		gaussianAVX2(out, points, stride, centre)
+	default:
+		gaussianPortable(out, points, stride, centre)
+	}
+}
+
+func squareSums(out, data []float64, stride, rows int) {
+	if chosen == portable {
+		squareSumsPortable(out, data, stride, rows)
+		return
+	}
+	squareSumsAVX2(out, data, stride, rows)
+}
+
+//go:noescape
+func tileAVX512(t *tile)
+
+//go:noescape
+func rowAVX512(t *tile)
+
+//go:noescape
+func tileAVX2(t *tile)
+
+//go:noescape
+func rowAVX2(t *tile)
+
+//go:noescape
+func gaussianAVX512(out, points []float64, stride int, centre []float64)
+
+//go:noescape
+func gaussianAVX2(out, points []float64, stride int, centre []float64)
+
+//go:noescape
+func squareSumsAVX2(out, data []float64, stride, rows int)

@@ -1,0 +1,13 @@
+//go:build !amd64 || purego
+
+package simd
+
+func detect() instructionSet { return portable }
+
+func (t *tile) run() { t.runPortable() }
+
+func gaussian(out, points []float64, stride int, centre []float64) {
+	gaussianPortable(out, points, stride, centre)
+}
+
+func squareSums(out, data []float64, stride, rows int) { squareSumsPortable(out, data, stride, rows) }
