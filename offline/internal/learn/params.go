@@ -3,6 +3,16 @@
 // pairs of a grid. docs/learning.md derives the bounds.
 package learn
 
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/parapet-shield/parapet/offline/internal/noise"
+	"github.com/parapet-shield/parapet/offline/problem"
+)
+
 // Params are the choices that fix one state's model, given the problem and its
 // logs. The certificate stores them under these field names.
 type Params struct {
@@ -21,21 +31,110 @@ type Params struct {
 	// noise's own, or more.
 	Scale float64
 
-	// The rest decide how tight the boxes are, never whether they hold.
-
 	// Pivots are the points, in scaled inputs and one after another, that span
-	// the low-rank part of the kernel.
+	// the low-rank part of the kernel. They decide how tight the boxes are,
+	// never whether they hold.
 	Pivots []float64
-
-	// Lattice and Coarse count, by input, the intervals of the lattices on
-	// which the band and the curvature are evaluated. 0 stands for the values
-	// of a discrete control.
-	Lattice []int
-	Coarse  []int
 }
 
 // A Value is a hyperparameter and where it came from.
 type Value struct {
 	Value     float64
 	Estimated bool // from the logs, not stated by the user
+}
+
+// statedParams returns what the problem says of a state's model. The rest is
+// marked as estimated and has no value yet.
+func statedParams(p *problem.Problem, state int) Params {
+	value := func(x *float64) Value {
+		if x == nil {
+			return Value{Estimated: true}
+		}
+		return Value{Value: *x}
+	}
+	s := p.States[state]
+	prior := p.Learn.States[s.Name]
+	q := Params{
+		Kernel: string(p.Learn.Kernel), Amplitude: value(prior.Amplitude), NormBound: value(prior.NormBound),
+		NoiseEstimated: s.Noise == nil,
+	}
+	if p.Learn.Kernel == problem.LinearSE {
+		q.Linear = value(prior.Linear)
+	}
+	for _, a := range p.Inputs() {
+		l, stated := prior.Lengthscales[a.Name]
+		q.Lengthscales = append(q.Lengthscales, Value{l, !stated})
+	}
+	if s.Noise != nil {
+		q.NoiseSD, q.NoiseBound = s.Noise.SD, s.Noise.Bound
+	}
+	return q
+}
+
+func (q *Params) law() noise.Law { return noise.Law{SD: q.NoiseSD, Bound: q.NoiseBound} }
+
+// kernel lists the amplitude, the linear amplitude and the length scales.
+func (q *Params) kernel() []*Value {
+	values := []*Value{&q.Amplitude, &q.Linear}
+	for d := range q.Lengthscales {
+		values = append(values, &q.Lengthscales[d])
+	}
+	return values
+}
+
+// check compares recorded parameters with what the problem states, and the
+// estimated ones with the limits of the search that should have given them.
+func (q *Params) check(stated *Params, t *target) error {
+	inputs := len(stated.Lengthscales)
+	switch {
+	case q.Kernel != stated.Kernel:
+		return fmt.Errorf("its kernel is not %s", stated.Kernel)
+	case len(q.Lengthscales) != inputs:
+		return fmt.Errorf("it has %d length scales for %d inputs", len(q.Lengthscales), inputs)
+	case len(q.Pivots)%inputs != 0 || len(q.Pivots) > maxRank*inputs || len(q.Pivots) > 0 && q.Amplitude.Value == 0:
+		return fmt.Errorf("it cannot have %d pivot coordinates", len(q.Pivots))
+	case q.NoiseEstimated != stated.NoiseEstimated || q.NoiseBound != stated.NoiseBound ||
+		!q.NoiseEstimated && q.NoiseSD != stated.NoiseSD:
+		return errors.New("its noise is not the problem's")
+	case !(q.Scale >= q.law().Scale() && q.Scale > 0 && q.Scale <= huge):
+		return fmt.Errorf("its sub-Gaussian constant, %v, does not cover the noise or is out of range", q.Scale)
+	case !q.NormBound.agrees(stated.NormBound, 0, huge):
+		return fmt.Errorf("its norm bound, %v, is not one that the problem allows", q.NormBound.Value)
+	}
+	for i, v := range q.kernel() {
+		if r := t.searchRange(i); !v.agrees(*stated.kernel()[i], 0.99*r.least, 1.01*r.most) {
+			return fmt.Errorf("its kernel parameter %v is not one that the problem allows", v.Value)
+		}
+	}
+	for _, z := range q.Pivots {
+		if !(math.Abs(z) <= 2*reach) {
+			return fmt.Errorf("a pivot lies at %v, far outside the ranges", z)
+		}
+	}
+	return nil
+}
+
+// agrees reports whether v is the stated value or, if none is stated, an
+// estimate within limits.
+func (v Value) agrees(stated Value, least, most float64) bool {
+	if !stated.Estimated {
+		return v == stated
+	}
+	return v.Estimated && least <= v.Value && v.Value <= most
+}
+
+// rounded returns x to three significant digits.
+func rounded(x float64) float64 {
+	r, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', 2, 64), 64) // it reads all that FormatFloat writes
+	return r
+}
+
+// roundedUp returns the least number of three significant digits that is at
+// least x, for x >= 0.
+func roundedUp(x float64) float64 {
+	r := rounded(x)
+	for above := x; r < x; r = rounded(above) {
+		above *= 1.0005
+	}
+	return r
 }

@@ -105,3 +105,20 @@ func SolveTransposed(l, b Matrix) {
 		}
 	}
 }
+
+// Inverse returns the upper triangle of the inverse of l*l', for a lower
+// triangular l. Values below the diagonal mean nothing.
+func Inverse(l Matrix) Matrix {
+	n := l.Rows
+	root, inverse := New(n, n), New(n, n)
+	for i := range n {
+		root.Row(i)[i] = 1
+	}
+	for j := 0; j < n; j += Lanes {
+		end := min(j+Lanes, n)
+		below := root.Band(j, n)
+		Solve(l.Band(j, n).Columns(j, n), below.Columns(j, end))
+		AddTransposedProduct(inverse.Band(0, end).Columns(j, end), below.Columns(0, end), below.Columns(j, end))
+	}
+	return inverse
+}
