@@ -5,14 +5,14 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/parapet-shield/parapet/offline/internal/interval"
+	"github.com/parapet-shield/parapet/offline/internal/formula"
 	"github.com/parapet-shield/parapet/offline/internal/simd"
 )
 
 // A prediction is room for the work of Predict.
 type prediction struct {
 	x, z, point []float64 // [input]: wrapped; scaled; in length scales
-	box         []interval.Interval
+	box         formula.Box
 	features    []float64
 	pivots      []simd.Matrix // [state][input][pivot]
 }
@@ -21,7 +21,7 @@ func (m *Model) newPrediction() *prediction {
 	n := len(m.sample.axes)
 	w := &prediction{
 		x: make([]float64, n), z: make([]float64, n), point: make([]float64, n),
-		box: make([]interval.Interval, n), features: make([]float64, simd.Pad(maxRank+n+1)),
+		features: make([]float64, simd.Pad(maxRank+n+1)),
 	}
 	for _, g := range m.states {
 		w.pivots = append(w.pivots, g.basis.pivots.Transposed())
@@ -44,7 +44,7 @@ func (m *Model) Predict(state, control, mean, halfWidth []float64) {
 		w.z[d] = scaled(a, w.x[d])
 	}
 	for d, g := range m.states {
-		prior, radius := g.target.prior.at(w.x, w.box)
+		prior, radius := g.target.prior.at(w.x, &w.box)
 		learned, variance, rest := g.at(w, w.pivots[d])
 		mean[d] = prior + learned + (state[d] - w.x[d])
 		halfWidth[d] = g.band.halfWidth(variance, rest) + radius + g.rounding(g.band.norm) + sumError*math.Abs(mean[d])

@@ -43,32 +43,35 @@ func wrapped(a artifact.Axis, x float64) float64 {
 
 // A priorMean is the part of a state's successor that is not learned.
 type priorMean struct {
-	formula  *formula.Formula // the state's dynamics; where it is nil, the rest applies
+	formula  *formula.Encloser // the state's dynamics; where it is nil, the rest applies
 	constant float64
 	carried  int // the input that is added to the constant, or -1
 }
 
 func newPriorMean(p *problem.Problem, state int) (priorMean, error) {
 	prior := priorMean{carried: -1}
-	var err error
 	switch a := p.States[state].Axis; {
 	case p.Dynamics != nil:
 		var names []string
 		for _, input := range p.Inputs() {
 			names = append(names, input.Name)
 		}
-		prior.formula, err = formula.Parse(p.Dynamics[state], names)
+		f, err := formula.Parse(p.Dynamics[state], names)
+		if err != nil {
+			return prior, err
+		}
+		prior.formula = f.Encloser()
 	case a.Periodic: // the wrapped successor jumps; the increment does not
 		prior.carried = state
 	case p.Method != problem.Paper:
 		prior.constant = middle(a)
 	}
-	return prior, err
+	return prior, nil
 }
 
 // at returns the prior mean at the wrapped inputs x and a bound on its rounding
 // error. Both are NaN where the formula is undefined. Box is scratch.
-func (m priorMean) at(x []float64, box []interval.Interval) (mean, radius float64) {
+func (m priorMean) at(x []float64, box *formula.Box) (mean, radius float64) {
 	switch {
 	case m.carried >= 0:
 		return x[m.carried], 0
@@ -78,7 +81,7 @@ func (m priorMean) at(x []float64, box []interval.Interval) (mean, radius float6
 	for d := range x {
 		box[d] = interval.Point(x[d])
 	}
-	y := m.formula.Natural(box)
+	y := m.formula.Enclose(box)
 	if !y.Defined() || !(y.Hi-y.Lo <= huge) {
 		return math.NaN(), math.NaN()
 	}
@@ -147,7 +150,7 @@ func newTarget(p *problem.Problem, state int, s *sample, data *logs.Transitions)
 		return nil, err
 	}
 	t := &target{sample: s, axis: p.States[state].Axis, prior: prior}
-	x, box := make([]float64, len(s.axes)), make([]interval.Interval, len(s.axes))
+	x, box := make([]float64, len(s.axes)), new(formula.Box)
 	defined := make([]int, 0, len(s.steps))
 	for row, step := range s.steps {
 		for d, a := range s.axes {
