@@ -5,10 +5,8 @@ package blame
 import (
 	"context"
 	"fmt"
-	"math"
 	"strings"
 
-	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/expect"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
@@ -43,12 +41,23 @@ type easing struct {
 	noise float64 // the factor on the noise
 }
 
+var moreCells = easing{finer: true, noise: 1}
+
 // Find returns the likeliest cause.
 func Find(ctx context.Context, c Case) (Verdict, error) {
-	fine := refine(c.Problem)
+	v, err := c.find(ctx)
+	if c.Problem.Method == problem.Paper && v.Cause != "method" {
+		v.Advice += "; this was tried with method: region, which asks for less"
+	}
+	return v, err
+}
+
+func (c Case) find(ctx context.Context) (Verdict, error) {
+	ladder := refinements(c.Problem)
+	fine := ladder[len(ladder)-1]
 	experiments := c.experiments(fine)
 	for k, e := range experiments {
-		if e.finer && !e.exact && e.noise == 1 && fine == c.Problem || e.exact && e.noise == 1 && c.Gap == nil {
+		if e.easing == moreCells && fine == c.Problem || e.exact && e.noise == 1 && c.Gap == nil {
 			continue // it would change nothing
 		}
 		work.Report(ctx, "explaining", float64(k)/float64(len(experiments)))
@@ -56,20 +65,33 @@ func Find(ctx context.Context, c Case) (Verdict, error) {
 		if e.finer {
 			p = fine
 		}
-		ok, err := c.feasible(work.WithProgress(ctx, func(string, float64) {}), p, e.easing)
-		if err != nil {
+		switch ok, err := c.feasible(ctx, p, e.easing); {
+		case err != nil:
 			return Verdict{}, err
-		}
-		if ok {
+		case ok && e.easing == moreCells:
+			return c.fewestCells(ctx, ladder[1:])
+		case ok:
 			return e.verdict(), nil
 		}
 	}
 	return c.authority(fine), nil
 }
 
+// fewestCells advises the first grid that is certifiable, given that the last is.
+func (c Case) fewestCells(ctx context.Context, ladder []*problem.Problem) (Verdict, error) {
+	for ; len(ladder) > 1; ladder = ladder[1:] {
+		if ok, err := c.feasible(ctx, ladder[0], moreCells); err != nil {
+			return Verdict{}, err
+		} else if ok {
+			break
+		}
+	}
+	return Verdict{"cells", "coarse cells: the problem is certifiable on a finer grid", "use cells " + listCells(ladder[0]) + " or more"}, nil
+}
+
 type experiment struct {
 	easing
-	verdict func() Verdict
+	verdict func() Verdict // nil for moreCells, whose verdict takes more experiments
 }
 
 // experiments lists the easings to try, the cheapest to act on first.
@@ -102,9 +124,7 @@ func (c Case) experiments(fine *problem.Problem) []experiment {
 		}})
 	}
 	return append(list,
-		experiment{easing{finer: true, noise: 1}, func() Verdict {
-			return Verdict{"cells", "coarse cells: the problem is certifiable on a finer grid", "use " + cells}
-		}},
+		experiment{easing: moreCells},
 		experiment{easing{exact: true, noise: 1}, data("")},
 		experiment{easing{noise: 0.25}, noisy("a quarter of it")},
 		experiment{easing{finer: true, exact: true, noise: 1}, data(", and with " + cells + ",")},
@@ -130,6 +150,7 @@ func (c Case) authority(fine *problem.Problem) Verdict {
 }
 
 func (c Case) feasible(ctx context.Context, p *problem.Problem, e easing) (bool, error) {
+	ctx = work.WithProgress(ctx, func(string, float64) {})
 	task := barrier.Task{Grid: grid.New(p), Horizon: p.Horizon, Risk: p.Risk}
 	for _, law := range c.Noise {
 		task.Noise = append(task.Noise, noise.Law{SD: law.SD * e.noise, Bound: law.Bound * e.noise})
@@ -143,44 +164,6 @@ func (c Case) feasible(ctx context.Context, p *problem.Problem, e easing) (bool,
 		return false, err
 	}
 	return region.Feasible(ctx, task, table)
-}
-
-// refine returns the problem with as many more cells as an experiment can
-// afford, or p itself if that is too few to matter.
-func refine(p *problem.Problem) *problem.Problem {
-	const affordable, mostPerAxis = 1.5e6, 400
-	fine := p.WithDefaults()
-	var axes []*artifact.Axis
-	for d := range fine.States {
-		axes = append(axes, &fine.States[d].Axis)
-	}
-	for d := range fine.Controls {
-		if fine.Controls[d].Values == nil {
-			axes = append(axes, &fine.Controls[d].Axis)
-		}
-	}
-	// Doubling the coarsest axis, again and again, keeps every old edge.
-	pairs, doubled := float64(grid.Count(p.Inputs())), false
-	for ; 2*pairs <= affordable; pairs *= 2 {
-		coarsest, least := axes[0], math.MaxInt
-		for d, a := range axes {
-			cells := a.Cells
-			if d >= len(fine.States) {
-				cells *= 4 // a control needs fewer
-			}
-			if cells < least {
-				coarsest, least = a, cells
-			}
-		}
-		if 2*least > mostPerAxis {
-			break
-		}
-		coarsest.Cells, doubled = 2*coarsest.Cells, true
-	}
-	if !doubled || fine.Validate() != nil {
-		return p
-	}
-	return fine
 }
 
 func listCells(p *problem.Problem) string {

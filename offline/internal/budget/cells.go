@@ -9,56 +9,70 @@ import (
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
+// controlCells is about the most control cells to choose, over all controls.
+const controlCells = 4096
+
+// An openAxis gets its share of a common number of cells, up to its most.
+type openAxis struct {
+	*artifact.Axis
+	share, most float64
+}
+
 // ChooseCells gives cells to every axis that has none, as many as compile in
 // seconds, and returns those axes.
 func ChooseCells(p *problem.Problem) (chosen []artifact.Axis) {
-	pairs, most := 1.2e6, 256.0
+	affordable, unit := 1.2e6, 250.0
 	switch {
 	case p.Method == problem.Paper: // it solves an LP for each pair removed
-		pairs, most = 2000, 20
+		affordable, unit = 2000, 20
 	case len(p.States) > 2:
-		pairs = 3e6
+		affordable = 3e6
 	}
-
-	// An open axis gets cells in proportion to its share. A control's cell
-	// blurs one step; a state's also blurs the barrier.
-	type open struct {
-		axis  *artifact.Axis
-		share float64
-	}
-	var axes []open
-	consider := func(a *artifact.Axis, share float64) {
-		if a.Cells > 0 {
-			pairs /= float64(a.Cells)
-			return
+	axes := openAxes(p)
+	for ; unit >= 2; unit-- {
+		for _, a := range axes {
+			a.Cells = tidy(min(unit*a.share, a.most))
 		}
-		axes, pairs = append(axes, open{a, share}), pairs/share
-	}
-	for d := range p.States {
-		consider(&p.States[d].Axis, 1)
-	}
-	for d := range p.Controls {
-		share := 1 / float64(len(p.States)*len(p.Controls))
-		if p.Controls[d].Periodic { // a whole turn goes out and back
-			share *= 2
+		pairs := 1.0
+		for _, a := range p.Inputs() {
+			pairs *= float64(a.Cells)
 		}
-		consider(&p.Controls[d].Axis, share)
+		if pairs <= affordable {
+			break
+		}
 	}
-	unit := math.Min(math.Pow(pairs, 1/float64(len(axes))), most)
-	if len(p.Controls) > 1 { // keep within the limit on control cells
-		unit = math.Min(unit, math.Pow(artifact.MaxControlCells/16, 1/float64(len(p.Controls)))*float64(len(p.States)))
-	}
-	for _, o := range axes {
-		o.axis.Cells = tidy(unit * o.share)
-		chosen = append(chosen, *o.axis)
+	for _, a := range axes {
+		chosen = append(chosen, *a.Axis)
 	}
 	return chosen
 }
 
-// tidy rounds a number of cells to one that gives readable edges.
+// openAxes lists the axes without cells. A control's share is smaller than a
+// state's: its cell blurs one step, where a state's also blurs the barrier.
+func openAxes(p *problem.Problem) (axes []openAxis) {
+	for d := range p.States {
+		if a := &p.States[d].Axis; a.Cells == 0 {
+			axes = append(axes, openAxis{a, 1, math.Inf(1)})
+		}
+	}
+	controls := float64(len(p.Controls))
+	for d := range p.Controls {
+		if a := &p.Controls[d].Axis; a.Cells == 0 {
+			share := 1 / (float64(len(p.States)) * controls)
+			if a.Periodic { // a whole turn goes out and back
+				share *= 2
+			}
+			axes = append(axes, openAxis{a, share, math.Pow(controlCells, 1/controls)})
+		}
+	}
+	return axes
+}
+
+// tidy rounds a number of cells to one that gives readable edges. Three are
+// the fewest that tell both ends of a range from its middle.
 func tidy(cells float64) int {
 	if cells >= 30 {
 		return 10 * int(math.Round(cells/10))
 	}
-	return max(2, int(math.Round(cells)))
+	return max(3, int(math.Round(cells)))
 }

@@ -4,13 +4,10 @@ package region
 
 import (
 	"context"
-	"fmt"
-	"math"
 	"slices"
 
 	"github.com/parapet-shield/parapet/offline/internal/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/expect"
-	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/noise"
 	"github.com/parapet-shield/parapet/offline/internal/work"
 )
@@ -155,26 +152,4 @@ func (s *solver) search(ctx context.Context, budget int64) (*attempt, error) {
 	}
 	work.Report(ctx, "barrier", 1)
 	return best, nil
-}
-
-// refuse finds the least risk that some beta does certify.
-func (s *solver) refuse(ctx context.Context, failed *attempt) error {
-	refusal := &barrier.Infeasible{Best: 1, Reason: fmt.Sprintf("no cell is safe for %d steps at a risk of %g", s.Horizon, s.Risk)}
-	if cell := failed.hardest(s.Grid); len(s.Grid.Initial) > 0 {
-		refusal.Reason = fmt.Sprintf("the initial cell (%s) is not safe for %d steps at a risk of %g",
-			grid.Describe(s.Grid.States, cell), s.Horizon, s.Risk)
-	}
-	var a *attempt
-	for share := 0.5 / s.Risk; share > 0.01 && !s.noiseless(); share /= 2 {
-		var err error
-		if a, err = s.leastBarrier(ctx, s.beta(share), a); err != nil {
-			return err
-		}
-		eta := a.values[a.hardest(s.Grid)]
-		refusal.Best = math.Min(refusal.Best, barrier.Risk(eta, a.beta, s.Horizon))
-		if eta >= refusal.Best { // and it only grows as beta shrinks
-			break
-		}
-	}
-	return refusal
 }
