@@ -69,8 +69,13 @@ func (c *compilation) learn(ctx context.Context) (err error) {
 	if c.data == nil {
 		return nil
 	}
-	c.model, err = learn.Fit(ctx, c.problem, c.data)
-	return err
+	if c.model, err = learn.Fit(ctx, c.problem, c.data); err != nil {
+		return err
+	}
+	for _, note := range c.model.Notes() {
+		c.notef("%s", note)
+	}
+	return nil
 }
 
 // bound forms the image boxes.

@@ -19,6 +19,7 @@ func TestExamplesStayPermissive(t *testing.T) {
 		{"dubins", 1, 0.635, 0.691},
 		{"cart", 0.83, 0.69, 1},
 		{"pendulum", 0.76, 0.52, 1},
+		{"boost", 593000.0 / (799 * 799), 0, 1},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			p, err := problem.Load(filepath.Join("..", "examples", c.name+".yaml"))

@@ -3,6 +3,7 @@ package offline
 import (
 	"context"
 	"fmt"
+	"runtime"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/assemble"
@@ -18,6 +19,7 @@ import (
 // certificate.
 func (c *compilation) write(ctx context.Context, table *expect.Table, s *barrier.Solution) (*Result, error) {
 	work.Report(ctx, "writing", 0)
+	runtime.GC() // so that the tables reuse the solver's memory
 	a := c.describe(s)
 	if a.Guarantee.Risk > c.problem.Risk {
 		return nil, fmt.Errorf("internal error: the barrier gives a risk of %g, above the %g asked for", a.Guarantee.Risk, c.problem.Risk)

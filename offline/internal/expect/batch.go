@@ -2,7 +2,6 @@ package expect
 
 import (
 	"math"
-	"slices"
 
 	"github.com/parapet-shield/parapet/offline/internal/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
@@ -17,7 +16,7 @@ const inflate = 1 + 2*barrier.Inflation
 type batch struct {
 	*Table
 
-	cells    []int32    // the cells with pairs in the batch
+	places   []int32    // in the sweep's list, of the cells with pairs in the batch
 	ends     []int32    // where each cell's pairs end
 	controls []int32    // by pair
 	sides    [][]uint32 // [axis][pair]
@@ -35,9 +34,17 @@ type level struct {
 	values []float64
 }
 
-func (t *Table) newBatch() *batch {
+// newBatch returns a batch with room for so many pairs.
+func (t *Table) newBatch(pairs int) *batch {
 	n := len(t.axes)
-	b := &batch{Table: t, sides: make([][]uint32, n), position: make([]int, n), levels: make([]level, n)}
+	room := func() []int32 { return make([]int32, 0, pairs) }
+	b := &batch{
+		Table: t, places: room(), ends: room(), controls: room(), sides: make([][]uint32, n), bounds: make([]float64, pairs),
+		position: make([]int, n), levels: make([]level, n),
+	}
+	for d := range n {
+		b.sides[d], b.levels[d].order = make([]uint32, 0, pairs), room()
+	}
 	for d := range n - 1 {
 		b.levels[d].count = make([]int32, len(t.axes[d].sides))
 		b.levels[d].values = make([]float64, t.axes[d].stride+overrun)
@@ -45,20 +52,20 @@ func (t *Table) newBatch() *batch {
 	return b
 }
 
-// add puts some of a cell's pairs in the batch.
-func (b *batch) add(cell int32, pick Pick) {
-	start := len(b.controls)
+// add puts some pairs of cells[k] in the batch.
+func (b *batch) add(cells []int32, k int, pick Pick) {
+	cell, start := cells[k], len(b.controls)
 	b.controls = pick(int(cell), b.controls)
 	picked := b.controls[start:]
 	if len(picked) == 0 {
 		return
 	}
-	if last := len(b.position) - 1; start > 0 && b.cells[len(b.cells)-1] == cell-1 && b.position[last]+1 < b.axes[last].Cells {
+	if last := len(b.position) - 1; start > 0 && cells[b.places[len(b.places)-1]] == cell-1 && b.position[last]+1 < b.axes[last].Cells {
 		b.position[last]++
 	} else {
 		grid.Split(b.grid.States, int(cell), b.position)
 	}
-	b.cells, b.ends = append(b.cells, cell), append(b.ends, int32(len(b.controls)))
+	b.places, b.ends = append(b.places, int32(k)), append(b.ends, int32(len(b.controls)))
 	for d := range b.axes {
 		a := &b.axes[d]
 		side, offsets := a.side[a.layout.Base(b.position):], a.layout.Controls
@@ -73,7 +80,6 @@ func (b *batch) add(cell int32, pick Pick) {
 // flush bounds the batch's pairs, hands them over cell by cell, and empties it.
 func (b *batch) flush(values []float64, use Use) {
 	n := len(b.controls)
-	b.bounds = slices.Grow(b.bounds[:0], n)[:n]
 	all := &b.levels[len(b.levels)-1].order // the last axis groups nothing
 	for len(*all) < n {
 		*all = append(*all, int32(len(*all)))
@@ -81,10 +87,10 @@ func (b *batch) flush(values []float64, use Use) {
 	b.contract(0, values, (*all)[:n])
 	start := int32(0)
 	for k, end := range b.ends {
-		use(int(b.cells[k]), b.controls[start:end], b.bounds[start:end])
+		use(int(b.places[k]), b.controls[start:end], b.bounds[start:end])
 		start = end
 	}
-	b.cells, b.ends, b.controls = b.cells[:0], b.ends[:0], b.controls[:0]
+	b.places, b.ends, b.controls = b.places[:0], b.ends[:0], b.controls[:0]
 	for d := range b.sides {
 		b.sides[d] = b.sides[d][:0]
 	}
@@ -151,7 +157,7 @@ func (l *level) group(pairs []int32, sides []uint32) {
 	for _, side := range seen {
 		start, count[side] = start+count[side], start
 	}
-	order := slices.Grow(l.order[:0], len(pairs))[:len(pairs)]
+	order := l.order[:len(pairs)]
 	for _, pair := range pairs {
 		side := sides[pair]
 		order[count[side]] = pair

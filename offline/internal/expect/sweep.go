@@ -11,9 +11,9 @@ import (
 // A Pick appends to controls the control cells to bound in a state cell.
 type Pick func(cell int, controls []int32) []int32
 
-// A Use receives the bounds, at most 1, of the controls picked in a state cell.
-// The slices last until it returns.
-type Use func(cell int, controls []int32, bounds []float64)
+// A Use receives the bounds, at most 1, of the controls picked in the cell at
+// place k of the sweep's list. The slices last until it returns.
+type Use func(k int, controls []int32, bounds []float64)
 
 // A Sweeper bounds pairs under changing barriers. It runs one sweep at a time.
 type Sweeper struct {
@@ -43,9 +43,13 @@ func (t *Table) NewSweeper() *Sweeper {
 // A small batch stays in the processor's cache. Where the noise covers many
 // cells, a large one gains more by sharing.
 const (
-	smallBatch = 1 << 15
+	smallBatch = 1 << 14
 	LargeBatch = 1 << 20
 )
+
+// Slab returns how many cells a sweep needs to run at full speed. It does not
+// depend on the processors.
+func (s *Sweeper) Slab() int { return min(s.grid.Cells, max(2*s.size, s.grid.Cells/8)) }
 
 // Sweep bounds the picked pairs of the listed cells under the barrier b, whose
 // values lie in [0, 1] and must not change meanwhile. Pick and use run in
@@ -56,12 +60,12 @@ func (s *Sweeper) Sweep(ctx context.Context, b []float64, cells []int32, pick Pi
 	chunk := min(max(len(cells)/work.Workers()+1, 64), s.size/2)
 	err := work.For(ctx, len(cells), chunk, func(worker, lo, hi int) error {
 		if s.batches[worker] == nil {
-			s.batches[worker] = s.newBatch()
+			s.batches[worker] = s.newBatch(min(s.size+s.grid.ControlCells, s.grid.Pairs()))
 		}
 		batch := s.batches[worker]
 		for k := lo; k < hi && ctx.Err() == nil; {
 			for ; k < hi && len(batch.controls) < s.size; k++ {
-				batch.add(cells[k], pick)
+				batch.add(cells, k, pick)
 			}
 			pairs.Add(int64(len(batch.controls)))
 			batch.flush(values, use)

@@ -92,14 +92,14 @@ func (s *solver) descend(ctx context.Context, a *attempt) error {
 	const rounds = 8
 	cells := s.cellsWhere(func(cell int) bool { return 0 < a.values[cell] && a.values[cell] < 1 })
 	for range rounds {
-		err := s.sweeper.Sweep(ctx, a.values, cells, a.pickPolicy, func(cell int, _ []int32, q []float64) {
-			s.raised[cell] = min(a.values[cell], max(0, a.needs(q[0])))
-		})
-		if err != nil {
-			return err
-		}
-		for _, cell := range cells {
-			a.values[cell] = s.raised[cell]
+		for slab := range slices.Chunk(cells, len(s.bounds)) {
+			err := s.sweeper.Sweep(ctx, a.values, slab, a.pickPolicy, func(k int, _ []int32, q []float64) { s.bounds[k] = q[0] })
+			if err != nil {
+				return err
+			}
+			for k, cell := range slab {
+				a.values[cell] = min(a.values[cell], max(0, a.needs(s.bounds[k])))
+			}
 		}
 	}
 	return nil
@@ -119,7 +119,8 @@ func (s *solver) prune(ctx context.Context, a *attempt) error {
 	}
 	var mu sync.Mutex
 	cells := s.cellsWhere(func(cell int) bool { return a.values[cell] < 1 })
-	err := s.sweeper.Sweep(ctx, a.values, cells, s.pickEvery, func(cell int, _ []int32, bounds []float64) {
+	err := s.sweeper.Sweep(ctx, a.values, cells, s.pickEvery, func(k int, _ []int32, bounds []float64) {
+		cell := int(cells[k])
 		b := a.values[cell]
 		for l, q := range bounds {
 			if a.meets(q, b) {

@@ -25,15 +25,6 @@ const (
 	maxHaste     = 0.25
 )
 
-// A verdict is what one round found out about a cell.
-type verdict uint8
-
-const (
-	holds   verdict = iota // the inequality holds
-	doubted                // the policy breaks it, but another control may not
-	rises                  // the value must rise
-)
-
 // A climb raises a barrier until the inequality holds in every cell: for the
 // best control of a free cell, and for every kept control of a pinned one.
 // The pinned cells are the certified ones, if the climb has kept pairs at all.
@@ -75,12 +66,15 @@ func (c *climb) run(ctx context.Context, cells []int32, until int64) (outcome, e
 		if c.spent() > until {
 			return abandoned, nil
 		}
-		if err := c.judge(ctx, cells, thorough); err != nil {
-			return abandoned, err
-		}
-		var ok bool
-		if changed, ok = c.raise(cells, changed[:0]); !ok {
-			return broken, nil
+		changed = changed[:0]
+		for slab := range slices.Chunk(cells, len(c.bounds)) {
+			if err := c.judge(ctx, slab, thorough); err != nil {
+				return abandoned, err
+			}
+			var ok bool
+			if changed, ok = c.raise(slab, changed); !ok {
+				return broken, nil
+			}
 		}
 		for _, cell := range changed {
 			if c.pairs != nil && !inUnchecked[cell] {
@@ -100,7 +94,9 @@ func (c *climb) run(ctx context.Context, cells []int32, until int64) (outcome, e
 	return settled, nil
 }
 
-// judge sets the cells' verdicts, and for those that rise the bound to meet.
+// judge sets, for each of a slab of cells, its policy and that policy's bound:
+// the worst kept control of a pinned cell if thorough, and of a free cell the
+// best control once its old policy no longer does.
 func (c *climb) judge(ctx context.Context, cells []int32, thorough bool) error {
 	pick := func(cell int, controls []int32) []int32 {
 		if thorough && c.pinned(cell) {
@@ -108,44 +104,33 @@ func (c *climb) judge(ctx context.Context, cells []int32, thorough bool) error {
 		}
 		return c.pickPolicy(cell, controls)
 	}
-	err := c.sweeper.Sweep(ctx, c.values, cells, pick, func(cell int, controls []int32, bounds []float64) {
+	err := c.sweeper.Sweep(ctx, c.values, cells, pick, func(k int, controls []int32, bounds []float64) {
 		worst := slices.Index(bounds, slices.Max(bounds))
-		if c.decide(cell, controls[worst], bounds[worst]) == rises && !c.pinned(cell) && len(c.every) > 1 {
-			c.verdicts[cell] = doubted
-		}
+		c.policy[cells[k]], c.bounds[k] = uint16(controls[worst]), bounds[worst]
 	})
-	if err != nil {
+	if err != nil || len(c.every) == 1 {
 		return err
 	}
-	c.doubts = c.doubts[:0]
-	for _, cell := range cells {
-		if c.verdicts[cell] == doubted {
-			c.doubts = append(c.doubts, cell)
+	c.doubts, c.places = c.doubts[:0], c.places[:0]
+	for k, cell := range cells {
+		if !c.meets(c.bounds[k], c.values[cell]) && !c.pinned(int(cell)) {
+			c.doubts, c.places = append(c.doubts, cell), append(c.places, int32(k))
 		}
 	}
-	return c.sweeper.Sweep(ctx, c.values, c.doubts, c.pickEvery, func(cell int, controls []int32, bounds []float64) {
+	return c.sweeper.Sweep(ctx, c.values, c.doubts, c.pickEvery, func(k int, controls []int32, bounds []float64) {
 		best := slices.Index(bounds, slices.Min(bounds))
-		c.decide(cell, controls[best], bounds[best])
+		c.policy[c.doubts[k]], c.bounds[c.places[k]] = uint16(controls[best]), bounds[best]
 	})
 }
 
-// decide makes a control, of bound q, the cell's policy.
-func (c *climb) decide(cell int, control int32, q float64) verdict {
-	c.policy[cell], c.verdicts[cell] = uint16(control), holds
-	if !c.meets(q, c.values[cell]) {
-		c.verdicts[cell], c.raised[cell] = rises, q
-	}
-	return c.verdicts[cell]
-}
-
-// raise lifts the cells that must rise and appends them to changed. It fails
-// if a pinned cell would lose its certificate.
+// raise lifts the judged cells that must rise and appends them to changed. It
+// fails if a pinned cell would lose its certificate.
 func (c *climb) raise(cells, changed []int32) ([]int32, bool) {
-	for _, cell := range cells {
-		if c.verdicts[cell] != rises {
+	for k, cell := range cells {
+		q := c.bounds[k]
+		if c.meets(q, c.values[cell]) {
 			continue
 		}
-		q := c.raised[cell]
 		least := c.needs(q)
 		b := least + q*c.haste(int(c.count[cell]))
 		switch {

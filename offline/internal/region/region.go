@@ -76,22 +76,24 @@ type solver struct {
 	every    []int32 // the control cells
 	patient  bool    // the task is small enough to iterate without haste
 	overhead int64   // work other than bounds, in the same unit
-	verdicts []verdict
-	raised   []float64
 	list     []int32 // the result of cellsWhere
-	doubts   []int32
+
+	// Cells are judged a slab at a time, which keeps these small.
+	bounds []float64 // by place in the slab
+	doubts []int32   // the cells whose policy fails
+	places []int32   // and their places
 }
 
 func newSolver(ctx context.Context, task barrier.Task, table *expect.Table) (*solver, error) {
 	frontier, err := table.NewFrontier(ctx)
 	s := &solver{
 		Task: task, sweeper: table.NewSweeper(), frontier: frontier,
-		every:    make([]int32, task.Grid.ControlCells),
-		patient:  task.Grid.Pairs() <= patientPairs,
-		verdicts: make([]verdict, task.Grid.Cells),
-		raised:   make([]float64, task.Grid.Cells),
-		list:     make([]int32, 0, task.Grid.Cells),
+		every:   make([]int32, task.Grid.ControlCells),
+		patient: task.Grid.Pairs() <= patientPairs,
+		list:    make([]int32, 0, task.Grid.Cells),
 	}
+	slab := s.sweeper.Slab()
+	s.bounds, s.doubts, s.places = make([]float64, slab), make([]int32, slab), make([]int32, slab)
 	for l := range s.every {
 		s.every[l] = int32(l)
 	}
