@@ -119,6 +119,16 @@ func (a *axis) window(s problem.Interval) (first, last int, ok bool) {
 	return a.lowest(down(s.Lo - a.reach)), a.highest(up(s.Hi + a.reach)), true
 }
 
+// crossings returns about how many edges the noise that is followed carries a
+// point over.
+func (a *axis) crossings() int {
+	most := a.Cells
+	if a.Periodic {
+		most = maxWindow
+	}
+	return int(min(2*a.reach/a.width, float64(most))) + 2
+}
+
 // wrap returns the position on the grid of cell k, or -1 if it is outside.
 func (a *axis) wrap(k int) int {
 	switch {

@@ -34,19 +34,11 @@ type column struct {
 	spreads []*spread
 }
 
-func newChecker(claim *Claim) *checker {
-	c := &checker{Claim: claim}
-	// The tails that are cut off use up a millionth of beta.
-	cutoff := max(1e-6*c.Beta/float64(len(c.Noise)), 1e-40)
-	for d, a := range c.Grid.States {
-		steps := 0
-		if d < len(c.Steps) {
-			steps = c.Steps[d]
-		}
-		c.axes = append(c.axes, newAxis(a, c.Noise[d], steps, cutoff))
+func newChecker(claim *Claim, axes []axis) *checker {
+	c := &checker{Claim: claim, axes: axes, nest: newNest(axes, claim.Values)}
+	for d := range axes {
 		c.columns = append(c.columns, column{layout: image.NewLayout(c.Grid, c.Images.Depends(d))})
 	}
-	c.nest = newNest(c.axes, c.Values)
 	return c
 }
 
@@ -110,9 +102,9 @@ func (c *checker) collect(first, end int) (trivial int64) {
 			slices.Sort(controls)
 			controls = slices.Compact(controls)
 		}
-		switch {
+		switch b := c.Values[cell]; {
 		case c.Grid.Avoided[cell]:
-		case 1-c.Values[cell] <= c.Beta:
+		case 1-max(b, c.Beta) <= min(b, c.Beta): // exact wherever it can hold
 			trivial += int64(len(controls))
 		default:
 			for _, control := range controls {

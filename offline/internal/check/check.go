@@ -29,12 +29,14 @@ import (
 )
 
 const (
-	// margin is the relative allowance for rounding in sums and products of
-	// non-negative terms. It covers 90,000 operations in a row.
-	margin = 1e-11
+	// margin is the relative allowance for the few roundings that no bound
+	// accounts for itself, such as that of b + beta.
+	margin = 1e-12
 
-	// batchPairs is about the most pairs that a worker holds at a time.
+	// A worker holds about batchPairs pairs at a time, or fewer where their
+	// noise would spread them over more than batchCells cells in all.
 	batchPairs = 1 << 18
+	batchCells = 1 << 22
 )
 
 // A Claim is a barrier and the shield that it is said to certify.
@@ -50,6 +52,19 @@ type Claim struct {
 	// Steps gives, by state, the parts of a cell to which boxes are rounded for
 	// the first bound; nil or 0 for a default. Any values are sound.
 	Steps []int
+}
+
+func (c *Claim) axes() (axes []axis) {
+	// The tails that are cut off use up a millionth of beta.
+	cutoff := max(1e-6*c.Beta/float64(len(c.Noise)), 1e-40)
+	for d, a := range c.Grid.States {
+		steps := 0
+		if d < len(c.Steps) {
+			steps = c.Steps[d]
+		}
+		axes = append(axes, newAxis(a, c.Noise[d], steps, cutoff))
+	}
+	return axes
 }
 
 // A Tally counts the pairs that passed, by what decided them.
@@ -89,16 +104,21 @@ func (f *Failure) Error() string {
 func Inequality(ctx context.Context, c *Claim) (Tally, error) {
 	var (
 		g       = c.Grid
+		axes    = c.axes()
 		workers = make([]*checker, work.Workers())
 		mu      sync.Mutex
 		total   Tally
 		done    int
 	)
+	pairs := batchPairs
+	for _, a := range axes {
+		pairs = min(pairs, batchCells/a.crossings())
+	}
 	// Even a small grid is cut into enough batches to occupy several cores.
-	cells := max(1, min(batchPairs/g.ControlCells, g.Cells/8))
+	cells := max(1, min(pairs/g.ControlCells, g.Cells/8))
 	err := work.For(ctx, g.Cells, cells, func(worker, first, end int) error {
 		if workers[worker] == nil {
-			workers[worker] = newChecker(c)
+			workers[worker] = newChecker(c, axes)
 		}
 		tally, err := workers[worker].batch(ctx, first, end)
 		mu.Lock()

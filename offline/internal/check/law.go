@@ -67,5 +67,8 @@ func (l law) reach(cutoff float64) (t, lost float64) {
 	for t = l.SD; 2*l.above(t) > cutoff; {
 		t += l.SD / 16
 	}
+	if l.Bound > 0 {
+		t = min(t, l.Bound)
+	}
 	return t, 2 * l.above(t)
 }

@@ -28,7 +28,7 @@ func (a *axis) spread(s problem.Interval) *spread {
 		out.pieces = []piece{{1, 0, int32(last - first)}}
 		return out
 	}
-	out.pieces = make([]piece, 0, 2*min(out.cells, int(min(2*a.reach/a.width, maxWindow))+2))
+	out.pieces = make([]piece, 0, 2*a.crossings())
 	from, to := first, first
 	for w := -a.reach; w < a.reach; {
 		// Rounded so that the side enters a cell early and leaves it late.
@@ -71,7 +71,7 @@ func (s *spread) expect(line []float64) float64 {
 		}
 		sum += p.probability * highest
 	}
-	return sum
+	return sum * (1 + 0x1p-51*float64(len(s.pieces))) // more than the sum can have lost
 }
 
 // A nest bounds E[b(m + w)] over a box by taking that expectation along axis 0,
