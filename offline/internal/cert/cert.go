@@ -6,6 +6,7 @@ package cert
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/learn"
@@ -51,7 +52,7 @@ func (c *Certificate) validate() error {
 		return fail("it has more than %d states", artifact.MaxStates)
 	case len(c.Values) < 1 || len(c.Values) > artifact.MaxCells:
 		return fail("its barrier has %d cells", len(c.Values))
-	case c.Horizon < 1:
+	case c.Horizon < 1 || c.Horizon > math.MaxInt32:
 		return fail("its horizon is %d", c.Horizon)
 	case !isProbability(c.Eta) || !isProbability(c.Beta):
 		return fail("eta (%v) and beta (%v) must be in [0, 1]", c.Eta, c.Beta)

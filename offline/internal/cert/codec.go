@@ -24,9 +24,12 @@ const (
 // [artifact.MaxCells] distinct values.
 const DefaultLimit = 1536 << 20
 
-// itemCost is charged for each MessagePack value. It exceeds the size of the
-// largest Go value that one can decode to, with the decoder's regrowth.
-const itemCost = 1 << 10
+// What decoding is charged, with the decoder's copies and regrowth.
+const (
+	baseCost = 16 << 10
+	itemCost = 1 << 10 // for each value: more than the largest Go value that one can decode to
+	textCost = 8       // for each byte of a string or bin, the barrier's apart
+)
 
 // body is a Certificate as the file has it. Its integers are 64 bits wide, so
 // that the decoder truncates none on a 32-bit machine.
@@ -110,13 +113,13 @@ func DecodeWithin(data []byte, limit int64) (*Certificate, error) {
 		return nil, err
 	}
 	scan := scanner{rest: encoded}
-	if err := scan.value(1); err != nil {
+	if err := scan.value(1, false); err != nil {
 		return nil, err
 	}
 	if len(scan.rest) > 0 {
 		return nil, fmt.Errorf("%w: %d bytes follow the body", ErrMalformed, len(scan.rest))
 	}
-	need := int64(len(encoded)) + scan.items*itemCost
+	need := baseCost + int64(len(encoded))*3/2 + scan.items*itemCost + scan.text*textCost
 	if need > limit {
 		return nil, tooLarge(need)
 	}
@@ -171,9 +174,9 @@ func narrow(wide []int64) (list []int) {
 	return list
 }
 
-// toInt returns n, or -1, which no field allows, where an int cannot hold it.
+// toInt returns n, or -1, which no field allows, where a 32-bit int cannot hold it.
 func toInt(n int64) int {
-	if n < 0 || n > math.MaxInt {
+	if n < 0 || n > math.MaxInt32 {
 		return -1
 	}
 	return int(n)

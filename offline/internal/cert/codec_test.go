@@ -14,12 +14,18 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/learn"
 )
 
 func sample() *Certificate {
 	return &Certificate{
 		Cells: []int{3, 4, 2}, Horizon: 100, Eta: 1e-5, Beta: 9e-7, Steps: []int{8, 0},
 		Values: []float64{1, 1, 0.5, 0.25, 0, 0, 0, 1e-5, 0.75, 0.75, 0.75, 1e-300},
+		Learned: []learn.Params{{
+			Kernel: "linear+se", Amplitude: learn.Value{Value: 0.5, Estimated: true}, Linear: learn.Value{Value: 2},
+			Lengthscales: []learn.Value{{Value: 1.5, Estimated: true}, {Value: 3}}, NormBound: learn.Value{Value: 4, Estimated: true},
+			NoiseSD: 0.01, NoiseBound: 0.03, NoiseEstimated: true, Scale: 0.02, Pivots: []float64{-1, 0.25},
+		}},
 		Inputs: []artifact.Input{
 			{Role: "problem", Name: "rover.yaml", SHA256: [32]byte{1, 2}},
 			{Role: "log", Name: "runs/a.csv", SHA256: [32]byte{31: 9}},
@@ -63,6 +69,15 @@ func banded() *Certificate {
 		if i%1000 > 900 {
 			c.Values[i] = 1
 		}
+	}
+	return c
+}
+
+func distinctValues(cells int) *Certificate {
+	c := sample()
+	c.Values = make([]float64, cells)
+	for i := range c.Values {
+		c.Values[i] = 1 / float64(i+2)
 	}
 	return c
 }
@@ -113,32 +128,34 @@ func TestMalformedBodies(t *testing.T) {
 		return func(b *body) { b.Count, b.Barrier = int64(len(values)), packRuns(values) }
 	}
 	for name, encoded := range map[string]string{
-		"empty":            "",
-		"nil":              "\xc0",
-		"no fields":        "\x80",
-		"unknown field":    "\x81\xa1x\x01",
-		"wrong type":       "\x81\xa5cells\xa1x",
-		"huge string":      "\x81\xdb\xff\xff\xff\xff",
-		"huge array":       "\x81\xa5cells\xdd\xff\xff\xff\xff",
-		"huge map":         "\xdf\xff\xff\xff\xff",
-		"extension":        "\xd4\x00\x00",
-		"deep":             strings.Repeat("\x91", 1<<20) + "\x00",
-		"trailing bytes":   edited(t, func(*body) {}) + "\x00",
-		"too many cells":   edited(t, func(b *body) { b.Count = 1 << 40 }),
-		"runs too short":   edited(t, func(b *body) { b.Count++ }),
-		"runs too long":    edited(t, func(b *body) { b.Count-- }),
-		"value cut":        edited(t, func(b *body) { b.Barrier = b.Barrier[:len(b.Barrier)-1] }),
-		"empty run":        edited(t, func(b *body) { b.Barrier = append([]byte{0}, b.Barrier...) }),
-		"negative value":   edited(t, barrier(0, -1e-9)),
-		"value above 1":    edited(t, barrier(1.5)),
-		"NaN value":        edited(t, barrier(math.NaN(), math.NaN())),
-		"NaN beta":         edited(t, func(b *body) { b.Beta = math.NaN() }),
-		"no horizon":       edited(t, func(b *body) { b.Horizon = 0 }),
-		"one axis":         edited(t, func(b *body) { b.Cells = b.Cells[:1] }),
-		"cells wrap round": edited(t, func(b *body) { b.Cells[0] += 1 << 32 }),
-		"negative steps":   edited(t, func(b *body) { b.Steps[0] = -1 }),
-		"nine states":      edited(t, func(b *body) { b.Steps = make([]int64, 9) }),
-		"short hash":       edited(t, func(b *body) { b.Inputs[0].SHA256 = []byte{1} }),
+		"empty":                "",
+		"nil":                  "\xc0",
+		"no fields":            "\x80",
+		"unknown field":        "\x81\xa1x\x01",
+		"wrong type":           "\x81\xa5cells\xa1x",
+		"huge string":          "\x81\xdb\xff\xff\xff\xff",
+		"huge array":           "\x81\xa5cells\xdd\xff\xff\xff\xff",
+		"huge map":             "\xdf\xff\xff\xff\xff",
+		"long key":             "\x81\xd9\x01x\x01",
+		"horizon past 32 bits": edited(t, func(b *body) { b.Horizon += 1 << 32 }),
+		"extension":            "\xd4\x00\x00",
+		"deep":                 strings.Repeat("\x91", 1<<20) + "\x00",
+		"trailing bytes":       edited(t, func(*body) {}) + "\x00",
+		"too many cells":       edited(t, func(b *body) { b.Count = 1 << 40 }),
+		"runs too short":       edited(t, func(b *body) { b.Count++ }),
+		"runs too long":        edited(t, func(b *body) { b.Count-- }),
+		"value cut":            edited(t, func(b *body) { b.Barrier = b.Barrier[:len(b.Barrier)-1] }),
+		"empty run":            edited(t, func(b *body) { b.Barrier = append([]byte{0}, b.Barrier...) }),
+		"negative value":       edited(t, barrier(0, -1e-9)),
+		"value above 1":        edited(t, barrier(1.5)),
+		"NaN value":            edited(t, barrier(math.NaN(), math.NaN())),
+		"NaN beta":             edited(t, func(b *body) { b.Beta = math.NaN() }),
+		"no horizon":           edited(t, func(b *body) { b.Horizon = 0 }),
+		"one axis":             edited(t, func(b *body) { b.Cells = b.Cells[:1] }),
+		"cells wrap round":     edited(t, func(b *body) { b.Cells[0] += 1 << 32 }),
+		"negative steps":       edited(t, func(b *body) { b.Steps[0] = -1 }),
+		"nine states":          edited(t, func(b *body) { b.Steps = make([]int64, 9) }),
+		"short hash":           edited(t, func(b *body) { b.Inputs[0].SHA256 = []byte{1} }),
 	} {
 		if _, err := Decode(seal([]byte(encoded))); !errors.Is(err, ErrMalformed) {
 			t.Errorf("%s: %v", name, err)
@@ -163,10 +180,13 @@ func TestLimitHolds(t *testing.T) {
 		data []byte
 		want error
 	}{
-		"many cells":            {mustEncode(t, banded()), ErrTooLarge},
-		"many models":           {emptyModels(60_000), ErrTooLarge},
-		"models that just fit":  {emptyModels(1000), ErrMalformed},
-		"an ordinary small one": {mustEncode(t, sample()), nil},
+		"many cells":               {mustEncode(t, banded()), ErrTooLarge},
+		"a long name":              {seal([]byte(edited(t, func(b *body) { b.Inputs[0].Name = strings.Repeat("n", 600_000) }))), ErrTooLarge},
+		"a name that just fits":    {seal([]byte(edited(t, func(b *body) { b.Inputs[0].Name = strings.Repeat("n", 90_000) }))), nil},
+		"a barrier that just fits": {mustEncode(t, distinctValues(44_000)), nil},
+		"many models":              {emptyModels(60_000), ErrTooLarge},
+		"models that just fit":     {emptyModels(990), ErrMalformed},
+		"an ordinary small one":    {mustEncode(t, sample()), nil},
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
@@ -182,8 +202,17 @@ func TestLimitHolds(t *testing.T) {
 func FuzzDecode(f *testing.F) {
 	encoded, _ := unseal(mustEncode(f, sample()))
 	f.Add(encoded)
+	f.Add([]byte("\x81\xdb\xff\xff\xff\xff"))
+	f.Add([]byte("\x81\xa7learned\x92\xc0\x91\xa2se"))
 	f.Fuzz(func(t *testing.T, encoded []byte) {
-		c, err := DecodeWithin(seal(encoded), 1<<20)
+		const limit = 1 << 20
+		data := seal(encoded)
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		c, err := DecodeWithin(data, limit)
+		if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > limit {
+			t.Fatalf("took %d bytes", after.TotalAlloc-before.TotalAlloc)
+		}
 		if err != nil {
 			if !errors.Is(err, ErrMalformed) && !errors.Is(err, ErrTooLarge) {
 				t.Fatalf("untyped error %v", err)

@@ -1,8 +1,11 @@
 package cert
 
-import "fmt"
+import (
+	"bytes"
+	"fmt"
+)
 
-// maxDepth bounds the nesting of arrays and maps. The format itself uses four levels.
+// maxDepth bounds the nesting of arrays and maps. The format itself uses six levels.
 const maxDepth = 8
 
 // A scanner walks MessagePack without building anything. The decoder believes
@@ -10,24 +13,49 @@ const maxDepth = 8
 type scanner struct {
 	rest  []byte
 	items int64 // values seen so far
+	text  int64 // the bytes of their strings and bins, the barrier's apart
 }
 
 // value steps over one value, at the given depth.
-func (s *scanner) value(depth int) error {
+func (s *scanner) value(depth int, isBarrier bool) error {
 	if depth > maxDepth {
 		return fmt.Errorf("%w: values are nested more than %d deep", ErrMalformed, maxDepth)
 	}
+	start := s.rest
 	payload, children, err := s.header()
 	if err != nil {
 		return err
 	}
-	s.items++
 	if payload+children > uint64(len(s.rest)) { // a child takes a byte or more
 		return errOverrun
 	}
+	if s.items++; !isBarrier {
+		s.text += int64(payload)
+	}
 	s.rest = s.rest[payload:]
+	if code := start[0]; code&0xf0 == 0x80 || code == 0xde || code == 0xdf {
+		return s.fields(depth+1, children/2)
+	}
 	for range children {
-		if err := s.value(depth + 1); err != nil {
+		if err := s.value(depth+1, false); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// fields steps over the keys and values of a map. Keys must be short, as the
+// decoder's errors quote them.
+func (s *scanner) fields(depth int, count uint64) error {
+	for range count {
+		if len(s.rest) > 0 && s.rest[0]&0xe0 != 0xa0 {
+			return fmt.Errorf("%w: a key is not a short string", ErrMalformed)
+		}
+		isBarrier := bytes.HasPrefix(s.rest, []byte("\xa7barrier"))
+		if err := s.value(depth, false); err != nil {
+			return err
+		}
+		if err := s.value(depth, isBarrier); err != nil {
 			return err
 		}
 	}
