@@ -118,8 +118,10 @@ func (v *verifier) rebuild(ctx context.Context) (err error) {
 	var model *learn.Model
 	switch {
 	case v.data != nil:
-		if model, err = learn.Fit(ctx, v.problem, v.data); err != nil {
-			return cmp.Or(ctx.Err(), falseClaim("the certificate's model does not fit the problem: %v", err))
+		if model, err = learn.Rebuild(ctx, v.problem, v.data, v.cert.Learned); errors.Is(err, learn.ErrParams) {
+			return falseClaim("in the certificate, %v", err)
+		} else if err != nil {
+			return err
 		}
 	case len(v.cert.Learned) > 0:
 		return falseClaim("the certificate holds a learned model, and the problem has no logs")
