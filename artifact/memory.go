@@ -1,5 +1,10 @@
 package artifact
 
+import (
+	"fmt"
+	"math"
+)
+
 // DefaultMemoryLimit is what [Decode] may allocate unless told otherwise.
 const DefaultMemoryLimit = 256 << 20
 
@@ -7,10 +12,10 @@ const DefaultMemoryLimit = 256 << 20
 type Option func(*budget)
 
 // MemoryLimit sets the most bytes that [Decode] allocates, garbage included.
-// A file that needs more gets a [*MemoryError] before the memory is taken.
-// No file needs less than 32 KiB.
+// A file that needs more gets [ErrTooLarge] before the memory is taken. No file
+// needs less than 40 KiB. A limit above 2 GiB counts as 2 GiB.
 func MemoryLimit(bytes int64) Option {
-	return func(b *budget) { b.limit = bytes }
+	return func(b *budget) { b.limit = min(bytes, math.MaxInt32) }
 }
 
 // What decoding is charged, in bytes. The figures are those of a 64-bit
@@ -38,7 +43,7 @@ func (b *budget) spend(bytes int64) error {
 	// The allocator rounds a request up by at most a quarter, or one page.
 	b.spent += bytes + min(bytes/4+16, 8<<10)
 	if b.spent > b.limit {
-		return &MemoryError{Need: b.spent, Limit: b.limit}
+		return fmt.Errorf("%w: it needs more memory than the limit of %d bytes; raise the limit or compile with fewer cells", ErrTooLarge, b.limit)
 	}
 	return nil
 }

@@ -4,9 +4,9 @@ import "github.com/parapet-shield/parapet/artifact"
 
 // FilterBox is [Shield.Filter] for a state known only to lie in the closed box
 // from lo to hi. It permits the control cells that every state cell in the box
-// permits. So while the true state is in the box and the status is not
-// [Conflict], out is a control that Filter could have output in the true state,
-// and the guarantee holds as if that state were measured exactly.
+// permits. So while the true state is safe and in the box, and the status is
+// not [Conflict] or [Invalid], out is a control that Filter could have output in
+// that state, and the guarantee holds as if it were measured exactly.
 //
 // The status is the first of these that applies:
 //
@@ -135,12 +135,15 @@ func (a *axis) reach(s side) reach {
 		first, last := a.locate(within.clamp(s.lo)), a.locate(within.clamp(s.hi))
 		return reach{first: first, count: last - first + 1, below: s.lo < a.Min, above: s.hi > a.Max}
 	}
-	// An arc within half a cell of a whole turn meets every cell. The ends of a
-	// shorter one are too far apart, the other way round, for rounding to swap.
+	// An arc within half a cell of a whole turn meets every cell. If a shorter
+	// one crosses the seam, its ends wrap to half a cell apart or more.
 	if (s.hi-s.lo)*a.scale >= float64(a.Cells)-0.5 {
 		return reach{count: a.Cells}
 	}
 	from, to := a.wrap(s.lo), a.wrap(s.hi)
+	if from > to && (from-to)*a.scale < 0.25 { // a tiny arc, whose ends rounding has swapped
+		from, to = to, from
+	}
 	first, last := a.locate(from), a.locate(to)
 	if from > to {
 		last += a.Cells

@@ -3,6 +3,7 @@ package shield
 import (
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/parapet-shield/parapet/artifact"
@@ -16,8 +17,8 @@ type options struct {
 }
 
 // MemoryLimit sets the most bytes that [Load] allocates, garbage included, in
-// place of [artifact.DefaultMemoryLimit]. A file that needs more gets an
-// [*artifact.MemoryError] before the memory is taken. Allow 8 bytes for each
+// place of [artifact.DefaultMemoryLimit]. A file that needs more gets
+// [artifact.ErrTooLarge] before the memory is taken. Allow 8 bytes for each
 // state cell, and 128 KiB or more for the rest.
 func MemoryLimit(bytes int64) Option {
 	return func(o *options) { o.memory = bytes }
@@ -33,9 +34,10 @@ func Load(data []byte, opts ...Option) (*Shield, error) {
 	}
 	// Each table of a Shield is no larger than the decoded table that it comes
 	// from, so half of the limit for decoding leaves enough for the rest.
-	a, err := artifact.Decode(data, artifact.MemoryLimit(min(o.memory/2, math.MaxInt32)))
-	if tooLarge, ok := errors.AsType[*artifact.MemoryError](err); ok {
-		return nil, &artifact.MemoryError{Need: 2 * tooLarge.Need, Limit: min(o.memory, 2*math.MaxInt32)}
+	a, err := artifact.Decode(data, artifact.MemoryLimit(o.memory/2))
+	if errors.Is(err, artifact.ErrTooLarge) {
+		return nil, fmt.Errorf("%w: it needs more memory than the limit of %d bytes; raise shield.MemoryLimit or compile with fewer cells",
+			artifact.ErrTooLarge, o.memory)
 	}
 	if err != nil {
 		return nil, err

@@ -68,8 +68,14 @@ func (s *Shield) orNone() *Shield {
 // Name returns the name of the problem that the shield was compiled from.
 func (s *Shield) Name() string { return s.orNone().name }
 
-// Guarantee returns the bound on the risk of a run from a certified cell.
-func (s *Shield) Guarantee() artifact.Guarantee { return s.orNone().guarantee }
+// Guarantee returns the bound on the risk of a run from a certified cell. For a
+// nil or zero Shield the bound is 1.
+func (s *Shield) Guarantee() artifact.Guarantee {
+	if len(s.orNone().states) == 0 {
+		return artifact.Guarantee{Risk: 1, Eta: 1}
+	}
+	return s.guarantee
+}
 
 // States returns a copy of the state axes, in the order that Filter expects.
 func (s *Shield) States() []artifact.Axis {

@@ -1,0 +1,182 @@
+package shield_test
+
+import (
+	"flag"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/shield"
+)
+
+var benchFiles = flag.String("shields", "examples/loop/cart.shield", "benchmark the shields that match this `glob`")
+
+// benchInputs is too many for a branch predictor to learn.
+const benchInputs = 1 << 16
+
+// A bench is a shield with uniformly drawn states and proposals, end to end.
+type bench struct {
+	*artifact.Artifact
+	data              []byte
+	shield            *shield.Shield
+	states, proposals []float64
+}
+
+func eachShield(b *testing.B, run func(b *testing.B, c *bench)) {
+	paths, _ := filepath.Glob(*benchFiles)
+	if len(paths) == 0 {
+		b.Fatalf("no file matches %s", *benchFiles)
+	}
+	for _, path := range paths {
+		data, err := os.ReadFile(path)
+		if err != nil {
+			b.Fatal(err)
+		}
+		a, err := artifact.Decode(data)
+		if err != nil {
+			b.Fatal(err)
+		}
+		c, g := &bench{Artifact: a, data: data, shield: load(b, a)}, generator{Rand: rand.New(rand.NewPCG(1, 1))}
+		for range benchInputs {
+			for _, x := range a.States {
+				c.states = append(c.states, g.between(x.Min, x.Max))
+			}
+			for _, u := range a.Controls {
+				c.proposals = append(c.proposals, g.between(u.Min, u.Max))
+			}
+		}
+		b.Run(filepath.Base(path), func(b *testing.B) {
+			b.ReportAllocs()
+			run(b, c)
+		})
+	}
+}
+
+// measure times passes over the inputs, in turn, and returns the nanoseconds for
+// an input in the fastest of each: the pass that other programs disturbed least.
+// It reports the first as ns/op.
+func measure(b *testing.B, passes ...func()) []float64 {
+	fastest := slices.Repeat([]float64{math.Inf(1)}, len(passes))
+	for b.Loop() {
+		for i, pass := range passes {
+			start := time.Now()
+			pass()
+			fastest[i] = min(fastest[i], float64(time.Since(start))/benchInputs)
+		}
+	}
+	b.ReportMetric(fastest[0], "ns/op")
+	return fastest
+}
+
+// filter returns a pass of Filter over the proposals.
+func (c *bench) filter(states []float64) func() {
+	s, proposals, n, m := c.shield, c.proposals, len(c.States), len(c.Controls)
+	out := make([]float64, m)
+	return func() {
+		for i := range benchInputs {
+			s.Filter(states[i*n:i*n+n], proposals[i*m:i*m+m], out)
+		}
+	}
+}
+
+// BenchmarkFilter also compares with a bare look-up and clamp, where one fits.
+func BenchmarkFilter(b *testing.B) {
+	eachShield(b, func(b *testing.B, c *bench) {
+		if len(c.States) != 2 || len(c.Controls) != 1 {
+			measure(b, c.filter(c.states))
+			return
+		}
+		ns := measure(b, c.filter(c.states), c.bare(make([]float64, 1)))
+		b.ReportMetric(ns[1], "bare-ns/op")
+		b.ReportMetric(ns[0]/ns[1], "x-bare")
+	})
+}
+
+// BenchmarkSlowestCell filters in a cell whose set has the most boxes.
+func BenchmarkSlowestCell(b *testing.B) {
+	eachShield(b, func(b *testing.B, c *bench) {
+		boxes := func(rule uint32) int { return len(c.Sets[c.Rules[rule].Set]) }
+		rule := slices.MaxFunc(c.Cells, func(x, y uint32) int { return boxes(x) - boxes(y) })
+		cell, centre := slices.Index(c.Cells, rule), make([]float64, len(c.States))
+		for d, a := range slices.Backward(c.States) {
+			lo, hi := a.Bounds(cell % a.Cells)
+			centre[d], cell = (lo+hi)/2, cell/a.Cells
+		}
+		measure(b, c.filter(slices.Repeat(centre, benchInputs)))
+		b.ReportMetric(float64(boxes(rule)), "boxes")
+	})
+}
+
+// bare returns a pass over the inputs by what one would write by hand for two
+// states and one control: an interval for each cell, and no check or status.
+func (c *bench) bare(out []float64) func() {
+	table := make([]struct{ lo, hi float64 }, len(c.Cells))
+	for i, rule := range c.Cells {
+		box := c.Sets[c.Rules[rule].Set][0]
+		table[i].lo, _ = c.Controls[0].Bounds(box.First[0])
+		_, table[i].hi = c.Controls[0].Bounds(box.Last[0])
+	}
+	x, y, states, proposals := c.States[0], c.States[1], c.states, c.proposals
+	xScale, yScale := float64(x.Cells)/(x.Max-x.Min), float64(y.Cells)/(y.Max-y.Min)
+	return func() {
+		for i, u := range proposals {
+			row, column := min(int((states[2*i]-x.Min)*xScale), x.Cells-1), min(int((states[2*i+1]-y.Min)*yScale), y.Cells-1)
+			permitted := table[row*y.Cells+column]
+			out[0] = min(max(u, permitted.lo), permitted.hi)
+		}
+	}
+}
+
+// BenchmarkFilterBox filters for boxes two cells wide: three cells on each axis.
+func BenchmarkFilterBox(b *testing.B) {
+	eachShield(b, func(b *testing.B, c *bench) {
+		n, m := len(c.States), len(c.Controls)
+		upper, out := slices.Clone(c.states), make([]float64, m)
+		for i := range upper {
+			a := c.States[i%n]
+			upper[i] += 2 * (a.Max - a.Min) / float64(a.Cells)
+		}
+		measure(b, func() {
+			for i := range benchInputs {
+				c.shield.FilterBox(c.states[i*n:][:n], upper[i*n:][:n], c.proposals[i*m:][:m], out)
+			}
+		})
+	})
+}
+
+// BenchmarkLoad also reports the file's size, and the memory that stays in use.
+func BenchmarkLoad(b *testing.B) {
+	inUse := func() float64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return float64(stats.HeapAlloc)
+	}
+	eachShield(b, func(b *testing.B, c *bench) {
+		mustLoad := func() *shield.Shield {
+			s, err := shield.Load(c.data)
+			if err != nil {
+				b.Fatal(err)
+			}
+			return s
+		}
+		for b.Loop() {
+			mustLoad()
+		}
+		var kept [16]*shield.Shield
+		before := inUse()
+		for i := range kept {
+			kept[i] = mustLoad()
+		}
+		b.ReportMetric((inUse()-before)/float64(len(kept)), "kept-B")
+		runtime.KeepAlive(&kept)
+		b.ReportMetric(float64(len(c.data)), "file-B")
+	})
+}
