@@ -160,11 +160,3 @@ func absolute(path string) string {
 	}
 	return path
 }
-
-// count returns "1 row" or "2 rows".
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}

@@ -1,110 +1,117 @@
 package logs
 
 import (
-	"bytes"
 	"context"
 	"crypto/sha256"
-	"encoding/csv"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/work"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
-// Read returns the transitions of files.
+// A recording is all that a problem uses of its logs, before it is cut into steps.
+type recording struct {
+	problem  *problem.Problem
+	files    []artifact.Input
+	logs     []*table
+	controls []*table // one for each of logs, or nil
+	notes    []string
+}
+
+// Read returns the transitions in files, which are as Find returns them.
 func Read(ctx context.Context, p *problem.Problem, files []File) (*Transitions, error) {
-	axes, n := p.Inputs(), len(p.States)
-	t := &Transitions{Inputs: make([][]float64, len(axes)), Next: make([][]float64, n), Varied: make([]int, len(p.Controls))}
-	for f, file := range files {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		t.Files = append(t.Files, artifact.Input{Role: "log", Name: file.Name, SHA256: sha256.Sum256(file.Data)})
-		r := csv.NewReader(bytes.NewReader(file.Data))
-		header, err := r.Read()
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", file.Name, err)
-		}
-		var at []int
-		for _, a := range axes {
-			c, ok := p.Data.Columns[a.Name]
-			if !ok {
-				c.Name = a.Name
-			}
-			k := c.Position - 1
-			if c.Name != "" {
-				k = slices.Index(header, c.Name)
-			}
-			if k < 0 || k >= len(header) {
-				return nil, fmt.Errorf("%s: no column for %s", file.Name, a.Name)
-			}
-			at = append(at, k)
-		}
-		for _, k := range at[:n] {
-			if k = slices.Index(header, header[k]+"_next"); k >= 0 {
-				at = append(at, k)
-			}
-		}
-		table := len(at) == len(axes)+n
-		if k := slices.Index(header, p.Data.Time.Name); k >= 0 && !table {
-			at = append(at, k)
-		}
-		cols := make([][]float64, len(at))
-		var lines []int32
-		for {
-			record, err := r.Read()
-			if errors.Is(err, io.EOF) {
-				break
-			} else if err != nil {
-				return nil, fmt.Errorf("%s: %w", file.Name, err)
-			}
-			line, _ := r.FieldPos(0)
-			lines = append(lines, int32(line))
-			for c, k := range at {
-				v, err := strconv.ParseFloat(strings.TrimSpace(record[k]), 64)
-				if err != nil {
-					return nil, fmt.Errorf("%s:%d: %w", file.Name, line, err)
-				}
-				cols[c] = append(cols[c], v)
-			}
-		}
-		if table {
-			for c := range axes {
-				t.Inputs[c] = append(t.Inputs[c], cols[c]...)
-			}
-			for c := range n {
-				t.Next[c] = append(t.Next[c], cols[len(axes)+c]...)
-			}
-			for _, line := range lines {
-				t.Origins = append(t.Origins, Origin{File: int32(f), Line: line, NextLine: line})
-			}
+	r, err := load(ctx, p, files)
+	if err != nil {
+		return nil, err
+	}
+	return r.cut(ctx, max(p.Data.Stride, 1), p.Data.Period)
+}
+
+func load(ctx context.Context, p *problem.Problem, files []File) (*recording, error) {
+	r := &recording{problem: p}
+	for _, f := range files {
+		r.files = append(r.files, artifact.Input{Role: "log", Name: f.Name, SHA256: sha256.Sum256(f.Data)})
+	}
+	n, apart := len(files), len(p.Data.ControlFiles) > 0
+	switch {
+	case n == 0:
+		return nil, errors.New("there are no logs to read; name them in data.files")
+	case apart && n%2 != 0:
+		return nil, fmt.Errorf("the problem has data.control_files, so logs come in pairs, and there are %d", n)
+	case apart && (p.Data.Time == problem.Column{} || p.Data.Period == 0):
+		return nil, p.Errorf("data.control_files", "files are joined by their stamps; set data.time, and data.period to the seconds per control step")
+	case apart:
+		n /= 2
+	}
+
+	ld := &loader{problem: p, room: maxRows}
+	first := map[[2][sha256.Size]byte]int{}
+	for i := range n {
+		work.Report(ctx, "reading", float64(i)/float64(n))
+		contents := [2][sha256.Size]byte{r.files[i].SHA256, r.files[len(files)-n+i].SHA256}
+		if j, ok := first[contents]; ok {
+			ld.add("skipped %s with the same contents as an earlier one", "log", 1, files[i].Name+" = "+files[j].Name, 0)
 			continue
 		}
-		stride := max(p.Data.Stride, 1)
-		for i := 0; i+stride < len(lines); i += stride {
-			for c := range n {
-				t.Inputs[c] = append(t.Inputs[c], cols[c][i])
-				t.Next[c] = append(t.Next[c], cols[c][i+stride])
-			}
-			for c := n; c < len(axes); c++ {
-				t.Inputs[c] = append(t.Inputs[c], cols[c][i])
-				if held := cols[c][i : i+stride]; slices.Min(held) != slices.Max(held) {
-					t.Varied[c-n]++
-				}
-			}
-			if p.Data.Time.Name != "" {
-				t.Period = cols[len(at)-1][i+stride] - cols[len(at)-1][i]
-			}
-			t.Origins = append(t.Origins, Origin{File: int32(f), Line: lines[i], NextLine: lines[i+stride], Follows: i > 0})
+		first[contents] = i
+		t, err := ld.table(ctx, files[i], part{states: true, controls: !apart})
+		if err != nil {
+			return nil, err
+		}
+		t.file, r.logs = int32(i), append(r.logs, t)
+		if !apart {
+			continue
+		}
+		if t.next != nil {
+			return nil, fmt.Errorf("%s is a table of transitions, which holds its own controls; remove data.control_files", t.name)
+		}
+		if t, err = ld.table(ctx, files[n+i], part{controls: true}); err != nil {
+			return nil, err
+		}
+		r.controls = append(r.controls, t)
+	}
+	markCopies(r.logs)
+	r.notes = ld.notes()
+	work.Report(ctx, "reading", 1)
+	return r, ctx.Err()
+}
+
+// cut forms steps of a period, in seconds, or if that is 0 of stride rows.
+func (r *recording) cut(ctx context.Context, stride int, period float64) (*Transitions, error) {
+	c := newCutter(r, stride, period)
+	for i, t := range r.logs {
+		err := ctx.Err()
+		switch {
+		case err != nil:
+		case t.next != nil:
+			c.takeRows(t)
+		case r.controls != nil:
+			err = c.resample(t, r.controls[i])
+		case period > 0 && t.clock != nil:
+			err = c.resample(t, t)
+		default:
+			err = c.takeStrides(t)
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
-	if t.Len() == 0 {
-		return nil, errors.New("the logs hold no transition")
+	return c.finish()
+}
+
+// Longer cuts the same logs again, into steps that are factor times as long,
+// without parsing them again. Tables of transitions have no longer steps, so it
+// fails if any of the logs is one.
+func (t *Transitions) Longer(ctx context.Context, factor int) (*Transitions, error) {
+	r := t.recording
+	if r == nil || slices.ContainsFunc(r.logs, func(t *table) bool { return t.next != nil }) {
+		return nil, errors.New("a table of transitions cannot be cut into longer steps")
 	}
-	return t, nil
+	if t.Stride == 0 {
+		return r.cut(ctx, 1, t.Period*float64(factor))
+	}
+	return r.cut(ctx, t.Stride*factor, t.statedPeriod*float64(factor))
 }

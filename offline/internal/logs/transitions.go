@@ -1,4 +1,9 @@
-// Package logs turns recorded runs of a machine into transitions.
+// Package logs turns recorded runs of a machine into transitions. docs/logs.md
+// gives the rules.
+//
+// A file is decoded, its layout is told from its head, and the columns that the
+// problem uses become a table. Stretches that copy earlier ones are marked. Then
+// a cutter forms the steps: row by row, by stride, or by resampling.
 package logs
 
 import "github.com/parapet-shield/parapet/artifact"
@@ -18,12 +23,17 @@ type Transitions struct {
 
 	Files  []artifact.Input
 	Period float64 // seconds per step; 0 when unknown
+	Stride int     // rows per step; 0 when the logs were resampled to Period
 
 	// Varied counts, by control, the steps within which its logged value changed.
+	// Such a step has the control's mean.
 	Varied []int
 
 	// Notes tell the user what was dropped, split, averaged or inferred.
 	Notes []string
+
+	recording    *recording
+	statedPeriod float64
 }
 
 // An Origin says where a transition was recorded.

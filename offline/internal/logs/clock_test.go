@@ -1,0 +1,101 @@
+package logs
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+)
+
+// stamped returns a log with a row for each stamp, in which x counts from 1.
+func stamped(header string, stamps ...string) string {
+	text := header + ";x;u\n"
+	for i, stamp := range stamps {
+		text += fmt.Sprintf("%s;%d;0\n", stamp, i+1)
+	}
+	return text
+}
+
+func TestStampsGiveThePeriod(t *testing.T) {
+	for _, c := range []struct {
+		header, stamps, data string
+		period               float64
+		note                 string
+	}{
+		{"t", "0|0.02|0.04", "", 0.02, ""},
+		{"t", "0|4|8", "", 4, "for seconds"},
+		{"t", "0|20|40", "", 0, "set data.time_unit"},
+		{"t", "0|20|40", "time_unit: ms", 0.02, ""},
+		{"t", "45000.5|45000.75|45001", "time_unit: d", 21600, ""},
+		{"t", "45000.5|45000.501|45000.502", "", 0, "set data.time_unit"},
+		{"Time (ms)", "0|20|40", "", 0.02, ""},
+		{"t [\u00b5s]", "0|20|40", "", 2e-5, ""},
+		{"TimeUS", "0|2500|5000", "", 0.0025, ""},
+		{"time_min", "0|2|4", "", 120, ""},
+		{"t;x;u\nms", "0|20|40", "", 0.02, ""},
+		{"t", "1700000000.01|1700000000.02|1700000000.03", "", 0.01, ""},
+		{"t", "1700000000000|1700000000020|1700000000040", "", 0.02, ""},
+		{"t", "1700000000000000|1700000000020000|1700000000040000", "", 0.02, ""},
+		{"%time", "1700000000123456789|1700000000123456889|1700000000123456989", "", 1e-7, ""},
+		{"timestamp", "1700000000|1700004000|1700008000", "", 0, "set data.time_unit"},
+		{"t", "2024-02-29T23:59:59.5Z|2024-03-01T00:00:00Z|2024-03-01T05:30:00.5+05:30", "", 0.5, ""},
+		{"t", "31.12.2023 23:59|01.01.2024 00:00|01.01.2024 00:01", "", 60, ""},
+		{"t", "3/13/24 11:59:59 AM|3/13/24 12:00:00 PM|3/13/24 12:00:01 PM", "", 1, ""},
+		{"t", "01-Mar-2024 10:00:00|1 March 2024 10:00:02|Mar 1, 2024 10:00:04", "", 2, ""},
+		{"t", "01/02/2024 10:00:00|01/02/2024 10:00:01|01/02/2024 10:00:02", "", 1, ""},
+		{"t", "01/02/2024 23:59:59|01/03/2024 00:00:00|01/03/2024 00:00:01", "", 1, "the month first"},
+		{"t", "01/02/2024|02/02/2024|03/02/2024", "time_format: DD/MM/YYYY", 86400, ""},
+		{"t", "09:59:59,9|10:00:00,0|10:00:00,1", "", 0.1, ""},
+		{"t", "00:59.5|01:00.0|01:00.5", "", 0.5, ""},
+		{"t", "00:59|01:00|01:01", "", 60, "hours and minutes"},
+		{"t", "00:59|01:00|01:01", "time_format: 'mm:ss'", 1, ""},
+	} {
+		t.Run(c.stamps, func(t *testing.T) {
+			text := strings.Replace(stamped(c.header, strings.Split(c.stamps, "|")...), "ms;x;u", "ms;m;V", 1)
+			steps := read(t, rig(t, "time: 1, "+c.data), text)
+			if c.note == "" {
+				wantSteps(t, steps, "1,0>2 2,0>3")
+			} else {
+				wantSteps(t, steps, "1,0>2 2,0>3", c.note)
+			}
+			if steps.Period != c.period {
+				t.Errorf("period %v, want %v", steps.Period, c.period)
+			}
+		})
+	}
+}
+
+func TestUnusableStamps(t *testing.T) {
+	p := rig(t, "time: t")
+	wantRefusal(t, p, "set data.time_format", stamped("t", "01/02/2024", "02/02/2024", "03/02/2024"))
+	wantRefusal(t, p, `a.csv:2: "day 1" in column "t" is neither a number nor a date`, stamped("t", "day 1", "day 2"))
+	wantRefusal(t, p, "neither a number nor a date", stamped("t", "2024-02-30", "2024-02-31"))
+	wantRefusal(t, p, "choose a finer time column", stamped("t", "0", "0", "0", "1", "1", "1"))
+}
+
+func TestDatesAgreeWithTheTimePackage(t *testing.T) {
+	layouts := []string{time.RFC3339Nano, "2006/01/02 15:04:05.000 -0700", "2 Jan 2006 3:04:05.000 PM -07:00", "02.01.2006 15:04:05,000Z07:00"}
+	rapid.Check(t, func(t *rapid.T) {
+		zone := time.FixedZone("", 900*rapid.IntRange(-48, 56).Draw(t, "zone"))
+		when := time.UnixMilli(rapid.Int64Range(0, 4e12).Draw(t, "when")).In(zone)
+		field := when.Format(rapid.SampledFrom(layouts).Draw(t, "layout"))
+		d, ok := parseDate(field)
+		if d.order == "" {
+			d.order = "dmy"
+		}
+		midnight, valid := d.midnight(d.order)
+		if off := float64(midnight*1000-when.UnixMilli()) + 1000*d.seconds; !ok || !valid || off*off > 1e-6 {
+			t.Fatalf("%s is off by %v ms (%v, %v)", field, off, ok, valid)
+		}
+	})
+}
+
+func TestNumbersAreNoDates(t *testing.T) {
+	for _, field := range []string{"1.5", "1,2,3", "10 11 12", "2024 10 11", "1.2.3", "12", "1:2:3:4", "1-2", "May"} {
+		if isDate(field) {
+			t.Errorf("%q is taken for a date", field)
+		}
+	}
+}

@@ -1,0 +1,165 @@
+package logs
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+const (
+	// gapRows is how many usual intervals make a gap: more than jitter, and less
+	// than a lost row.
+	gapRows = 1.5
+
+	// offBeat is the share by which a step's length may differ from the usual.
+	offBeat = 0.25
+)
+
+// takeStrides cuts each run of a time series into steps of c.stride rows.
+func (c *cutter) takeStrides(t *table) error {
+	if t.sparse && !t.hasFullRows() {
+		return fmt.Errorf("%s: most rows hold only some of the states and controls; set data.time, and data.period to the seconds per control step, to resample them", t.name)
+	}
+	starts, interval := t.breaks, 0.0
+	if t.clock != nil {
+		var err error
+		if starts, interval, err = c.splitByTime(t); err != nil {
+			return err
+		}
+	}
+	c.reserve(len(t.lines) / c.stride)
+	var own timing
+	from := 0
+	for _, end := range append(slices.Clone(starts), int32(len(t.lines))) {
+		for kept := false; c.stride < int(end)-from; from += c.stride {
+			to, length := from+c.stride, 0.0
+			if t.clock != nil {
+				length = t.clock.ticks[to] - t.clock.ticks[from]
+			}
+			switch usual := float64(c.stride) * interval; {
+			case !finite(length):
+				c.drop(t, from, droppedMissing)
+				kept = false
+			case math.Abs(length-usual) > offBeat*usual:
+				c.drop(t, from, "dropped %s whose length is over 25% off the usual; data.period would resample the log")
+				kept = false
+			default:
+				c.formStride(t, from, to)
+				if kept = c.keep(t, from, to, kept); kept && t.clock != nil {
+					own.add(length * unitSeconds[t.clock.unit])
+				}
+			}
+		}
+		from = int(end)
+	}
+	c.notePhase(t, starts)
+	return c.addTiming(t, own)
+}
+
+// hasFullRows reports whether at least half of the rows have every value.
+func (t *table) hasFullRows() bool {
+	full, columns := 0, slices.Concat(t.states, t.controls)
+	for row := range t.lines {
+		if !slices.ContainsFunc(columns, func(c []float64) bool { return !finite(c[row]) }) {
+			full++
+		}
+	}
+	return 2*full >= len(t.lines)
+}
+
+func (c *cutter) formStride(t *table, from, to int) {
+	for d, column := range t.states {
+		c.step[d], c.step[len(c.axes)+d] = column[from], column[to]
+	}
+	for k, column := range t.controls {
+		m := mean{axis: c.axes[c.states+k]}
+		for _, x := range column[from:to] {
+			m.add(x, 1)
+		}
+		c.step[c.states+k], c.varied[k] = m.value(), m.varied
+	}
+}
+
+// splitByTime returns the rows at which a gap or a restart begins a new run, and
+// the usual interval between rows, in the clock's unit.
+func (c *cutter) splitByTime(t *table) (starts []int32, interval float64, err error) {
+	ticks := t.clock.ticks
+	interval = usualInterval(ticks)
+	var still sighting
+	last := -1
+	for row, tick := range ticks {
+		if !finite(tick) {
+			continue
+		}
+		if last >= 0 {
+			var why, noun string
+			switch passed := tick - ticks[last]; {
+			case passed < 0:
+				why, noun = "split the runs at %s of the clock", "restart"
+			case passed == 0:
+				still.add(t.lines[row], "")
+				why, noun = "split the runs at %s that the row before has too", "stamp"
+			case passed > (float64(row-last-1)+gapRows)*interval:
+				why, noun = "split the runs at %s in time", "gap"
+			}
+			if why != "" {
+				c.add(why, noun, 1, t.name, t.lines[row])
+				starts = append(starts, int32(row))
+			}
+		}
+		last = row
+	}
+	if 4*still.n > len(ticks) {
+		return nil, 0, fmt.Errorf("%s:%d: this row and %d more have the stamp of the row before; choose a finer time column or, if the rows are evenly spaced, remove data.time",
+			t.name, still.line, still.n-1)
+	}
+	return starts, interval, nil
+}
+
+// addTiming adds the lengths of one log's steps to those of the logs before,
+// with which they must agree: a shield is for one period.
+func (c *cutter) addTiming(t *table, own timing) error {
+	all := &c.timing
+	switch {
+	case own.steps == 0:
+		return nil
+	case t.clock.unit == "" || !(own.total > 0 && own.total < math.MaxFloat64):
+		c.say(t.name, "the stamps have no known unit, so the shield records no period; set data.time_unit")
+		all.unknown = true
+		return nil
+	case all.steps == 0:
+		own.first, own.unknown = t.name, all.unknown
+		*all = own
+		return nil
+	case math.Abs(own.period()/all.period()-1) > uneven:
+		return fmt.Errorf("a step takes %v s in %s and %v s in %s; replace data.stride by data.period, to resample them alike", all.period(), all.first, own.period(), t.name)
+	}
+	all.steps, all.total = all.steps+own.steps, all.total+own.total
+	all.shortest, all.longest = min(all.shortest, own.shortest), max(all.longest, own.longest)
+	return nil
+}
+
+// notePhase says so if the controls are held for whole steps, but the log starts
+// in the middle of one.
+func (c *cutter) notePhase(t *table, starts []int32) {
+	end := len(t.lines)
+	if len(starts) > 0 {
+		end = int(starts[0])
+	}
+	changes := changeRows(t.controls, end)
+	if len(changes) < 3 || changes[0]%c.stride == 0 || slices.ContainsFunc(changes, func(row int) bool { return (row-changes[0])%c.stride != 0 }) {
+		return
+	}
+	rows := count(changes[0]%c.stride, "row")
+	c.say(t.name, fmt.Sprintf("the controls always change %s into a step; remove the first %s of the log, and they are held throughout", rows, rows))
+}
+
+// changeRows returns the rows before end in which some control takes a new value.
+func changeRows(controls [][]float64, end int) (rows []int) {
+	for row := 1; row < end; row++ {
+		if slices.ContainsFunc(controls, func(c []float64) bool { return math.Abs(c[row]-c[row-1]) > 0 }) {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
