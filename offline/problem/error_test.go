@@ -93,7 +93,7 @@ func TestErrorsInAnAddedLine(t *testing.T) {
 		{"data: {columns: {x: 0}}", "data.columns.x", "from 1"},
 		{"data: {period: 1, stride: 2}", "data.period", "keep one"},
 		{"data: {period: fast}", "data.period", "such as 50ms"},
-		{"data: {time_unit: days}", "data.time_unit", "s, ms, us, ns"},
+		{"data: {time_unit: weeks}", "data.time_unit", "s, ms, us, ns"},
 		{"data: {decimal: ;}", "data.decimal", "not known"},
 		{"data: {control_files: u.csv}", "data.control_files", "add data.files"},
 		{"learn: {kernel: rbf}", "learn.kernel", "linear+se, se"},

@@ -73,7 +73,7 @@ type Data struct {
 	Stride  int               // log rows per control step
 	Time    Column            // zero when there is none
 
-	TimeUnit     string   // "s", "ms", "us" or "ns"; empty to infer it
+	TimeUnit     string   // "s", "ms", "us", "ns", "min", "h" or "d"; empty to infer it
 	TimeFormat   string   // of dates, such as "DD/MM/YYYY hh:mm:ss"; empty to infer it
 	Period       float64  // seconds per control step to resample to; 0 to go by Stride
 	Decimal      string   // "." or ","; empty to infer it

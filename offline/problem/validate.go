@@ -77,7 +77,7 @@ func (p *Problem) checkData() error {
 		return fail("data.control_files", "there are no logs of the states to go with these; add data.files")
 	}
 	return cmp.Or(
-		p.oneOf("data.time_unit", d.TimeUnit, "s", "ms", "us", "ns"),
+		p.oneOf("data.time_unit", d.TimeUnit, "s", "ms", "us", "ns", "min", "h", "d"),
 		p.oneOf("data.decimal", d.Decimal, ".", ","),
 		p.checkColumns(),
 	)

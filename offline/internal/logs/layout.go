@@ -42,7 +42,16 @@ type headLine struct {
 	kinds   []kind
 }
 
-func (h headLine) hasValue() bool { return !h.comment && slices.Contains(h.kinds, value) }
+func (h headLine) hasValue() bool { return !h.comment && h.values() > 0 }
+
+func (h headLine) values() (n int) {
+	for _, k := range h.kinds {
+		if k == value {
+			n++
+		}
+	}
+	return n
+}
 
 // findLayout tells the layout of a file with at most room lines. Where several
 // lines might be the header, it prefers one that has most of the wanted names.
@@ -59,13 +68,16 @@ func findLayout(f File, wanted []string, room int) (*layout, error) {
 	if err != nil {
 		return nil, err
 	}
-	block := longestBlock(head)
+	block := sureRows(head)
 	if len(block) == 0 {
 		return nil, l.noRows(head)
 	}
 	l.kinds = usualKinds(block)
 
-	first := l.firstRow(head, block[0].number)
+	first := l.firstRow(head, block)
+	if first < 0 {
+		return nil, l.noRows(head)
+	}
 	top := l.namedHeader(head, first, wanted)
 	if top < 0 {
 		top = l.likelyHeader(head, first)
@@ -139,9 +151,11 @@ func (l *layout) noRows(head []headLine) error {
 		quote(last.text), maxPreamble)
 }
 
-// longestBlock returns the longest stretch of lines with values, less its
-// comments: surely rows, whatever the preamble looks like. Of two, it is the later.
-func longestBlock(head []headLine) (longest []headLine) {
+// sureRows returns a stretch of lines with values, less its comments, that is
+// surely rows whatever the preamble and the footer look like. A stretch gives way
+// to a later one that is as long, or wider, or too long for a footer.
+func sureRows(head []headLine) (rows []headLine) {
+	const longestFooter = 30
 	var block []headLine
 	for _, h := range head {
 		if h.hasValue() {
@@ -149,11 +163,11 @@ func longestBlock(head []headLine) (longest []headLine) {
 		} else if !h.comment && slices.Contains(h.kinds, words) {
 			block = nil
 		}
-		if len(block) >= len(longest) {
-			longest = block
+		if n := len(block); n >= min(len(rows), longestFooter) || n > 1 && block[n-1].values() > rows[len(rows)-1].values() {
+			rows = block
 		}
 	}
-	return longest
+	return rows
 }
 
 // usualKinds returns what each column mostly holds in the later half of some rows.
@@ -203,10 +217,21 @@ func (l *layout) fits(h headLine) bool {
 	return l.isRow(h)
 }
 
-// firstRow returns the index of the first line that fits, or failing that of
-// the line numbered sure.
-func (l *layout) firstRow(head []headLine, sure int32) int {
-	first := slices.IndexFunc(head, func(h headLine) bool { return l.fits(h) || h.number >= sure && l.isRow(h) })
+// firstRow returns the index of the first row: the first line that fits, unless
+// the only header stands below it, above the sure rows.
+func (l *layout) firstRow(head, sure []headLine) int {
+	isSure := func(h headLine) bool { return h.number >= sure[0].number && l.isRow(h) }
+	first := slices.IndexFunc(head, l.fits)
+	if first < 0 {
+		first = slices.IndexFunc(head, isSure)
+	}
+	if first < 0 {
+		return -1
+	}
+	if later := slices.IndexFunc(head, isSure); later > first && later-first < headRows/10 && !slices.ContainsFunc(head[:first], l.couldName) &&
+		l.couldName(head[later-1]) && l.columnsNamed(head[later-1]) >= l.valueWidth() {
+		first = later
+	}
 	if first+1 < len(head) && countsColumns(head[first].fields) && !slices.ContainsFunc(head[:first], l.couldName) &&
 		strings.Contains(head[first+1].text, ".") {
 		first++
