@@ -3,12 +3,12 @@ package sim
 import "gonum.org/v1/gonum/mathext"
 
 const (
-	// Confidence is that of the one-sided bound Result.UpperBound.
-	Confidence = 0.95
+	// boundConfidence is that of the one-sided bound Result.UpperBound.
+	boundConfidence = 0.95
 
-	// Level bounds the chance of a false alarm: that Run contradicts a sound
+	// falseAlarm bounds the chance of a false alarm: that Run contradicts a sound
 	// certificate, or that Replay disagrees with a model that is right.
-	Level = 0.001
+	falseAlarm = 0.001
 )
 
 // binomialTail returns the chance of k or more successes in n independent

@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"errors"
 	"math"
 
 	"github.com/parapet-shield/parapet/artifact"
@@ -29,31 +28,6 @@ func meanOf(m Model) problem.Func {
 		m.Predict(state, control, next, make([]float64, len(next)))
 	}
 }
-
-// knownModel returns the model of a problem whose dynamics are exact.
-func knownModel(p *problem.Problem) (Model, error) {
-	if p.Dynamics == nil {
-		return nil, errors.New("the problem has no model: give data.files to learn from, or dynamics")
-	}
-	f, err := p.DynamicsFunc()
-	if err != nil {
-		return nil, err
-	}
-	noise, err := statedNoise(p)
-	return exactModel{f, noise}, err
-}
-
-type exactModel struct {
-	f     problem.Func
-	noise []problem.Noise
-}
-
-func (m exactModel) Predict(state, control, mean, halfWidth []float64) {
-	m.f(state, control, mean)
-	clear(halfWidth)
-}
-
-func (m exactModel) Noise() []problem.Noise { return m.noise }
 
 // sketchNodes is about how many predictions a sketch takes.
 const sketchNodes = 1 << 14

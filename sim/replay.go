@@ -8,6 +8,7 @@ import (
 	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
+	"github.com/parapet-shield/parapet/sim/internal/axes"
 )
 
 const (
@@ -76,24 +77,20 @@ type Event struct {
 }
 
 // Replay puts recorded transitions through a shield, and tests them against
-// the model that it was compiled from. A nil model stands for the problem's
-// dynamics, taken as exact.
+// the model that it was compiled from.
 //
 // If the model's band holds the true dynamics, no miss exceeds the noise of its
 // step. So wide misses are dominated by a binomial count, and outliers obey a
-// union bound. Each state's two tests get an equal share of Level, which thus
+// union bound. Each state's two tests get an equal share of 0.001, which thus
 // bounds the chance of a false disagreement. The tests see only an error that
 // exceeds the band, and mean little on the logs that the model was fitted to.
 func Replay(ctx context.Context, p *problem.Problem, s *shield.Shield, m Model, t *offline.Transitions) (*Review, error) {
 	p = p.WithDefaults()
-	if err := checkAxes(p, s); err != nil {
+	if err := axes.Check(p, s); err != nil {
 		return nil, err
 	}
 	if m == nil {
-		var err error
-		if m, err = knownModel(p); err != nil {
-			return nil, err
-		}
+		return nil, errors.New("a replay needs a Model; offline.OpenModel returns the shield's")
 	}
 	if t.Len() == 0 {
 		return nil, errors.New("the logs hold no transitions to replay")
@@ -101,7 +98,7 @@ func Replay(ctx context.Context, p *problem.Problem, s *shield.Shield, m Model, 
 	r := &replayer{
 		Review:  Review{Transitions: t.Len(), Fits: make([]Fit, len(p.States)), Events: []Event{}},
 		problem: p, shield: s, model: m, noise: m.Noise(),
-		level: Level / float64(2*len(p.States)),
+		level: falseAlarm / float64(2*len(p.States)),
 	}
 	for i := range t.Len() {
 		if err := ctx.Err(); err != nil {

@@ -17,6 +17,7 @@ type Result struct {
 	// UpperBound bounds the chance of a violation in one run of this plant and
 	// policy, exactly (Clopper-Pearson) and with the one-sided Confidence.
 	UpperBound float64 `json:"upper_bound"`
+	Confidence float64 `json:"upper_bound_confidence"`
 
 	// Certified is nil without a shield.
 	Certified *Comparison `json:"certified,omitempty"`
@@ -42,7 +43,7 @@ type Comparison struct {
 	// run had that risk.
 	PValue float64 `json:"p_value"`
 
-	// Contradicted says that PValue is at most Level: the plant breaks an
+	// Contradicted says that PValue is at most 0.001: the plant breaks an
 	// assumption of the guarantee, or the shield is wrong.
 	Contradicted bool `json:"contradicted"`
 }
@@ -157,7 +158,7 @@ func (r *Result) add(o *outcome) {
 // cells, so under the guarantee each fails with chance at most Risk, and the
 // count of failures is dominated by the binomial law of that chance.
 func (r *Result) conclude(s *shield.Shield) {
-	r.UpperBound = clopperPearson(r.Violations, r.Runs, Confidence)
+	r.UpperBound, r.Confidence = clopperPearson(r.Violations, r.Runs, boundConfidence), boundConfidence
 	if s == nil {
 		return
 	}
@@ -167,5 +168,5 @@ func (r *Result) conclude(s *shield.Shield) {
 		risk = g.Over(r.Horizon)
 	}
 	p := binomialTail(r.Violations, r.Runs, risk)
-	r.Certified = &Comparison{Risk: risk, PValue: p, Contradicted: p <= Level}
+	r.Certified = &Comparison{Risk: risk, PValue: p, Contradicted: p <= falseAlarm}
 }

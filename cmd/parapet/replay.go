@@ -67,11 +67,13 @@ func (f *replayFlags) run(cmd *cobra.Command, path string, logs []string) error 
 	if err != nil {
 		return err
 	}
-	var model sim.Model
-	if b.learns() {
-		if model, err = b.model(cmd); err != nil {
-			return err
-		}
+	// Any other model than the shield's own would say nothing of the shield.
+	if change := b.changedLog(); change != nil {
+		return fmt.Errorf("%s: its model cannot be rebuilt, since %v; restore the logs that it was compiled from, or compile again", b.shieldPath, change)
+	}
+	model, err := b.model(cmd)
+	if err != nil {
+		return err
 	}
 	review, err := sim.Replay(cmd.Context(), b.problem, b.shield, model, transitions)
 	if err != nil {

@@ -117,7 +117,7 @@ func (f *simulateFlags) run(cmd *cobra.Command, path string) error {
 		c.Keep = f.runs
 	}
 
-	s := simulation{Policy: f.policy, Seed: f.seed, Shielded: b.shield != nil, Confidence: sim.Confidence}
+	s := simulation{Policy: f.policy, Seed: f.seed, Shielded: b.shield != nil}
 	if c.Plant, s.Plant, err = b.plant(cmd); err != nil {
 		return err
 	}

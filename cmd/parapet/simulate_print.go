@@ -14,11 +14,10 @@ import (
 
 // A simulation is what simulate reports.
 type simulation struct {
-	Policy     string      `json:"policy"`
-	Plant      plantSource `json:"plant"`
-	Shielded   bool        `json:"shielded"`
-	Seed       uint64      `json:"seed"`
-	Confidence float64     `json:"upper_bound_confidence"`
+	Policy   string      `json:"policy"`
+	Plant    plantSource `json:"plant"`
+	Shielded bool        `json:"shielded"`
+	Seed     uint64      `json:"seed"`
 	*sim.Result
 	Output string `json:"output,omitempty"`
 }

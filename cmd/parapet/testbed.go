@@ -1,11 +1,15 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
 	"github.com/parapet-shield/parapet/sim"
@@ -18,8 +22,9 @@ type testbed struct {
 	problem     *problem.Problem
 	shieldPath  string
 	shield      *shield.Shield // nil when there is no shieldPath
+	shieldData  []byte
 
-	learned sim.Model // once opened
+	opened *offline.Model
 }
 
 func openTestbed(problemPath, shieldPath string) (*testbed, error) {
@@ -31,8 +36,11 @@ func openTestbed(problemPath, shieldPath string) (*testbed, error) {
 	if shieldPath == "" {
 		return b, nil
 	}
-	if b.shield, err = loadShield(shieldPath); err != nil {
+	if b.shieldData, err = readShield(shieldPath); err != nil {
 		return nil, err
+	}
+	if b.shield, err = shield.Load(b.shieldData, shield.MemoryLimit(maxShieldBytes)); err != nil {
+		return nil, fmt.Errorf("%s: %w", shieldPath, err)
 	}
 	var names []string
 	for _, a := range b.problem.Inputs() {
@@ -56,8 +64,58 @@ func (b *testbed) files() []string {
 
 func (b *testbed) learns() bool { return len(b.problem.Data.Files) > 0 }
 
-func (b *testbed) model(*cobra.Command) (sim.Model, error) {
-	return b.learned, fmt.Errorf("%s: the learned model cannot be opened", b.problemPath)
+// changes returns how the problem and its logs differ from the shield's inputs.
+func (b *testbed) changes() []offline.Change {
+	// Logs that cannot be read are reported by whatever needs them.
+	changes, _ := offline.Stale(b.problem, b.shieldData, offline.Options{})
+	return changes
+}
+
+// changedLog returns a change to the logs that the shield was learned from, or nil.
+func (b *testbed) changedLog() *offline.Change {
+	for _, change := range b.changes() {
+		if change.Role == "log" {
+			return &change
+		}
+	}
+	return nil
+}
+
+// certificate returns the shield's own certificate, or nil if none lies beside it.
+func (b *testbed) certificate() (data []byte, barrier []float64, err error) {
+	path := certificatePath(b.shieldPath)
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		return nil, nil, nil
+	}
+	if data, err = readCertificateFile(path); err != nil {
+		return nil, nil, err
+	}
+	if barrier, err = offline.Barrier(b.shieldData, data, offline.Options{}); err != nil {
+		return nil, nil, fmt.Errorf("%s: %w; compile the shield again", path, err)
+	}
+	return data, barrier, nil
+}
+
+// model returns the problem's dynamics or its learned model. That is the
+// shield's own wherever it can be rebuilt, and is otherwise fitted afresh.
+func (b *testbed) model(cmd *cobra.Command) (_ *offline.Model, err error) {
+	if b.opened != nil {
+		return b.opened, nil
+	}
+	var certificate []byte
+	if b.shield != nil && b.learns() {
+		if change := b.changedLog(); change != nil {
+			warnf(cmd, "%v since %s was compiled, so the model is fitted afresh", change, b.shieldPath)
+		} else if certificate, _, err = b.certificate(); err != nil {
+			return nil, err
+		} else if certificate == nil {
+			warnf(cmd, "there is no %s, so the model is fitted afresh", certificatePath(b.shieldPath))
+		}
+	}
+	if b.opened, err = offline.OpenModel(cmd.Context(), b.problem, certificate, offlineOptions(cmd)); err != nil {
+		return nil, inProblem(b.problemPath, err)
+	}
+	return b.opened, nil
 }
 
 // A plantSource says where a simulated plant comes from.

@@ -1,4 +1,5 @@
-package sim
+// Package axes checks that a shield is made for a problem's axes.
+package axes
 
 import (
 	"fmt"
@@ -9,9 +10,9 @@ import (
 	"github.com/parapet-shield/parapet/shield"
 )
 
-// checkAxes returns a shield.ErrMismatch unless a shield has the problem's axes:
+// Check returns a shield.ErrMismatch unless a shield has the problem's axes:
 // the same names in the same order, with the same ranges. Their cells may differ.
-func checkAxes(p *problem.Problem, s *shield.Shield) error {
+func Check(p *problem.Problem, s *shield.Shield) error {
 	want := p.Inputs()
 	names := make([]string, len(want))
 	for d, a := range want {
