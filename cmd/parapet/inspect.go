@@ -68,7 +68,7 @@ func (f inspectFlags) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	view, err := f.view(a)
+	view, err := newView(a.States, f.across, f.at)
 	if err != nil {
 		return usageError{err}
 	}
@@ -97,16 +97,17 @@ func (f inspectFlags) run(cmd *cobra.Command, path string) error {
 	return nil
 }
 
-func (f inspectFlags) view(a *artifact.Artifact) (textmap.View, error) {
+// newView returns the slice that the flags --map and --at ask for.
+func newView(states []artifact.Axis, across []string, held map[string]string) (textmap.View, error) {
 	at := make(map[string]float64)
-	for name, text := range f.at {
+	for name, text := range held {
 		x, err := strconv.ParseFloat(text, 64)
 		if err != nil {
 			return textmap.View{}, fmt.Errorf("--at %s: %q is not a number", name, text)
 		}
 		at[name] = x
 	}
-	return textmap.NewView(a.States, f.across, at)
+	return textmap.NewView(states, across, at)
 }
 
 func (in inspection) printGuarantee(w io.Writer) {

@@ -39,7 +39,7 @@ Exit status: 0 done; 1 the answer is no; 2 bad usage or input.`,
 		newSimulateCommand(),
 		newReplayCommand(),
 
-		// report
+		newReportCommand(),
 
 		newDiffCommand(),
 

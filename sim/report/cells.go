@@ -1,0 +1,169 @@
+package report
+
+import (
+	"bytes"
+	"compress/gzip"
+	"encoding/base64"
+	"encoding/json"
+	"errors"
+	"image/color"
+
+	"github.com/parapet-shield/parapet/artifact"
+)
+
+// maxPageCells is the most cells that a page holds for its sliders. A larger
+// shield's page holds one slice.
+const maxPageCells = 1 << 22
+
+// A cellTable is what the page's script knows of the shield. All numbers that it
+// shows are formed here; the script only looks them up.
+type cellTable struct {
+	States   []tableAxis `json:"states"`
+	Controls []tableAxis `json:"controls"`
+	X        int         `json:"x"`
+	Y        int         `json:"y"`
+	At       []int       `json:"at"`
+	Horizon  string      `json:"horizon"`
+
+	Cells   []int               `json:"cells"` // indexes into Classes, placed by the states' strides
+	Classes []cellClass         `json:"classes"`
+	Sets    []tableSet          `json:"sets"`
+	Colours map[string][]string `json:"colours"` // by layer and shade
+}
+
+type tableAxis struct {
+	Name   string   `json:"name"`
+	Label  string   `json:"label"` // as plots give the name
+	Cells  int      `json:"cells"`
+	Edges  []string `json:"edges"` // one more than Cells, unless they are a discrete control's values
+	Stride int      `json:"stride"`
+}
+
+// A cellClass is what some cells have in common.
+type cellClass struct {
+	Kind    string `json:"kind"`
+	Set     int    `json:"set"`
+	Value   string `json:"value"` // of the barrier
+	Risk    string `json:"risk"`
+	Removed shade  `json:"removed"`
+	Barrier shade  `json:"barrier"`
+}
+
+type tableSet struct {
+	Share string     `json:"share"`
+	Boxes [][][2]int `json:"boxes"` // the first and last cell, by box and control
+}
+
+// sliding reports whether the page holds every slice.
+func (r *Report) sliding() bool { return len(r.artifact.Cells) <= maxPageCells }
+
+func (r *Report) cellTable() *cellTable {
+	a, p := r.artifact, r.plane
+	t := &cellTable{
+		X: p.x, Y: p.y, At: p.at, Horizon: count(a.Guarantee.Horizon),
+		Colours: map[string][]string{"removed": cssAll(blues), "barrier": cssAll(browns)},
+	}
+	for _, s := range a.States {
+		t.States = append(t.States, newTableAxis(s))
+	}
+	for _, c := range a.Controls {
+		t.Controls = append(t.Controls, newTableAxis(c.Axis))
+	}
+	add := r.cellAdder(t)
+	if r.sliding() {
+		for d := range t.States {
+			t.States[d].Stride = p.stride(d)
+		}
+		for cell := range a.Cells {
+			add(cell)
+		}
+		return t
+	}
+	// One state has too few cells to come here, so the plane has two.
+	rows := a.States[p.y].Cells
+	t.States[p.x].Stride, t.States[p.y].Stride = rows, 1
+	for i := range a.States[p.x].Cells * rows {
+		add(p.cell(i/rows, i%rows))
+	}
+	return t
+}
+
+// cellAdder returns a function that appends a cell to t, with its class and its
+// set if they are new.
+func (r *Report) cellAdder(t *cellTable) func(cell int) {
+	type likeness struct {
+		rule  uint32
+		value float64
+	}
+	classes, sets := map[likeness]int{}, map[int]int{}
+	return func(cell int) {
+		value := r.shading.value(cell)
+		if value > 0 {
+			value = roundUp(max(value, r.shading.floor()), 2)
+		}
+		like := likeness{r.artifact.Cells[cell], value}
+		if _, known := classes[like]; !known {
+			rule := r.shading.rule(cell)
+			if _, known := sets[rule.Set]; !known {
+				sets[rule.Set] = len(t.Sets)
+				t.Sets = append(t.Sets, r.tableSet(rule.Set))
+			}
+			classes[like] = len(t.Classes)
+			t.Classes = append(t.Classes, r.class(cell, sets[rule.Set], value))
+		}
+		t.Cells = append(t.Cells, classes[like])
+	}
+}
+
+// class describes the cells of one rule whose barrier values are at most value.
+func (r *Report) class(cell, set int, value float64) cellClass {
+	kind, g := r.shading.rule(cell).Kind, r.artifact.Guarantee
+	if kind != artifact.Certified || value < g.Eta {
+		g.Eta = value
+	}
+	return cellClass{
+		Kind: [...]string{artifact.Avoided: "avoided", artifact.Uncertified: "uncertified", artifact.Certified: "certified"}[kind],
+		Set:  set, Value: bound(g.Eta), Risk: bound(g.Over(g.Horizon)),
+		Removed: r.shading.removed(cell), Barrier: r.shading.barrier(cell),
+	}
+}
+
+func (r *Report) tableSet(set int) tableSet {
+	s := tableSet{Share: percent(r.shading.kept[set])}
+	for _, box := range r.artifact.Sets[set] {
+		sides := make([][2]int, len(box.First))
+		for d := range sides {
+			sides[d] = [2]int{box.First[d], box.Last[d]}
+		}
+		s.Boxes = append(s.Boxes, sides)
+	}
+	return s
+}
+
+func newTableAxis(a artifact.Axis) tableAxis {
+	t := tableAxis{Name: a.Name, Label: label(a.Name), Cells: a.Cells}
+	for k := range a.Cells {
+		lo, _ := a.Bounds(k)
+		t.Edges = append(t.Edges, coordinate(a, lo))
+	}
+	if a.Values == nil {
+		t.Edges = append(t.Edges, coordinate(a, a.Max))
+	}
+	return t
+}
+
+func cssAll(colours color.Palette) []string {
+	all := make([]string, len(colours))
+	for i, c := range colours {
+		all[i] = css(c)
+	}
+	return all
+}
+
+// pack returns the table as JSON, gzipped and in base64.
+func (t *cellTable) pack() (string, error) {
+	var b bytes.Buffer
+	z := gzip.NewWriter(&b)
+	err := errors.Join(json.NewEncoder(z).Encode(t), z.Close())
+	return base64.URLEncoding.EncodeToString(b.Bytes()), err
+}

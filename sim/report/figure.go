@@ -1,0 +1,187 @@
+package report
+
+import (
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/parapet-shield/parapet/artifact"
+)
+
+const (
+	margin     vg.Length = 6
+	scaleWidth vg.Length = 58
+	keysHeight vg.Length = 18
+)
+
+// A figure is panels in rows, with a scale on their right and keys below.
+type figure struct {
+	name, caption string
+
+	panels  []*plot.Plot
+	columns int      // of panels; 0 means one row
+	size    vg.Point // of a panel
+	scale   *scale   // or nil
+	keys    []key
+
+	pointable bool   // its one panel spans the plane's cells
+	layer     string // the shades that the page's script redraws for another slice, if any
+}
+
+// A key explains a mark.
+type key struct {
+	text string
+	mark plot.Thumbnailer
+}
+
+func textStyle(size vg.Length) text.Style {
+	return text.Style{Color: ink, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: plot.DefaultTextHandler}
+}
+
+// newPanel returns an empty plot over the ranges of two axes.
+func newPanel(title string, x, y artifact.Axis) *plot.Plot {
+	p := plot.New()
+	p.BackgroundColor = nil
+	p.Title.Text, p.Title.Padding = title, 4
+	p.Title.TextStyle.Font, p.Title.TextStyle.Color = textStyle(11).Font, ink
+	styleAxis(&p.X, x)
+	styleAxis(&p.Y, y)
+	return p
+}
+
+// addSubtitle puts a line of text, if there is one, under a plot's title.
+func addSubtitle(p *plot.Plot, text string) {
+	if text != "" {
+		p.Title.Padding += 13
+		p.Add(subtitle(text))
+	}
+}
+
+type subtitle string
+
+func (s subtitle) Plot(c draw.Canvas, _ *plot.Plot) {
+	style := textStyle(9.5)
+	style.Color, style.XAlign = muted, draw.XCenter
+	c.FillText(style, vg.Point{X: c.Center().X, Y: c.Max.Y + 4}, string(s))
+}
+
+func styleAxis(to *plot.Axis, a artifact.Axis) {
+	to.Min, to.Max, to.Padding = a.Min, a.Max, 0
+	to.Label.Text, to.Label.Padding = label(a.Name), 3
+	to.Label.TextStyle.Font, to.Label.TextStyle.Color = textStyle(10).Font, ink
+	to.Tick.Label.Font, to.Tick.Label.Color = textStyle(9).Font, ink
+	to.Color, to.Tick.Color, to.Tick.Length = faint, faint, 3
+	to.Tick.Marker = plot.TickerFunc(roundTicks)
+	if a.Values != nil {
+		// Each value gets a cell of one width, however the values are spaced.
+		const most = 8
+		var ticks plot.ConstantTicks
+		for k := 0; k < a.Cells; k += (a.Cells + most - 1) / most {
+			ticks = append(ticks, plot.Tick{Value: float64(k) + 0.5, Label: coordinate(a, a.Values[k])})
+		}
+		to.Min, to.Max, to.Tick.Marker = 0, float64(a.Cells), ticks
+	}
+}
+
+// roundTicks marks three to seven multiples of 1, 2 or 5 times a power of ten.
+func roundTicks(lo, hi float64) []plot.Tick {
+	const most = 7
+	step := math.Pow(10, math.Floor(math.Log10((hi-lo)/most)))
+	for _, factor := range []float64{2, 2.5, 2} {
+		if (hi-lo)/step >= most {
+			step *= factor
+		}
+	}
+	var ticks []plot.Tick
+	first := math.Ceil(lo/step - 1e-9)
+	for k := range most {
+		if x := (first + float64(k)) * step; x <= hi+1e-9*step {
+			ticks = append(ticks, plot.Tick{Value: min(max(x, lo), hi), Label: toPlace(x, step/2)})
+		}
+	}
+	return ticks
+}
+
+func (f *figure) tiles() draw.Tiles {
+	columns := len(f.panels)
+	if f.columns > 0 {
+		columns = min(columns, f.columns)
+	}
+	return draw.Tiles{Cols: columns, Rows: (len(f.panels) + columns - 1) / columns, PadX: 2 * margin, PadY: margin}
+}
+
+func (f *figure) extent() (width, height vg.Length) {
+	t := f.tiles()
+	width, height = vg.Length(t.Cols)*f.size.X+2*margin, vg.Length(t.Rows)*f.size.Y+2*margin
+	if f.scale != nil {
+		width += scaleWidth
+	}
+	if f.keys != nil {
+		height += keysHeight
+	}
+	return width, height
+}
+
+// draw returns where the data of the last panel lie.
+func (f *figure) draw(c draw.Canvas) vg.Rectangle {
+	c.SetColor(color.White)
+	c.Fill(c.Path())
+	c = draw.Crop(c, margin, -margin, margin, -margin)
+	if f.keys != nil {
+		f.drawKeys(c)
+		c.Min.Y += keysHeight
+	}
+	if f.scale != nil {
+		c.Max.X -= scaleWidth
+	}
+	var data draw.Canvas
+	t := f.tiles()
+	for i, p := range f.panels {
+		tile := t.At(c, i%t.Cols, i/t.Cols)
+		p.Draw(tile)
+		data = p.DataCanvas(tile)
+	}
+	if f.scale != nil {
+		beside := data
+		beside.Min.X, beside.Max.X = c.Max.X, c.Max.X+scaleWidth
+		f.scale.draw(beside)
+	}
+	return data.Rectangle
+}
+
+// drawKeys centres the keys along the bottom.
+func (f *figure) drawKeys(c draw.Canvas) {
+	const markWidth, markHeight, gap vg.Length = 13, 8, 4
+	style := textStyle(9)
+	style.YAlign = draw.YCenter
+	x := c.Center().X
+	for _, k := range f.keys {
+		x -= (markWidth + 4*gap + style.Width(k.text)) / 2
+	}
+	for _, k := range f.keys {
+		mark := c
+		mark.Rectangle = vg.Rectangle{Min: vg.Point{X: x + gap, Y: c.Min.Y}, Max: vg.Point{X: x + gap + markWidth, Y: c.Min.Y + markHeight}}
+		k.mark.Thumbnail(&mark)
+		c.FillText(style, vg.Point{X: mark.Max.X + gap, Y: mark.Center().Y + 1}, k.text)
+		x += markWidth + 4*gap + style.Width(k.text)
+	}
+}
+
+func (s *scale) draw(c draw.Canvas) {
+	bar := draw.Crop(c, 6, 15-scaleWidth, 0, 0)
+	bar.DrawImage(bar.Rectangle, paint(1, int(darkest)+1, s.colours, func(_, row int) shade { return shade(row) }))
+	outline(&bar, draw.LineStyle{Color: faint, Width: 0.5})
+	style := textStyle(9)
+	style.YAlign = draw.YCenter
+	for _, t := range s.ticks {
+		c.FillText(style, vg.Point{X: bar.Max.X + 3, Y: bar.Y(t.Value) + 1}, t.Label)
+	}
+	style = textStyle(10)
+	style.Rotation, style.XAlign = math.Pi/2, draw.XCenter
+	c.FillText(style, vg.Point{X: c.Max.X + 2, Y: c.Center().Y}, s.title)
+}

@@ -1,0 +1,158 @@
+package report
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/parapet-shield/parapet/artifact"
+)
+
+var mapSize = vg.Point{X: 320, Y: 310}
+
+// planeAxes returns the axes of a map. With one state, the first control runs up.
+func (r *Report) planeAxes() (x, y artifact.Axis) {
+	if r.plane.line() {
+		return r.artifact.States[0], r.artifact.Controls[0].Axis
+	}
+	return r.artifact.States[r.plane.x], r.artifact.States[r.plane.y]
+}
+
+// cellMap returns a figure that shades the plane's cells.
+func (r *Report) cellMap(title string, sc *scale, shadeAt func(column, row int) shade) *figure {
+	x, y := r.planeAxes()
+	p := newPanel(title, x, y)
+	addSubtitle(p, r.plane.where())
+	p.Add(raster{regionOf(p), paint(x.Cells, y.Cells, sc.colours, shadeAt)}, r.initialFrames(regionOf(p)))
+	return &figure{panels: []*plot.Plot{p}, size: mapSize, scale: sc, pointable: true}
+}
+
+func (r *Report) controlsFigure() *figure {
+	if r.plane.line() {
+		return r.lineControlsFigure()
+	}
+	f := r.cellMap("Controls removed", removedScale, func(column, row int) shade { return r.shading.removed(r.plane.cell(column, row)) })
+	f.name, f.layer, f.keys = "controls", "removed", r.cellKeys(true)
+	f.caption = "The share of the control set that the shield forbids in each certified cell. In the lightest cells it passes every proposal."
+	return f
+}
+
+func (r *Report) lineControlsFigure() *figure {
+	var along []shade
+	f := r.cellMap("Controls removed", removedScale, func(column, row int) shade {
+		if row == 0 { // paint goes up each column in turn
+			along = r.shading.removedAlong(column)
+		}
+		return along[row]
+	})
+	f.name, f.keys = "controls", r.cellKeys(true)
+	f.caption = "For each state and each value of the first control, the share of the other controls that the shield forbids."
+	if len(r.artifact.Controls) == 1 {
+		f.scale, f.size.X = nil, f.size.X+scaleWidth
+		f.keys = append([]key{{"permitted", swatch{blues[0]}}, {"removed", swatch{blues[darkest]}}}, f.keys...)
+		f.caption = "The controls that the shield permits, and those that it forbids, in each state."
+	}
+	return f
+}
+
+func (r *Report) barrierFigure() *figure {
+	var f *figure
+	if r.plane.line() {
+		f = r.lineBarrierFigure()
+	} else {
+		f = r.cellMap("Barrier", r.shading.barrierScale(), func(column, row int) shade { return r.shading.barrier(r.plane.cell(column, row)) })
+		f.layer, f.keys = "barrier", r.cellKeys(false)
+	}
+	g := r.artifact.Guarantee
+	f.name = "barrier"
+	f.caption = "From a cell of barrier value b, a run of T steps leaves the safe set with probability at most b + T × " + bound(g.Beta) +
+		". No certified cell is above " + bound(g.Eta) + "."
+	if r.config.Barrier == nil {
+		f.caption += " Without the certificate, the values are rounded up to the shield's few levels."
+	}
+	return f
+}
+
+// lineBarrierFigure draws the barrier of one state as a staircase.
+func (r *Report) lineBarrierFigure() *figure {
+	x, sc := r.artifact.States[0], r.shading.barrierScale()
+	p := newPanel("Barrier", x, artifact.Axis{Name: sc.title, Min: -0.03, Max: 1.03})
+	p.Y.Tick.Marker = sc.ticks
+	var stairs plotter.XYs
+	for cell := range x.Cells {
+		lo, hi := x.Bounds(cell)
+		height := r.shading.height(r.shading.value(cell))
+		stairs = append(stairs, plotter.XY{X: lo, Y: height}, plotter.XY{X: hi, Y: height})
+	}
+	barrier := lines{[]plotter.XYs{stairs}, draw.LineStyle{Color: vermilion, Width: 1.5}}
+	p.Add(raster{regionOf(p), paint(x.Cells, 1, browns, func(column, _ int) shade {
+		if s := r.shading.removed(column); s > darkest {
+			return s
+		}
+		return 0
+	})}, r.initialFrames(regionOf(p)), barrier)
+	return &figure{
+		panels: []*plot.Plot{p}, size: vg.Point{X: mapSize.X + scaleWidth, Y: mapSize.Y},
+		keys: append([]key{{"barrier", barrier}}, r.cellKeys(true)...), pointable: true,
+	}
+}
+
+// cellKeys explains what a map of this shield can show beside its scale.
+func (r *Report) cellKeys(uncertified bool) []key {
+	keys := []key{}
+	has := func(kind artifact.Kind) bool {
+		return slices.ContainsFunc(r.artifact.Rules, func(rule artifact.Rule) bool { return rule.Kind == kind })
+	}
+	if uncertified && has(artifact.Uncertified) {
+		keys = append(keys, key{"not certified", swatch{uncertGrey}})
+	}
+	if has(artifact.Avoided) {
+		keys = append(keys, key{"avoided", swatch{avoidGrey}})
+	}
+	if r.config.Problem.Initial != nil {
+		keys = append(keys, key{"initial set", frames{}})
+	}
+	return keys
+}
+
+// initialFrames outlines the initial set, seen along the held states. With one
+// state the outline is as tall as the map.
+func (r *Report) initialFrames(whole region) frames {
+	ups := [][2]float64{{whole.bottom, whole.top}}
+	if !r.plane.line() {
+		ups = r.initialSides(r.plane.y)
+	}
+	var f frames
+	for _, across := range r.initialSides(r.plane.x) {
+		for _, up := range ups {
+			f = append(f, region{across[0], across[1], up[0], up[1]})
+		}
+	}
+	return f
+}
+
+// initialSides returns the initial set's extent along a state: nothing if there
+// is none, and two intervals if it crosses the seam of a periodic state.
+func (r *Report) initialSides(state int) [][2]float64 {
+	if r.config.Problem.Initial == nil {
+		return nil
+	}
+	a, side := r.artifact.States[state], r.config.Problem.Initial[state]
+	turn := a.Max - a.Min
+	switch {
+	case !a.Periodic:
+		return [][2]float64{{max(side.Lo, a.Min), min(side.Hi, a.Max)}}
+	case side.Hi-side.Lo >= turn:
+		return [][2]float64{{a.Min, a.Max}}
+	}
+	shift := turn * math.Floor((side.Lo-a.Min)/turn)
+	lo, hi := side.Lo-shift, side.Hi-shift
+	if hi > a.Max {
+		return [][2]float64{{lo, a.Max}, {a.Min, hi - turn}}
+	}
+	return [][2]float64{{lo, hi}}
+}

@@ -1,0 +1,170 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/sim"
+)
+
+const (
+	maxSteps = 500  // of a run, where the horizon is longer
+	keptRuns = 1000 // that the drawn ones are picked from
+
+	// More would hide the map.
+	drawnRuns  = 16
+	drawnSteps = 300
+
+	// overhang is the room round the safe set for runs that leave it, as a share of each range.
+	overhang = 0.08
+)
+
+var (
+	runSize  = vg.Point{X: 250, Y: 255}
+	runStyle = draw.LineStyle{Color: orange, Width: 0.7}
+)
+
+// A trial is the runs of one policy.
+type trial struct {
+	name, Title string
+	*sim.Result
+}
+
+func (r *Report) simulate(ctx context.Context) error {
+	p, plant := r.config.Problem, r.config.Plant
+	for _, t := range []struct {
+		trial
+		sim.Config
+	}{
+		{trial{name: "random", Title: "Random controls, shielded"}, sim.Config{Policy: sim.Random(p), Shield: r.shield}},
+		{trial{name: "adversary-unshielded", Title: "Adversary, no shield"}, sim.Config{Policy: sim.Adversary(p, plant, nil)}},
+		{trial{name: "adversary", Title: "Adversary, shielded"}, sim.Config{Policy: sim.Adversary(p, plant, r.shield), Shield: r.shield}},
+	} {
+		c := t.Config
+		c.Problem, c.Plant, c.Runs, c.Seed = p, plant, r.config.Runs, r.config.Seed
+		c.Steps, c.Keep = min(r.artifact.Guarantee.Horizon, maxSteps), keptRuns
+		c.Progress = func(fraction float64) { r.progress("simulating", (float64(len(r.trials))+fraction)/3) }
+		var err error
+		if t.Result, err = sim.Run(ctx, c); err != nil {
+			return err
+		}
+		t.Trajectories = pickRuns(t.Trajectories)
+		r.trials = append(r.trials, t.trial)
+	}
+	return nil
+}
+
+// pickRuns returns the first few runs, with violations before all others.
+func pickRuns(all []sim.Trajectory) []sim.Trajectory {
+	var picked []sim.Trajectory
+	steps := 0
+	for _, violated := range []bool{true, false} {
+		for _, t := range all {
+			if t.Violated == violated && len(picked) < drawnRuns && steps < drawnSteps {
+				picked, steps = append(picked, t), steps+len(t.Controls)
+			}
+		}
+	}
+	return picked
+}
+
+// runFigures returns a figure for each trial, and one of them all.
+func (r *Report) runFigures() (each []*figure, all *figure) {
+	x, y := r.planeAxes()
+	sc := *removedScale
+	var background image.Image
+	if r.plane.line() {
+		background = paint(1, x.Cells, sc.colours, func(_, row int) shade { return r.shading.removed(row) })
+	} else {
+		background = paint(x.Cells, y.Cells, sc.colours, r.shading.removedOverall(r.plane))
+	}
+	if r.plane.held() != nil {
+		sc.title += ", on average"
+	}
+	keys := slices.Concat(r.cellKeys(true), []key{{"run", lines{style: runStyle}}, {"left the safe set", crosses{}}})
+	all = &figure{name: "overview", size: runSize, scale: &sc, keys: keys}
+	for _, t := range r.trials {
+		p := r.runPanel(t, background)
+		all.panels = append(all.panels, p)
+		each = append(each, &figure{name: t.name, panels: []*plot.Plot{p}, size: mapSize, scale: &sc, keys: keys})
+	}
+	all.caption = "The first few runs of each kind, violations first, over the share of controls removed."
+	if r.plane.held() != nil {
+		all.caption += " Runs are seen along the other states, and each cell shows the mean over the certified cells behind it."
+	}
+	return each, all
+}
+
+// runPanel draws runs on the plane or, with one state, against time.
+func (r *Report) runPanel(t trial, background image.Image) *plot.Plot {
+	x, y := r.planeAxes()
+	point := func(_ int, state []float64) plotter.XY { return plotter.XY{X: state[r.plane.x], Y: state[r.plane.y]} }
+	initial := r.initialFrames(region{})
+	if r.plane.line() {
+		x, y = artifact.Axis{Name: "step", Max: 5}, x
+		for _, run := range t.Trajectories {
+			x.Max = max(x.Max, float64(len(run.States)))
+		}
+		point = func(step int, state []float64) plotter.XY { return plotter.XY{X: float64(step), Y: state[0]} }
+		for i, f := range initial {
+			initial[i] = region{0, x.Max / 40, f.left, f.right}
+		}
+	}
+	p := newPanel(t.Title, x, y)
+	addSubtitle(p, fmt.Sprintf("%s of %s runs left the safe set", count(t.Violations), count(t.Runs)))
+	p.Add(raster{regionOf(p), background})
+	if !r.plane.line() {
+		widen(&p.X, x)
+	}
+	widen(&p.Y, y)
+
+	paths, exits := lines{style: runStyle}, crosses{}
+	for _, run := range t.Trajectories {
+		points := make(plotter.XYs, len(run.States))
+		for step, state := range run.States {
+			points[step] = point(step, state)
+		}
+		paths.paths = append(paths.paths, cutAtSeams(points, x, y)...)
+		if run.Violated {
+			exits = append(exits, points[len(points)-1])
+		}
+	}
+	p.Add(paths, initial, exits)
+	return p
+}
+
+func widen(to *plot.Axis, a artifact.Axis) {
+	if !a.Periodic {
+		to.Min, to.Max = a.Min-overhang*(a.Max-a.Min), a.Max+overhang*(a.Max-a.Min)
+	}
+}
+
+// cutAtSeams splits a path where it wraps, so that the step leaves by one edge
+// and comes in by the other.
+func cutAtSeams(path plotter.XYs, x, y artifact.Axis) []plotter.XYs {
+	jump := func(a artifact.Axis, from, to float64) float64 {
+		if !a.Periodic {
+			return 0
+		}
+		return (a.Max - a.Min) * math.Round((to-from)/(a.Max-a.Min))
+	}
+	pieces := []plotter.XYs{{path[0]}}
+	for i, to := range path[1:] {
+		from, last := path[i], &pieces[len(pieces)-1]
+		dx, dy := jump(x, from.X, to.X), jump(y, from.Y, to.Y)
+		*last = append(*last, plotter.XY{X: to.X - dx, Y: to.Y - dy})
+		if dx != 0 || dy != 0 {
+			pieces = append(pieces, plotter.XYs{{X: from.X + dx, Y: from.Y + dy}, to})
+		}
+	}
+	return pieces
+}
