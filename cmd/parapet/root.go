@@ -24,7 +24,7 @@ Exit status: 0 done; 1 the answer is no; 2 bad usage or input.`,
 	// Help lists the commands in the order of a user's work.
 	cobra.EnableCommandSorting = false
 	root.AddCommand(
-		// init
+		newInitCommand(),
 
 		newCompileCommand(),
 

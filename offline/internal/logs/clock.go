@@ -213,6 +213,15 @@ func dayOrder(format string) string {
 
 func finite(x float64) bool { return !math.IsNaN(x) }
 
+func countNaN(values []float64) (n int) {
+	for _, x := range values {
+		if math.IsNaN(x) {
+			n++
+		}
+	}
+	return n
+}
+
 func span(ticks []float64) float64 {
 	lo, hi := math.Inf(1), math.Inf(-1)
 	for _, t := range ticks {

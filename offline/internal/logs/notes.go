@@ -20,7 +20,8 @@ type entry struct {
 	noun   string
 	n      int
 	places []string
-	more   bool // there are places beyond those
+	file   string // of the last place
+	more   bool   // there are places beyond those
 }
 
 // add counts n events, of which the first was at a line of a file.
@@ -39,7 +40,10 @@ func (b *notebook) add(format, noun string, n int, file string, line int32) {
 		e.more = true
 	case line == 0:
 		e.places = append(e.places, file)
+	case file == e.file:
+		e.places, e.more = append(e.places, fmt.Sprint(line)), e.more || n > 1
 	default:
+		e.file = file
 		e.places, e.more = append(e.places, fmt.Sprintf("%s:%d", file, line)), e.more || n > 1
 	}
 }

@@ -94,6 +94,7 @@ func (c *cutter) resampleRun(t, u *table, states, controls []signal) error {
 		return at
 	}
 
+	c.reserve(int(min(float64(len(lead.times)), (end-lead.times[0])/period)))
 	from := lead.times[min(lead.after(start-near), len(lead.times)-1)]
 	for kept := false; ; {
 		to := onSample(from+period, min(snap, offBeat*period))

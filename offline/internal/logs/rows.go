@@ -22,7 +22,8 @@ type rows struct {
 // summaries are the labels of rows that a spreadsheet's user adds below the data.
 var summaries = []string{"total", "totals", "sum", "summe", "mean", "average", "min", "max"}
 
-// readRows reads the columns at, and the column clock unless that is -1.
+// readRows reads the columns at, and the column clock unless that is -1, of up
+// to l.length rows.
 func (l *layout) readRows(ctx context.Context, at []int, clock int, decimal byte) (*rows, error) {
 	r := &rows{lines: make([]int32, 0, l.length), columns: make([]column, len(at))}
 	for i := range r.columns {
@@ -33,7 +34,7 @@ func (l *layout) readRows(ctx context.Context, at []int, clock int, decimal byte
 	}
 	labelled := l.kinds[0] != words && !slices.Contains(at, 0)
 	var fields []string
-	for s, n := l.body, 0; ; n++ {
+	for s, n := l.body, 0; len(r.lines) < l.length; n++ {
 		next, ok := s.next()
 		if !ok {
 			break

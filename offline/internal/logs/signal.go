@@ -3,7 +3,6 @@ package logs
 import (
 	"math"
 	"slices"
-	"sort"
 
 	"github.com/parapet-shield/parapet/artifact"
 )
@@ -21,6 +20,7 @@ type signal struct {
 
 	interval float64 // the usual one between samples
 	reach    float64 // samples further apart have a gap between them
+	cursor   int
 }
 
 // signals parts the columns of a table into runs of one signal each, with times
@@ -32,19 +32,28 @@ func (t *table) signals(axes []artifact.Axis, columns [][]float64, origin int64,
 	if unit != t.clock.unit {
 		offset = float64(t.clock.origin)*seconds - float64(origin)*unitSeconds[unit]
 	}
-	var run []signal
+	// The runs of a column share its arrays, each going on where the last ended.
+	run := make([]signal, len(axes))
+	for d, c := range columns {
+		n := len(c) - countNaN(c)
+		run[d] = signal{times: make([]float64, 0, n), values: make([]float64, 0, n), rows: make([]int32, 0, n)}
+	}
 	for row, tick := range t.clock.ticks {
 		at := tick*seconds + offset
 		if !finite(at) || math.IsInf(at, 0) {
 			continue
 		}
-		restart := run == nil
+		restart := runs == nil
 		for d := range run {
 			times := run[d].times
 			restart = restart || finite(columns[d][row]) && len(times) > 0 && at < times[len(times)-1]
 		}
 		if restart {
-			run = make([]signal, len(axes))
+			run = slices.Clone(run)
+			for d, s := range run {
+				n := len(s.times)
+				run[d] = signal{times: s.times[n:], values: s.values[n:], rows: s.rows[n:]}
+			}
 			runs = append(runs, run)
 		}
 		for d := range run {
@@ -70,9 +79,16 @@ func (s *signal) add(at, x float64, row int32) {
 	s.times, s.values, s.rows = append(s.times, at), append(s.values, x), append(s.rows, row)
 }
 
-// after returns the index of the first sample later than at.
+// after returns the index of the first sample later than at. It walks from its
+// last answer, since steps are formed in order.
 func (s *signal) after(at float64) int {
-	return sort.Search(len(s.times), func(i int) bool { return s.times[i] > at })
+	for s.cursor > 0 && s.times[s.cursor-1] > at {
+		s.cursor--
+	}
+	for s.cursor < len(s.times) && s.times[s.cursor] <= at {
+		s.cursor++
+	}
+	return s.cursor
 }
 
 func (s *signal) nearest(at float64) int {

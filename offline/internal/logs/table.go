@@ -138,13 +138,7 @@ func (ld *loader) order(t *table) {
 		ld.say(t.name, t.clock.guess)
 	}
 	if row := slices.IndexFunc(ticks, math.IsNaN); row >= 0 {
-		n := 0
-		for _, tick := range ticks {
-			if !finite(tick) {
-				n++
-			}
-		}
-		ld.add("found %s without a time stamp", "row", n, t.name, t.lines[row])
+		ld.add("found %s without a time stamp", "row", countNaN(ticks), t.name, t.lines[row])
 	}
 	t.breaks = nil // the stamps tell whether rows were lost
 

@@ -1,0 +1,164 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/parapet-shield/parapet/cmd/parapet/internal/draft"
+	"github.com/parapet-shield/parapet/cmd/parapet/internal/output"
+	"github.com/parapet-shield/parapet/offline/problem"
+)
+
+type initFlags struct {
+	draft.Request
+	time, period string
+	output       string
+	force        bool
+}
+
+func newInitCommand() *cobra.Command {
+	var f initFlags
+	cmd := &cobra.Command{
+		Use:   "init [LOG...]",
+		Short: "List a log's columns, and write a problem to start from",
+		Long: `Init lists the columns of a log and writes a commented problem for it, with the
+ranges, the time column and the stride taken from the data. It guesses which
+columns are states and which are controls unless you say. A column is a name or
+a position from 1, and NAME=COLUMN also names the axis.
+
+With no log it writes a small problem that compiles as it stands.`,
+		Example: `  parapet init -o tank.yaml
+  parapet init drive.csv --states x,y --controls heading -o rover.yaml
+  parapet init runs/*.txt --states temperature=4 --controls heater=2 --period 30s`,
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args) },
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVarP(&f.output, "output", "o", "", "write the problem to `FILE`, not to standard output")
+	flags.BoolVar(&f.force, "force", false, "replace the file if it exists")
+	flags.StringSliceVar(&f.States, "states", nil, "the `COLUMNS` of the states")
+	flags.StringSliceVar(&f.Controls, "controls", nil, "the `COLUMNS` of the controls")
+	flags.StringArrayVar(&f.Data.ControlFiles, "control-file", nil, "the `FILE` of a log's controls, where they are apart; once for each LOG")
+	flags.StringVar(&f.time, "time", "", "the `COLUMN` of the time stamps")
+	flags.StringVar(&f.Data.TimeUnit, "time-unit", "", "the `UNIT` of the stamps: s, ms, us, ns, min, h or d")
+	flags.StringVar(&f.Data.TimeFormat, "time-format", "", "the `FORMAT` of dates, such as DD/MM/YYYY")
+	flags.IntVar(&f.Data.Stride, "stride", 0, "`ROWS` per control step")
+	flags.StringVar(&f.period, "period", "", "resample to control steps of this `TIME`, such as 50ms")
+	flags.StringVar(&f.Data.Decimal, "decimal", "", "the decimal `MARK`, . or ,")
+	addJSONFlag(cmd)
+	return cmd
+}
+
+// asFlags rewords the reader's advice, which is for a problem that has a file.
+var asFlags = strings.NewReplacer(
+	"data.time_unit", "--time-unit", "data.time_format", "--time-format", "data.time", "--time",
+	"data.stride", "--stride", "data.period", "--period", "data.decimal", "--decimal", "data.control_files", "--control-file",
+)
+
+func (f *initFlags) run(cmd *cobra.Command, logs []string) error {
+	if err := f.check(cmd, logs); err != nil {
+		return err
+	}
+	// Without a file, the problem has standard output to itself.
+	listing := cmd.OutOrStdout()
+	if f.output == "" || wantsJSON(cmd) {
+		listing = cmd.ErrOrStderr()
+	}
+	result := drafted{Problem: draft.Starter, Output: f.output, Columns: []draftedColumn{}}
+	if len(logs) > 0 {
+		d, err := draft.New(cmd.Context(), f.Request)
+		if !wantsJSON(cmd) || err != nil {
+			printColumns(listing, d.Logs)
+		}
+		if err == nil {
+			result.Problem, err = d.Text(filepath.Dir(f.output))
+		}
+		if err != nil {
+			return errors.New(asFlags.Replace(err.Error()))
+		}
+		for _, note := range d.Transitions.Notes() {
+			offlineOptions(cmd).Note(note)
+		}
+		if d.Guessed {
+			warnf(cmd, "the states and controls are a guess; --states and --controls choose them")
+		}
+		if result.describe(d); !wantsJSON(cmd) {
+			result.printSteps(listing)
+		}
+	}
+
+	if f.output != "" {
+		if err := writeOutputs(cmd, output.Bytes(f.output, []byte(result.Problem))); err != nil {
+			return err
+		}
+	}
+	switch {
+	case wantsJSON(cmd):
+		return writeJSON(cmd, result)
+	case f.output == "":
+		_, err := io.WriteString(cmd.OutOrStdout(), result.Problem)
+		return err
+	}
+	fmt.Fprintf(listing, "wrote %s; set its ranges to what is safe, and compile it\n", f.output)
+	return nil
+}
+
+// check completes the request from the flags, and looks at the output's place.
+func (f *initFlags) check(cmd *cobra.Command, logs []string) error {
+	given := cmd.Flags().Changed
+	for _, flag := range []string{"states", "controls", "control-file", "time", "time-unit", "time-format", "stride", "period", "decimal"} {
+		if given(flag) && len(logs) == 0 {
+			return usagef("--%s describes a log, and there is none", flag)
+		}
+	}
+	if given("stride") && f.Data.Stride < 1 {
+		return usagef("--stride is %d; give 1 or more", f.Data.Stride)
+	}
+	if given("period") {
+		var err error
+		if f.Data.Period, err = strconv.ParseFloat(f.period, 64); err != nil {
+			d, _ := time.ParseDuration(f.period) // 0 if it is none
+			f.Data.Period = float64(d) / float64(time.Second)
+		}
+		if !(f.Data.Period > 0) {
+			return usagef("--period is %q; give seconds above 0, or a duration such as 50ms", f.period)
+		}
+	}
+	if position, err := strconv.Atoi(f.time); err != nil {
+		f.Data.Time = problem.Column{Name: f.time}
+	} else if f.Data.Time.Position = position; position < 1 {
+		return usagef("--time is %d; positions count from 1", position)
+	}
+	if mark := f.Data.Decimal; mark != "" && mark != "." && mark != "," {
+		return usagef("--decimal is %q; give . or ,", mark)
+	}
+	if f.output == "-" {
+		f.output = ""
+	}
+	if len(logs) > 0 {
+		named := filepath.Base(logs[0])
+		if f.output != "" {
+			named = filepath.Base(f.output)
+		}
+		f.Name, _, _ = strings.Cut(named, ".")
+		f.Name, f.Data.Files = fmt.Sprintf("%.40s", strings.ToValidUTF8(f.Name, "?")), logs
+	}
+	if f.output == "" {
+		return nil
+	}
+	if err := checkOutputs(append(logs, f.Data.ControlFiles...), f.output); err != nil {
+		return err
+	}
+	if info, err := os.Stat(f.output); err == nil && info.Mode().IsRegular() && info.Size() > 0 && !f.force {
+		return fmt.Errorf("%s exists, and may hold your edits; choose another name, or add --force", f.output)
+	}
+	return nil
+}
