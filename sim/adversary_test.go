@@ -57,7 +57,7 @@ func TestShieldsHoldTheAdversary(t *testing.T) {
 			for d := range p.States {
 				p.States[d].Cells /= 2
 			}
-			var opts offline.Options
+			opts := offline.Options{Effort: 0.2}
 			if p.Data.Files != nil {
 				var log bytes.Buffer
 				if err := Sample(t.Context(), &log, p, must(FormulaPlant(p))(t), 500, 1); err != nil {

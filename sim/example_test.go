@@ -87,7 +87,9 @@ func ExampleReplay() {
 
 	transitions, err := offline.ReadTransitions(ctx, p, []offline.Log{{Name: "today.csv", Data: csv.Bytes()}})
 	check(err)
-	review, err := sim.Replay(ctx, p, s, nil, transitions)
+	model, err := offline.OpenModel(ctx, p, nil, offline.Options{})
+	check(err)
+	review, err := sim.Replay(ctx, p, s, model, transitions)
 	check(err)
 	fmt.Println("agrees with the dynamics:", review.Agrees)
 	// Output: agrees with the dynamics: false

@@ -109,6 +109,9 @@ func (r *Report) open() (err error) {
 	if c.Barrier != nil && len(c.Barrier) != len(r.artifact.Cells) {
 		return fmt.Errorf("the barrier has %d cells, and the shield %d", len(c.Barrier), len(r.artifact.Cells))
 	}
+	if c.Model != nil && len(c.Model.Noise()) != len(r.artifact.States) {
+		return fmt.Errorf("the model has %d states, and the shield %d", len(c.Model.Noise()), len(r.artifact.States))
+	}
 	r.plane, err = newPlane(r.artifact.States, c.Plane, c.Slice)
 	return err
 }

@@ -1,0 +1,101 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/plot/plotter"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/problem"
+	"github.com/parapet-shield/parapet/sim"
+)
+
+func TestBoundRoundsUp(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range 10000 {
+		x := math.Pow(10, -20*rng.Float64())
+		if shown := must(strconv.ParseFloat(bound(x), 64)); shown < x || shown > 1.01*x {
+			t.Fatalf("%v is shown as %v", x, shown)
+		}
+	}
+}
+
+func TestFormats(t *testing.T) {
+	for _, c := range [][2]string{
+		{bound(0), "0"}, {bound(1e-4), "0.0001"}, {bound(9.991e-5), "0.0001"},
+		{percent(1), "100%"}, {percent(0.99996), "99.996%"}, {percent(0.625), "62.5%"}, {percent(1e-5), "0.001%"},
+		{count(1234567), "1,234,567"},
+		{coordinate(artifact.Axis{Min: -0.3, Max: 0.6, Cells: 9}, 5e-17), "0"},
+		{coordinate(artifact.Axis{Min: 1e5, Max: 1e5 + 1, Cells: 1000}, 100000.002), "100000.002"},
+		{label("a\x00\nb"), "a\ufffd\ufffdb"}, {label(strings.Repeat("é", 41)), strings.Repeat("é", 39) + "…"},
+		{fmt.Sprint(roundTicks(-0.1, 0.1)), "[{-0.1 -0.1} {-0.05 -0.05} {0 0} {0.05 0.05} {0.1 0.1}]"},
+	} {
+		if c[0] != c[1] {
+			t.Errorf("got %q, want %q", c[0], c[1])
+		}
+	}
+}
+
+func TestOneBadCellAmongThousandsShows(t *testing.T) {
+	for _, bad := range []int{0, 1, 2500, 4999} {
+		img := paint(5000, 1, blues, func(column, _ int) shade {
+			if column == bad {
+				return avoidedShade
+			}
+			return 0
+		})
+		if got := img.ColorIndexAt(bad*img.Rect.Dx()/5000, 0); got != avoidedShade {
+			t.Errorf("cell %d has shade %d", bad, got)
+		}
+	}
+}
+
+func TestThinningKeepsAnOutlier(t *testing.T) {
+	points := make(plotter.XYs, 50000)
+	points[12346].Y = -9
+	if few := thinKeepingWorst(points); len(few) > 2*drawnPoints || !slices.Contains(few, points[12346]) {
+		t.Errorf("%d points are left, perhaps without the outlier", len(few))
+	}
+}
+
+func TestViolationsAreDrawnFirst(t *testing.T) {
+	runs := slices.Repeat([]sim.Trajectory{{Controls: make([][]float64, 100)}}, 50)
+	runs[49].Violated = true
+	if picked := pickRuns(runs); len(picked) != 3 || !picked[0].Violated {
+		t.Errorf("picked %d runs; the first is a violation: %v", len(picked), picked[0].Violated)
+	}
+}
+
+func TestSeams(t *testing.T) {
+	circle := artifact.Axis{Max: 10, Periodic: true}
+	got := cutAtSeams(plotter.XYs{{X: 7}, {X: 9, Y: 9}, {X: 1, Y: 1}}, circle, artifact.Axis{Max: 10})
+	if want := "[[{7 0} {9 9} {11 1}] [{-1 9} {1 1}]]"; fmt.Sprint(got) != want {
+		t.Errorf("path %v, want %s", got, want)
+	}
+	r := &Report{
+		artifact: &artifact.Artifact{States: []artifact.Axis{circle}},
+		config:   Config{Problem: &problem.Problem{Initial: problem.Box{{Lo: -1, Hi: 2}}}},
+	}
+	if got, want := fmt.Sprint(r.initialSides(0)), "[[9 10] [0 2]]"; got != want {
+		t.Errorf("initial set %s, want %s", got, want)
+	}
+	if got := []float64{position(circle, -1), position(artifact.Axis{Values: []float64{0, 1, 5}}, 2.9)}; !slices.Equal(got, []float64{9, 1.5}) {
+		t.Errorf("positions %v", got)
+	}
+}
+
+func TestNoiseLaws(t *testing.T) {
+	for law, want := range map[problem.Noise]float64{
+		{SD: 1}: 0.841345, {Bound: 2}: 0.75, {SD: 1, Bound: 2}: 0.857616, {SD: 1, Bound: 0.5}: 1, {}: 1,
+	} {
+		if got := below(law, 1); math.Abs(got-want) > 1e-6 || math.Abs(below(law, -1)-(1-want)) > 1e-6 {
+			t.Errorf("%+v is at most 1 with chance %v, want %v", law, got, want)
+		}
+	}
+}
