@@ -71,13 +71,17 @@ func remainder(x, turn float64) float64 {
 // clamp returns the point of the side nearest x. Unlike min and max, it keeps
 // the sign of a zero that is inside.
 func (s side) clamp(x float64) float64 {
-	if x < s.lo {
-		return s.lo
+	return pick(x > s.hi, s.hi, pick(x < s.lo, s.lo, x))
+}
+
+// pick returns x if first, else y. Go compiles a choice of integers, though not
+// of floats, without a branch, which a proposal would often send the wrong way.
+func pick(first bool, x, y float64) float64 {
+	bits, picked := math.Float64bits(x), math.Float64bits(y)
+	if first {
+		picked = bits
 	}
-	if x > s.hi {
-		return s.hi
-	}
-	return x
+	return math.Float64frombits(picked)
 }
 
 func finite(x float64) bool { return x-x == 0 } //nolint:gocritic,staticcheck // NaN for NaN and infinities
@@ -109,25 +113,14 @@ func (c *control) snap(x float64) float64 {
 			hi = middle
 		}
 	}
-	nearest := c.Values[lo]
-	if c.Values[hi]-x < x-nearest {
-		nearest = c.Values[hi]
-	}
-	if nearest == x {
-		return x
-	}
-	return nearest
+	below, above := c.Values[lo], c.Values[hi]
+	nearest := pick(above-x < x-below, above, below)
+	return pick(nearest == x, x, nearest)
 }
 
 // around returns the distance between two points of a periodic range, the
 // short way round.
 func (c *control) around(x, y float64) float64 {
-	if x > y {
-		x, y = y, x
-	}
-	direct, overSeam := y-x, (c.Max-y)+(x-c.Min)
-	if overSeam < direct {
-		return overSeam
-	}
-	return direct
+	x, y = min(x, y), max(x, y)
+	return min(y-x, (c.Max-y)+(x-c.Min))
 }

@@ -1,6 +1,9 @@
 package shield
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"math"
+)
 
 // Filter writes to out the control to apply in a state: the proposal if the
 // state's cell permits it, and otherwise the nearest control that it does.
@@ -14,19 +17,69 @@ import "encoding/binary"
 // Filter never allocates, blocks or panics. Its work is one look-up, and one
 // visit to each of at most [artifact.Stats.MaxBoxes] boxes.
 func (s *Shield) Filter(state, proposed, out []float64) Status {
+	// This is a short cut through filter for one control and a state within the
+	// grid. For a plain interval it has no call, and no branch that is hard to predict.
+	if s == nil || len(s.controls) != 1 || len(state) != len(s.states) || len(proposed) != 1 || len(out) != 1 {
+		return s.filter(state, proposed, out)
+	}
+	cell := 0
+	if len(state) == 2 && s.states[0].holds(state[0]) && s.states[1].holds(state[1]) {
+		cell = s.states[0].locate(state[0])*s.states[1].Cells + s.states[1].locate(state[1])
+	} else {
+		for d, x := range state {
+			a := &s.states[d]
+			if !a.holds(x) {
+				return s.filter(state, proposed, out)
+			}
+			cell = cell*a.Cells + a.locate(x)
+		}
+	}
+	r, u := s.rule(cell), proposed[0]
+	if !r.interval || !finite(u) {
+		return s.filterOne(r, proposed, out)
+	}
+	nearest := s.sides[r.set.start].clamp(u)
+	out[0] = nearest
+	return r.statusOf(u, nearest)
+}
+
+// filterOne continues the short cut for any set of the one control.
+func (s *Shield) filterOne(r *rule, proposed, out []float64) Status {
+	c, u, sides := &s.controls[0], proposed[0], s.sides[r.set.start:r.set.end]
+	switch {
+	case !finite(u) || c.Values != nil && len(sides) > 1:
+		return s.project(r.set, r.status, proposed, out)
+	case c.Values != nil:
+		out[0] = sides[0].clamp(c.snap(u))
+	case c.Periodic:
+		u = c.wrap(u)
+		out[0] = c.nearestAround(sides, u)
+	default:
+		out[0] = c.nearestAlong(sides, u)
+	}
+	return r.statusOf(u, out[0])
+}
+
+// statusOf returns the status of a finite proposal that gave this output.
+func (r *rule) statusOf(proposed, out float64) Status {
+	var moved Status
+	if math.Float64bits(proposed) != math.Float64bits(out) {
+		moved = 1
+	}
+	return r.status + moved&r.projects
+}
+
+// filter is Filter for any shield and any arguments.
+func (s *Shield) filter(state, proposed, out []float64) Status {
 	s = s.orNone()
 	r, set, status := s.lookUp(state)
 	if r == nil || len(proposed) != len(s.controls) || len(out) != len(proposed) {
 		return s.fallBack(out)
 	}
-	if s.plain && set.end-set.start == 1 && finite(proposed[0]) {
-		u := proposed[0]
-		out[0] = s.sides[set.start].clamp(u)
-		if status == Passed && out[0] != u {
-			return Projected
-		}
-		return status
-	}
+	return s.project(set, status, proposed, out)
+}
+
+func (s *Shield) project(set extent, status Status, proposed, out []float64) Status {
 	var p projection
 	p.aim(s.controls, proposed)
 	p.visit(s.controls, s.sides[set.start:set.end])

@@ -65,7 +65,6 @@ func (s *Shield) setAxes(a *artifact.Artifact) {
 		})
 		s.controlCells *= c.Cells
 	}
-	s.plain = len(a.Controls) == 1 && !a.Controls[0].Periodic && a.Controls[0].Values == nil
 }
 
 func (s *Shield) setRules(a *artifact.Artifact) {
@@ -85,9 +84,16 @@ func (s *Shield) setRules(a *artifact.Artifact) {
 		}
 	}
 	statuses := [...]Status{artifact.Avoided: Outside, artifact.Uncertified: Recovering, artifact.Certified: Passed}
+	plain := len(a.Controls) == 1 && !a.Controls[0].Periodic && a.Controls[0].Values == nil
 	s.rules = make([]rule, len(a.Rules))
 	for i, r := range a.Rules {
-		s.rules[i] = rule{set: sets[r.Set], recovery: sets[r.Recovery], level: uint32(r.Level), status: statuses[r.Kind]}
+		s.rules[i] = rule{
+			set: sets[r.Set], recovery: sets[r.Recovery], level: uint32(r.Level), status: statuses[r.Kind],
+			interval: plain && len(a.Sets[r.Set]) == 1,
+		}
+		if r.Kind == artifact.Certified {
+			s.rules[i].projects = Projected - Passed
+		}
 	}
 }
 

@@ -70,10 +70,7 @@ func (p *projection) visit(controls []control, boxes []side) {
 // nearerEnd returns the end of a side of a periodic control that is nearer x,
 // or the lower if they are as near.
 func (c *control) nearerEnd(s side, x float64) float64 {
-	if c.around(s.hi, x) < c.around(s.lo, x) {
-		return s.hi
-	}
-	return s.lo
+	return pick(c.around(s.hi, x) < c.around(s.lo, x), s.hi, s.lo)
 }
 
 // farthest caps the distance of a target beyond a range, in ranges, so that no

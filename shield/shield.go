@@ -32,7 +32,6 @@ type Shield struct {
 	spans []span // the same sides in control cells
 
 	controlCells int
-	plain        bool // there is one control, neither periodic nor discrete
 
 	name      string
 	guarantee artifact.Guarantee
@@ -44,6 +43,8 @@ type rule struct {
 	set, recovery extent
 	level         uint32
 	status        Status // Passed, Recovering or Outside
+	projects      Status // what a moved proposal adds to status: 1 to Passed, else 0
+	interval      bool   // set is one interval of the only control, which is neither periodic nor discrete
 }
 
 // An extent is the part of Shield.sides, and of Shield.spans, that is one set.
