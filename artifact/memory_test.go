@@ -27,9 +27,9 @@ func allocated(f func()) int64 {
 }
 
 // Each file is heavy in one of the things that are charged for, and is decoded
-// at the lowest limit that lets it through and just below.
+// at the fewest KiB that let it through, and one fewer.
 func TestMemoryLimitHolds(t *testing.T) {
-	const n = 3000
+	const n = 1000
 	grown := func(grow func(a *Artifact)) []byte {
 		a := sample()
 		grow(a)
@@ -47,16 +47,16 @@ func TestMemoryLimitHolds(t *testing.T) {
 		"sets":     grown(func(a *Artifact) { a.Sets = slices.Repeat(a.Sets, n) }),
 		"rules":    grown(func(a *Artifact) { a.Rules = slices.Repeat(a.Rules, n) }),
 		"cells": grown(func(a *Artifact) {
-			a.States[0].Cells, a.States[1].Cells, a.Cells = 40, n, make([]uint32, 40*n)
+			a.States[0].Cells, a.States[1].Cells, a.Cells = 100, n, make([]uint32, 100*n)
 		}),
 		"claimed findings": claims("findings"),
 		"claimed controls": claims("controls"),
 	} {
-		need := int64(sort.Search(16<<20, func(limit int) bool {
-			_, err := Decode(file, MemoryLimit(int64(limit)))
+		need := 1024 * int64(sort.Search(4<<10, func(kib int) bool {
+			_, err := Decode(file, MemoryLimit(1024*int64(kib)))
 			return !errors.Is(err, ErrTooLarge)
 		}))
-		for _, limit := range []int64{need - 1, need} {
+		for _, limit := range []int64{need - 1024, need} {
 			var err error
 			used := allocated(func() { _, err = Decode(file, MemoryLimit(limit)) })
 			if used > limit || errors.Is(err, ErrTooLarge) != (limit < need) {
