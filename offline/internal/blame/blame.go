@@ -5,6 +5,7 @@ package blame
 import (
 	"context"
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/parapet-shield/parapet/offline/internal/barrier"
@@ -39,6 +40,7 @@ type easing struct {
 	finer bool    // more cells
 	exact bool    // no learning error
 	noise float64 // the factor on the noise
+	point bool    // each image box shrinks to its centre
 }
 
 var moreCells = easing{finer: true, noise: 1}
@@ -130,6 +132,10 @@ func (c Case) experiments(fine *problem.Problem) []experiment {
 		experiment{easing{finer: true, exact: true, noise: 1}, data(", and with " + cells + ",")},
 		experiment{easing{finer: true, exact: true, noise: 0.25}, noisy("a quarter of it" + eased)},
 		experiment{easing{finer: true, exact: true}, noisy("none" + eased)},
+		experiment{easing{finer: true, exact: true, point: true}, func() Verdict {
+			return Verdict{"cells", "coarse cells: with no noise" + eased + ", the controls hold in the centres of the image boxes, but not the whole boxes",
+				"use more cells than that, narrow the ranges, or lengthen the step so that it crosses several cells"}
+		}},
 	)
 }
 
@@ -159,11 +165,27 @@ func (c Case) feasible(ctx context.Context, p *problem.Problem, e easing) (bool,
 	if task.Images, err = c.Images(ctx, task.Grid, !e.exact); err != nil {
 		return false, err
 	}
+	if e.point {
+		task.Images = centres{task.Images}
+	}
 	table, err := expect.New(ctx, task, 1)
 	if err != nil {
 		return false, err
 	}
 	return region.Feasible(ctx, task, table)
+}
+
+// centres are image boxes shrunk to points, as if cells had no width.
+type centres struct{ image.Source }
+
+func (c centres) Fill(state, first int, lo, hi []float64) error {
+	err := c.Source.Fill(state, first, lo, hi)
+	for k := range lo {
+		if centre := (lo[k] + hi[k]) / 2; !math.IsNaN(centre) {
+			lo[k], hi[k] = centre, centre
+		}
+	}
+	return err
 }
 
 func listCells(p *problem.Problem) string {
