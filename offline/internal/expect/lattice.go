@@ -30,6 +30,7 @@ type lattice struct {
 	artifact.Axis
 	law   noise.Law
 	steps int
+	grain int     // every side ends on a multiple of so many steps
 	reach float64 // in cells: noise beyond it counts as unsafe
 }
 
@@ -37,7 +38,7 @@ func newLattice(a artifact.Axis, law noise.Law, steps int, cut float64) lattice 
 	if law.None() {
 		steps = 1
 	}
-	return lattice{Axis: a, law: law, steps: steps, reach: law.Reach(cut) / grid.Width(a)}
+	return lattice{Axis: a, law: law, steps: steps, grain: 1, reach: law.Reach(cut) / grid.Width(a)}
 }
 
 // taps estimates the cells that the noise spreads a point over.
@@ -120,22 +121,6 @@ func (a *axis) fill(ctx context.Context, images image.Source, state int, report 
 	})
 	a.sides = numbers.sides
 	return err
-}
-
-// coarser rounds the axis's sides outward to fewer steps per cell. It returns
-// the distinct results, and the number of each old side among them.
-func (a *axis) coarser(steps int) (lattice, []span, []uint32) {
-	if a.steps <= steps {
-		return a.lattice, a.sides, nil
-	}
-	coarse, ratio := a.lattice, a.steps/steps
-	coarse.steps = steps
-	numbers := numbering{index: map[span]uint32{}}
-	renumber := make([]uint32, len(a.sides))
-	for k, s := range a.sides {
-		renumber[k] = numbers.of(span{int32(floorDiv(int(s.lo), ratio)), int32(-floorDiv(-int(s.hi), ratio))})
-	}
-	return coarse, numbers.sides, renumber
 }
 
 // A numbering gives equal sides one number.

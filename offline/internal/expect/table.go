@@ -11,7 +11,6 @@ package expect
 
 import (
 	"context"
-	"math"
 
 	"github.com/parapet-shield/parapet/offline/internal/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
@@ -69,11 +68,12 @@ func New(ctx context.Context, task barrier.Task, effort float64) (*Table, error)
 	return t, ctx.Err()
 }
 
-// Steps returns, by state, how many steps of the lattice make a cell.
+// Steps returns, by state, the fewest parts of a cell on whose edges every
+// rounded side ends.
 func (t *Table) Steps() []int {
 	steps := make([]int, len(t.axes))
 	for d := range t.axes {
-		steps[d] = t.axes[d].steps
+		steps[d] = t.axes[d].steps / t.axes[d].grain
 	}
 	return steps
 }
@@ -87,60 +87,4 @@ func (t *Table) Centre(position []int, control int, centre []float64) {
 		s := a.sides[a.side[a.layout.Base(position)+a.layout.Controls[control]]]
 		centre[d] = (float64(s.lo) + float64(s.hi)) / float64(2*a.steps)
 	}
-}
-
-// The shared work of a full sweep may take this many multiplications.
-const (
-	pairCost     = 100
-	minSweepCost = 3e7
-)
-
-// stepLadder returns the steps per cell to try, finest first. Each divides the
-// first, so that a side can be rounded again without the image boxes.
-func stepLadder(states int) []int {
-	if states <= 2 {
-		return []int{60, 30, 20, 12, 10, 6, 4}
-	}
-	return []int{20, 10, 5, 4, 2}
-}
-
-// coarsen rounds the sides to the finest lattice of the ladder on which a sweep
-// stays within the budget, or to the last.
-func (t *Table) coarsen(ladder []int, budget float64) {
-	lattices := make([]lattice, len(t.axes))
-	sides := make([][]span, len(t.axes))
-	renumber := make([][]uint32, len(t.axes))
-	for _, steps := range ladder {
-		for d := range t.axes {
-			lattices[d], sides[d], renumber[d] = t.axes[d].coarser(steps)
-		}
-		if sweepCost(lattices, sides, t.grid.Pairs()) <= budget {
-			break
-		}
-	}
-	for d := range t.axes {
-		a := &t.axes[d]
-		if a.steps == lattices[d].steps {
-			continue
-		}
-		a.lattice, a.sides = lattices[d], sides[d]
-		for entry, old := range a.side {
-			a.side[entry] = renumber[d][old]
-		}
-	}
-}
-
-// sweepCost estimates the multiplications that a full sweep spends on all axes
-// but the last, supposing that every combination of sides occurs.
-func sweepCost(lattices []lattice, sides [][]span, pairs int) float64 {
-	cost, prefixes := 0.0, 1.0
-	for d, l := range lattices[:len(lattices)-1] {
-		prefixes = math.Min(prefixes*float64(len(sides[d])), float64(pairs))
-		rest := 1.0
-		for _, later := range lattices[d+1:] {
-			rest *= float64(later.Cells)
-		}
-		cost += prefixes * rest * l.taps()
-	}
-	return cost
 }

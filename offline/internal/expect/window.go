@@ -84,7 +84,7 @@ func (l *lattice) window(lo, hi int, known map[shape]*weights) window {
 // the runtime may put a point that near an edge in either cell.
 func (l *lattice) widen(lo, hi int) (from, to float64) {
 	steps := float64(l.steps)
-	extra := margin/steps + grid.Pad(l.Axis)/grid.Width(l.Axis)
+	extra := margin*float64(l.grain)/steps + grid.Pad(l.Axis)/grid.Width(l.Axis)
 	return float64(lo)/steps - extra, float64(hi)/steps + extra
 }
 
