@@ -38,7 +38,7 @@ With no log it writes a small problem that compiles as it stands.`,
 		Example: `  parapet init -o tank.yaml
   parapet init drive.csv --states x,y --controls heading -o rover.yaml
   parapet init runs/*.txt --states temperature=4 --controls heater=2 --period 30s`,
-		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args) },
+		RunE: f.run,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false

@@ -12,8 +12,9 @@ import (
 // equals an earlier one in more detail than chance can explain.
 
 // chanceBits is how unlikely, as a power of 1/2, a false match anywhere in the
-// logs would be if the states' increments were independent.
-const chanceBits = 24
+// logs would be if the states' increments were independent. A smooth motion's
+// are far from that, hence the wide margin.
+const chanceBits = 40
 
 // bits returns the same for equal numbers, and for any two NaNs.
 func bits(x float64) uint64 {
@@ -90,8 +91,8 @@ func (t *table) hashMove(row int, last []float64) (hash uint64) {
 	return hash
 }
 
-// surprise returns -log2 of the frequency of each move, rounded down, and 0 for
-// standing still, which comes in long spells.
+// surprise returns -log2 of the frequency of each move, rounded down. It is 0
+// for standing still, a steady ramp and a flicker, which come in long spells.
 func surprise(moves []uint64) []uint8 {
 	counts := make([]uint32, 2*len(moves)+1)
 	for _, move := range moves {
@@ -99,7 +100,7 @@ func surprise(moves []uint64) []uint8 {
 	}
 	surprises := make([]uint8, len(moves))
 	for i, move := range moves {
-		if move != 0 {
+		if move != 0 && !slices.Contains(moves[max(0, i-2):i], move) {
 			surprises[i] = uint8(mathbits.Len(uint(len(moves))/uint(counts[move%uint64(len(counts))])) - 1)
 		}
 	}

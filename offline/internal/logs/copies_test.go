@@ -68,3 +68,15 @@ func TestChanceIsNoCopy(t *testing.T) {
 		}
 	}
 }
+
+func TestFlickerIsNoCopy(t *testing.T) {
+	var logs []string
+	for seed := range uint64(2) {
+		rows := walk(seed, 2000, "%.2f")
+		for i := 1000; i < 1030; i++ {
+			rows[i] = fmt.Sprintf("%v,0.%d,0\n", float64(i)/2, 1+i%2)
+		}
+		logs = append(logs, series(rows))
+	}
+	wantNotes(t, read(t, rig(t, "time: t"), logs...))
+}

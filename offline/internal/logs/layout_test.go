@@ -18,8 +18,8 @@ const (
 
 func swap(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(clean) }
 
-func encoded(e encoding.Encoding, text string) string {
-	out, _ := e.NewEncoder().String(text)
+func encoded(e encoding.Encoding) string {
+	out, _ := e.NewEncoder().String(clean)
 	return out
 }
 
@@ -50,12 +50,12 @@ var dialects = map[string]string{
 	"no last line end":    strings.TrimSpace(clean),
 	"zeros at the end":    clean + "\x00\x00\x00\x1a",
 	"mark":                "\ufeff" + clean,
-	"UTF-16":              encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), clean),
-	"UTF-16 big, no mark": encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), clean),
-	"UTF-32":              encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), clean),
+	"UTF-16":              encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
+	"UTF-16 big, no mark": encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)),
+	"UTF-32":              encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)),
 	"Latin-1":             swap("x", "x (\xb0C)"),
 	"gzip":                zipped(clean),
-	"gzip of UTF-16":      zipped(encoded(unicode.UTF16(unicode.BigEndian, unicode.UseBOM), clean)),
+	"gzip of UTF-16":      zipped(encoded(unicode.UTF16(unicode.BigEndian, unicode.UseBOM))),
 	"title":               "Bench 2, pump test\n\n" + clean,
 	"hint for Excel":      "sep=;\n" + swap(",", ";"),
 	"preamble of numbers": "rig,7\ngain,1.5,2.5\n3,4,5\n" + clean,

@@ -21,6 +21,9 @@ func FuzzRead(f *testing.F) {
 	}
 	unfit := func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
 	f.Fuzz(func(t *testing.T, data []byte) {
+		if columns, rows, err := Survey(t.Context(), File{"a.csv", data}, problem.Data{}); err == nil && (rows == 0 || len(columns) == 0) {
+			t.Fatalf("the survey has %d rows and %d columns", rows, len(columns))
+		}
 		for _, p := range problems {
 			steps, err := Read(t.Context(), p, []File{{"a.csv", data}})
 			if err != nil {

@@ -18,7 +18,8 @@ func TestResamplingAWholeNumberOfRowsEqualsAStride(t *testing.T) {
 	} {
 		moved := slices.Clone(rows)
 		for i, row := range rows {
-			moved[i] = fmt.Sprint(stamp(float64(i))) + row[strings.Index(row, ","):]
+			_, values, _ := strings.Cut(row, ",")
+			moved[i] = fmt.Sprintf("%v,%s", stamp(float64(i)), values)
 		}
 		t.Run(name, func(t *testing.T) {
 			steps := read(t, rig(t, "time: t, period: 2.5"), series(moved))

@@ -59,11 +59,23 @@ func decode(f File) (string, error) {
 	}
 	// Loggers that reserve space leave zeros at the end, and DOS its own mark.
 	data = bytes.TrimRight(data, "\x00\x1a")
-	if bytes.IndexByte(data[:min(len(data), 512)], 0) >= 0 {
+	if isBinary(data[:min(len(data), 1024)]) {
 		return "", fmt.Errorf("%s is not text; export the log as CSV", f.Name)
 	}
 	// A copy would double the memory, and whatever outlives the reading is cloned.
 	return unsafe.String(unsafe.SliceData(data), len(data)), nil
+}
+
+// isBinary reports whether there are more control characters than a noisy serial
+// line leaves in text.
+func isBinary(head []byte) bool {
+	n := 0
+	for _, c := range head {
+		if c < '\t' || '\r' < c && c < ' ' {
+			n++
+		}
+	}
+	return n > 2 && 20*n > len(head)
 }
 
 // gunzip unpacks a file twice: first to learn its size, so that one past the
