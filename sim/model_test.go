@@ -73,3 +73,25 @@ func TestCuriousSeeksTheWidestPermittedBand(t *testing.T) {
 		t.Errorf("%d interventions, and %g short of the greatest permitted control", r.Interventions, shortfall)
 	}
 }
+
+// A fog is a model whose error bound depends on the state alone.
+type fog struct{ fixedModel }
+
+func (f fog) Predict(state, control, mean, halfWidth []float64) {
+	f.mean(state, control, mean)
+	halfWidth[0] = state[0] * state[0]
+}
+
+func TestCuriousTravelsToWhereTheBandIsWide(t *testing.T) {
+	p, s := parse(t, walk), walkShield(t, 10, 0, 9)
+	c := config(t, p, s, 100)
+	c.Policy, c.Keep = Curious(p, fog{modelOf(t, p, 0)}, s), 100
+	var mean float64
+	for _, path := range must(Run(t.Context(), c))(t).Trajectories {
+		mean += path.States[len(path.States)-1][0] / 100
+	}
+	// Random runs end about 0.5, and the shield turns a run back at 0.7.
+	if mean < 0.65 {
+		t.Errorf("runs end at %g on average", mean)
+	}
+}

@@ -23,7 +23,7 @@ const (
 	errorControls = 9
 )
 
-var smallSize = vg.Point{X: 250, Y: 150}
+var smallSize = vg.Point{X: 192, Y: 140}
 
 // addLogFigures draws what a learned model rests on.
 func (r *Report) addLogFigures(ctx context.Context) error {
@@ -82,7 +82,7 @@ func (r *Report) coverageFigure(inputs [][]float64) *figure {
 	if r.plane.line() {
 		ys = inputs[1]
 	}
-	p := newPanel("Logged steps", x, y)
+	p := newPanel(heading{title: "Logged steps"}, x, y)
 	var points plotter.XYs
 	for i := range xs {
 		if p.X.Min <= xs[i] && xs[i] <= p.X.Max && p.Y.Min <= ys[i] && ys[i] <= p.Y.Max {
@@ -111,11 +111,11 @@ func thin(points plotter.XYs) plotter.XYs {
 
 func (r *Report) histogramsFigure(inputs [][]float64) *figure {
 	f := &figure{
-		name: "histograms", size: smallSize, columns: 3,
+		name: "histograms", size: smallSize, columns: 4,
 		caption: "Logged steps along each state and control. Far from them the error bound is wide, and the shield permits less.",
 	}
 	for d, a := range r.config.Problem.Inputs() {
-		p := newPanel("", a, artifact.Axis{Name: "steps"})
+		p := newPanel(heading{}, a, artifact.Axis{Name: "steps"})
 		bins := coverageBins
 		if a.Values != nil {
 			bins = len(a.Values)
@@ -162,8 +162,7 @@ func (r *Report) errorFigure(ctx context.Context) (*figure, error) {
 	for _, t := range roundTicks(0, 100*widest) {
 		sc.ticks = append(sc.ticks, plot.Tick{Value: t.Value / (100 * widest), Label: t.Label})
 	}
-	p := newPanel("Error bound of the model", x, y)
-	addSubtitle(p, r.plane.where())
+	p := newPanel(heading{"Error bound of the model", r.plane.where()}, x, y)
 	p.Add(raster{regionOf(p), paint(errorSide, rows, purples, func(column, row int) shade { return shadeOf(widths[column*rows+row] / widest) })})
 	return &figure{
 		name: "error", panels: []*plot.Plot{p}, size: mapSize, scale: sc,

@@ -44,30 +44,41 @@ func textStyle(size vg.Length) text.Style {
 }
 
 // newPanel returns an empty plot over the ranges of two axes.
-func newPanel(title string, x, y artifact.Axis) *plot.Plot {
+func newPanel(h heading, x, y artifact.Axis) *plot.Plot {
 	p := plot.New()
 	p.BackgroundColor = nil
-	p.Title.Text, p.Title.Padding = title, 4
-	p.Title.TextStyle.Font, p.Title.TextStyle.Color = textStyle(11).Font, ink
+	if h.title != "" {
+		// A plot would centre its own title over the axis's labels too, so that only keeps the room.
+		p.Title.Text, p.Title.Padding = " ", h.titleRise()
+		p.Add(h)
+	}
 	styleAxis(&p.X, x)
 	styleAxis(&p.Y, y)
 	return p
 }
 
-// addSubtitle puts a line of text, if there is one, under a plot's title.
-func addSubtitle(p *plot.Plot, text string) {
-	if text != "" {
-		p.Title.Padding += 13
-		p.Add(subtitle(text))
+// A heading stands over a panel's data.
+type heading struct{ title, subtitle string }
+
+func (h heading) titleRise() vg.Length {
+	if h.subtitle == "" {
+		return 4
 	}
+	return 17
 }
 
-type subtitle string
-
-func (s subtitle) Plot(c draw.Canvas, _ *plot.Plot) {
-	style := textStyle(9.5)
-	style.Color, style.XAlign = muted, draw.XCenter
-	c.FillText(style, vg.Point{X: c.Center().X, Y: c.Max.Y + 4}, string(s))
+func (h heading) Plot(c draw.Canvas, _ *plot.Plot) {
+	write := func(line string, style text.Style, rise vg.Length) {
+		if line != "" {
+			style.Font.Size *= min(1, c.Size().X/style.Width(line))
+			style.XAlign = draw.XCenter
+			c.FillText(style, vg.Point{X: c.Center().X, Y: c.Max.Y + rise}, line)
+		}
+	}
+	write(h.title, textStyle(11), h.titleRise())
+	quiet := textStyle(9.5)
+	quiet.Color = muted
+	write(h.subtitle, quiet, 4)
 }
 
 func styleAxis(to *plot.Axis, a artifact.Axis) {
@@ -121,7 +132,7 @@ func (f *figure) extent() (width, height vg.Length) {
 	if f.scale != nil {
 		width += scaleWidth
 	}
-	if f.keys != nil {
+	if len(f.keys) > 0 {
 		height += keysHeight
 	}
 	return width, height
@@ -132,7 +143,7 @@ func (f *figure) draw(c draw.Canvas) vg.Rectangle {
 	c.SetColor(color.White)
 	c.Fill(c.Path())
 	c = draw.Crop(c, margin, -margin, margin, -margin)
-	if f.keys != nil {
+	if len(f.keys) > 0 {
 		f.drawKeys(c)
 		c.Min.Y += keysHeight
 	}

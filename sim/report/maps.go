@@ -25,8 +25,7 @@ func (r *Report) planeAxes() (x, y artifact.Axis) {
 // cellMap returns a figure that shades the plane's cells.
 func (r *Report) cellMap(title string, sc *scale, shadeAt func(column, row int) shade) *figure {
 	x, y := r.planeAxes()
-	p := newPanel(title, x, y)
-	addSubtitle(p, r.plane.where())
+	p := newPanel(heading{title, r.plane.where()}, x, y)
 	p.Add(raster{regionOf(p), paint(x.Cells, y.Cells, sc.colours, shadeAt)}, r.initialFrames(regionOf(p)))
 	return &figure{panels: []*plot.Plot{p}, size: mapSize, scale: sc, pointable: true}
 }
@@ -80,7 +79,7 @@ func (r *Report) barrierFigure() *figure {
 // lineBarrierFigure draws the barrier of one state as a staircase.
 func (r *Report) lineBarrierFigure() *figure {
 	x, sc := r.artifact.States[0], r.shading.barrierScale()
-	p := newPanel("Barrier", x, artifact.Axis{Name: sc.title, Min: -0.03, Max: 1.03})
+	p := newPanel(heading{title: "Barrier"}, x, artifact.Axis{Name: sc.title, Min: -0.03, Max: 1.03})
 	p.Y.Tick.Marker = sc.ticks
 	var stairs plotter.XYs
 	for cell := range x.Cells {
@@ -103,7 +102,7 @@ func (r *Report) lineBarrierFigure() *figure {
 
 // cellKeys explains what a map of this shield can show beside its scale.
 func (r *Report) cellKeys(uncertified bool) []key {
-	keys := []key{}
+	var keys []key
 	has := func(kind artifact.Kind) bool {
 		return slices.ContainsFunc(r.artifact.Rules, func(rule artifact.Rule) bool { return rule.Kind == kind })
 	}

@@ -152,16 +152,20 @@ func (d dots) Plot(c draw.Canvas, p *plot.Plot) {
 // Crosses mark where runs left the safe set.
 type crosses plotter.XYs
 
+const crossReach = 2.8
+
 func (x crosses) Plot(c draw.Canvas, p *plot.Plot) {
 	for _, at := range x {
-		drawCross(&c, place(c, p, at))
+		centre := place(c, p, at)
+		centre.Y = min(centre.Y, c.Max.Y-crossReach) // clear of the heading
+		drawCross(&c, centre)
 	}
 }
 
 func (crosses) Thumbnail(c *draw.Canvas) { drawCross(c, c.Center()) }
 
 func drawCross(c *draw.Canvas, at vg.Point) {
-	const r = 2.8
+	const r = crossReach
 	for _, style := range []draw.LineStyle{{Color: color.White, Width: 2.8}, {Color: vermilion, Width: 1.5}} {
 		c.StrokeLine2(style, at.X-r, at.Y-r, at.X+r, at.Y+r)
 		c.StrokeLine2(style, at.X-r, at.Y+r, at.X+r, at.Y-r)

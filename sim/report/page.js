@@ -68,7 +68,8 @@ function pictureOf(set) {
   for (const [[left, right], [bottom, top] = [0, 0]] of set.boxes) {
     pen.fillRect(left, height - 1 - top, right - left + 1, top - bottom + 1);
   }
-  return [pen.canvas];
+  const directions = table.controls.map((control, d) => `${control.label} ${["across", "up"][d]}`).join(", ");
+  return [pen.canvas, line("key", `${directions}; dark is removed`)];
 }
 
 /** @param {number[]} cell @returns {HTMLElement[]} */
@@ -76,9 +77,9 @@ function describe(cell) {
   const { kind, set, value, risk } = classOf(cell);
   const { share, boxes } = table.sets[set];
   const heading = {
-    certified: `Certified; permits ${share} of the controls`,
-    uncertified: "Not certified; recovery controls",
-    avoided: "Outside the safe set; recovery controls",
+    certified: `Certified: ${share} permitted`,
+    uncertified: "Not certified: recovery controls",
+    avoided: "Outside: recovery controls",
   }[kind];
   const lines = [
     ...table.states.map((axis, d) => line("state", `${axis.name} in ${span(axis, cell[d], cell[d])}`)),
@@ -88,7 +89,7 @@ function describe(cell) {
       line("box", box.map(([first, last], d) => `${table.controls[d].name} in ${span(table.controls[d], first, last)}`).join(" and "))),
   ];
   if (boxes.length > LISTED_BOXES) lines.push(line("more", `and ${boxes.length - LISTED_BOXES} more`));
-  if (kind !== "avoided") lines.push(line("risk", `barrier ≤ ${value}`), line("risk", `risk ≤ ${risk} over ${table.horizon} steps`));
+  if (kind !== "avoided") lines.push(line("risk", `barrier ${value === "0" ? "=" : "≤"} ${value}`), line("risk", `risk ≤ ${risk} over ${table.horizon} steps`));
   return lines;
 }
 

@@ -34,12 +34,12 @@ func residualFigure(state int, name string, residuals []float64, law problem.Noi
 	reach := 1.1 * max(worst, law.Bound, 3*law.SD, 1e-12)
 	axis := artifact.Axis{Name: "residual", Min: -reach, Max: reach}
 
-	inOrder := newPanel("Residuals of "+label(name)+", in the order logged", artifact.Axis{Name: "step", Max: float64(max(len(residuals), 5))}, axis)
+	inOrder := newPanel(heading{title: "Residuals of " + label(name) + ", in the order logged"}, artifact.Axis{Name: "step", Max: float64(max(len(residuals), 5))}, axis)
 	zero := lines{[]plotter.XYs{{{}, {X: inOrder.X.Max}}}, draw.LineStyle{Color: faint, Width: 0.5}}
 	inOrder.Add(zero, dots{thinKeepingWorst(points), translucent(blue, 190)})
 
 	heights := histogram(residuals, -reach, reach, residualBins)
-	spread := newPanel("Against the noise law", axis, artifact.Axis{Name: "steps", Max: max(slices.Max(heights), 5)})
+	spread := newPanel(heading{title: "Against the noise law"}, axis, artifact.Axis{Name: "steps", Max: max(slices.Max(heights), 5)})
 	var expected plotter.XYs
 	for k := range residualBins {
 		lo, hi := reach*(2*float64(k)/residualBins-1), reach*(2*float64(k+1)/residualBins-1)

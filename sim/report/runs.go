@@ -98,6 +98,9 @@ func (r *Report) runFigures() (each []*figure, all *figure) {
 		each = append(each, &figure{name: t.name, panels: []*plot.Plot{p}, size: mapSize, scale: &sc, keys: keys})
 	}
 	all.caption = "The first few runs of each kind, violations first, over the share of controls removed."
+	if r.config.Problem.Avoid != nil {
+		all.caption += " Only the states at whole steps must be safe: a line between two may cross what is avoided."
+	}
 	if r.plane.held() != nil {
 		all.caption += " Runs are seen along the other states, and each cell shows the mean over the certified cells behind it."
 	}
@@ -119,8 +122,7 @@ func (r *Report) runPanel(t trial, background image.Image) *plot.Plot {
 			initial[i] = region{0, x.Max / 40, f.left, f.right}
 		}
 	}
-	p := newPanel(t.Title, x, y)
-	addSubtitle(p, fmt.Sprintf("%s of %s runs left the safe set", count(t.Violations), count(t.Runs)))
+	p := newPanel(heading{t.Title, fmt.Sprintf("%s of %s runs left the safe set", count(t.Violations), count(t.Runs))}, x, y)
 	p.Add(raster{regionOf(p), background})
 	if !r.plane.line() {
 		widen(&p.X, x)
