@@ -55,7 +55,7 @@ bench: ## time each stage, beside the baselines
 	$(GO) run ./cmd/internal/bench
 
 explore: build ## grow a shield by safe exploration
-	@sh examples/explore/run.sh
+	@sh examples/explore/run.sh bin/parapet build/explore
 
 dist: ## build release archives, with checksums, in dist/
 	rm -rf dist
