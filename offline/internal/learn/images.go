@@ -39,7 +39,7 @@ func (m *Model) images(ctx context.Context, g *grid.Grid, bandOf func(*process) 
 		}
 	}
 	// More pairs take longer to solve, and earn a finer lattice.
-	budget := min(4e9+2e3*float64(g.Pairs()), 6e10)
+	budget := min(1e10+2e3*float64(g.Pairs()), 6e10)
 	for d, state := range m.states {
 		work.Report(ctx, stage, float64(d)/float64(len(m.states)))
 		e, err := state.enclose(ctx, bandOf(state), grid.Width(g.States[d])/500, budget)

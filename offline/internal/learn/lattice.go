@@ -2,75 +2,96 @@ package learn
 
 import (
 	"context"
-	"slices"
+	"math"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/work"
 )
 
-// maxValues is the most values of a discrete control that get a node each. One
-// with more is covered like a range.
-const maxValues = 8
-
 // A lattice is a product of nodes, in scaled inputs.
 type lattice struct {
 	nodes [][]float64 // [input], ascending
-	gaps  []float64   // [input]: between nodes; 0 where the input takes no other value
+	gaps  []float64   // [input]: between nodes; 0 where nothing is interpolated
+	drift []float64   // [input]: from a lone node to the ends of the range; else 0
 }
 
-func hasNodeAtEachValue(a artifact.Axis) bool { return a.Values != nil && len(a.Values) <= maxValues }
-
-// newLattice returns a lattice on which interpolation loses at most tolerance,
-// given the curvature along each input, or else the best of about limit nodes.
-// It refines wherever a node gains most.
-func newLattice(axes []artifact.Axis, curvature []float64, tolerance, limit float64) lattice {
-	const maxIntervals = 1 << 12
-	intervals := slices.Repeat([]int{1}, len(axes))
-	loss := func(d, n int) float64 { return curvature[d] * square(2/float64(n)) / 8 }
-	count := 1.0
-	for _, a := range axes {
-		if hasNodeAtEachValue(a) {
-			count *= float64(len(a.Values))
-		} else {
-			count *= 2
+// tabulated says which inputs have a node at each of their values: the discrete
+// controls, while they have few combinations. Others are covered like ranges.
+func tabulated(axes []artifact.Axis) []bool {
+	const maxValues, maxCombinations = 8, 64
+	each, combinations := make([]bool, len(axes)), 1
+	for d, a := range axes {
+		if n := len(a.Values); n > 0 && n <= maxValues && n*combinations <= maxCombinations {
+			each[d], combinations = true, n*combinations
 		}
+	}
+	return each
+}
+
+// A loss estimates what a lattice gives away along an input that is cut into so
+// many intervals. No intervals means a lone node in the middle of the range,
+// which an infinite loss rules out.
+type loss func(input, intervals int) float64
+
+// interpolationLoss is that of a function with the given curvature.
+func interpolationLoss(curvature float64, intervals int) float64 {
+	if intervals == 0 {
+		return math.Inf(1)
+	}
+	return curvature * square(2/float64(intervals)) / 8
+}
+
+// newLattice returns a lattice that loses at most tolerance, or else the best of
+// about limit nodes. It refines wherever a node gains most.
+func newLattice(axes []artifact.Axis, lost loss, tolerance, limit float64) lattice {
+	const maxIntervals = 1 << 12
+	each, intervals, count := tabulated(axes), make([]int, len(axes)), 1.0
+	for d, a := range axes {
+		if each[d] {
+			intervals[d] = len(a.Values) - 1
+		} else if math.IsInf(lost(d, 0), 1) {
+			intervals[d] = 1
+		}
+		count *= float64(intervals[d] + 1)
 	}
 	for {
 		total, best, most := 0.0, -1, 0.0
 		for d, n := range intervals {
-			if hasNodeAtEachValue(axes[d]) {
+			if each[d] {
 				continue
 			}
-			total += loss(d, n)
-			gain := (loss(d, n) - loss(d, n+1)) * float64(n+1)
+			total += lost(d, n)
+			gain := (lost(d, n) - lost(d, n+1)) * float64(n+1)
 			if gain > most*(1+1e-9) && n < maxIntervals && count*float64(n+2)/float64(n+1) <= limit {
 				best, most = d, gain
 			}
 		}
 		if total <= tolerance || best < 0 {
-			break
+			return evenLattice(axes, intervals)
 		}
 		intervals[best]++
 		count *= float64(intervals[best]+1) / float64(intervals[best])
 	}
-	return evenLattice(axes, intervals)
 }
 
 func evenLattice(axes []artifact.Axis, intervals []int) lattice {
-	l := lattice{make([][]float64, len(axes)), make([]float64, len(axes))}
+	n, each := len(axes), tabulated(axes)
+	l := lattice{make([][]float64, n), make([]float64, n), make([]float64, n)}
 	for d, a := range axes {
-		if hasNodeAtEachValue(a) {
+		switch lo, hi := scaled(a, a.Min), scaled(a, a.Max); {
+		case each[d]:
 			for _, v := range a.Values {
 				l.nodes[d] = append(l.nodes[d], scaled(a, v))
 			}
-			continue
+		case intervals[d] == 0:
+			l.nodes[d], l.drift[d] = []float64{0}, max(-lo, hi)+sumError
+		default:
+			gap := (hi - lo) / float64(intervals[d])
+			for k := range intervals[d] {
+				l.nodes[d] = append(l.nodes[d], lo+float64(float64(k)*gap))
+			}
+			l.nodes[d], l.gaps[d] = append(l.nodes[d], hi), gap+sumError
 		}
-		lo, hi := scaled(a, a.Min), scaled(a, a.Max)
-		gap := (hi - lo) / float64(intervals[d])
-		for k := range intervals[d] {
-			l.nodes[d] = append(l.nodes[d], lo+float64(float64(k)*gap))
-		}
-		l.nodes[d], l.gaps[d] = append(l.nodes[d], hi), gap+sumError
 	}
 	return l
 }

@@ -22,11 +22,10 @@ var ErrParams = errors.New("the recorded model does not fit the problem and its 
 // A Model is learned dynamics with a bound on their error. It is safe from many
 // goroutines.
 type Model struct {
-	problem     *problem.Problem
-	sample      *sample
-	transitions int
-	states      []*process
-	scratch     sync.Pool // of *prediction
+	problem *problem.Problem
+	sample  *sample
+	states  []*process
+	scratch sync.Pool // of *prediction
 }
 
 // Fit learns the dynamics of a valid problem from its transitions.
@@ -38,8 +37,8 @@ func Fit(ctx context.Context, p *problem.Problem, data *logs.Transitions) (*Mode
 
 // Rebuild returns the model that Fit gave with these parameters. It trusts
 // nothing in them: what the problem states must match, an estimated noise and
-// norm bound must be what the logs give, and sizes are limited. An estimated
-// kernel is an assumption, and is only held to the limits of the search.
+// norm bound must be what the logs give, an estimated kernel must explain them
+// about as well as a new fit, and sizes are limited.
 func Rebuild(ctx context.Context, p *problem.Problem, data *logs.Transitions, params []Params) (*Model, error) {
 	if len(params) != len(p.States) {
 		return nil, fmt.Errorf("%w: it has %d states, not %d", ErrParams, len(params), len(p.States))
@@ -58,7 +57,7 @@ func build(ctx context.Context, p *problem.Problem, data *logs.Transitions,
 ) (*Model, error) {
 	const stage = "learning"
 	p = p.WithDefaults()
-	m := &Model{problem: p, sample: newSample(p.Inputs(), data), transitions: data.Len(), states: make([]*process, len(p.States))}
+	m := &Model{problem: p, sample: newSample(p.Inputs(), data), states: make([]*process, len(p.States))}
 	if len(m.sample.steps) == 0 {
 		return nil, nothingNear(m.sample.axes, data)
 	}
@@ -101,11 +100,6 @@ func nothingNear(axes []artifact.Axis, data *logs.Transitions) error {
 		data.Len(), strings.Join(spans, "; "))
 }
 
-func (q Params) clone() Params {
-	q.Lengthscales, q.Pivots = slices.Clone(q.Lengthscales), slices.Clone(q.Pivots)
-	return q
-}
-
 // Params returns, by state, what Rebuild needs.
 func (m *Model) Params() []Params {
 	params := make([]Params, len(m.states))
@@ -129,10 +123,9 @@ func (m *Model) Assumptions() []artifact.Assumption {
 	var all []artifact.Assumption
 	for _, g := range m.states {
 		q, name := &g.params, g.target.axis.Name
-		fitted := slices.ContainsFunc(q.kernel(), func(v *Value) bool { return v.Estimated })
 		all = append(all,
 			artifact.Assumption{Name: "noise", State: name, Value: q.law().String(), Estimated: q.NoiseEstimated},
-			artifact.Assumption{Name: "kernel", State: name, Value: g.describeKernel(), Estimated: fitted},
+			artifact.Assumption{Name: "kernel", State: name, Value: g.describeKernel(), Estimated: q.kernelEstimated()},
 			artifact.Assumption{Name: "norm_bound", State: name, Value: fmt.Sprint(q.NormBound.Value), Estimated: q.NormBound.Estimated},
 		)
 	}
@@ -159,29 +152,4 @@ func (g *process) describeKernel() string {
 		text += fmt.Sprintf(", learned as if the noise were %v", q.Scale)
 	}
 	return text
-}
-
-// Notes tell the user of transitions left out, and of bounds that came out wide
-// or doubtful for a reason that the user can mend.
-func (m *Model) Notes() []string {
-	var notes []string
-	if far := m.transitions - len(m.sample.steps); far > 0 {
-		notes = append(notes, fmt.Sprintf("%d of %d transitions start more than %v%% of a range outside it, and are not learned from",
-			far, m.transitions, 50*(reach-1)))
-	}
-	for _, g := range m.states {
-		q, name := &g.params, g.target.axis.Name
-		if undefined := len(m.sample.steps) - len(g.target.y); undefined > 0 {
-			notes = append(notes, fmt.Sprintf("%s: its dynamics are undefined at %d transitions, which are not learned from", name, undefined))
-		}
-		if norm := g.posterior.norm(); norm > q.NormBound.Value {
-			notes = append(notes, fmt.Sprintf("%s: the learned mean has norm %.3g, so the stated norm_bound of %v is probably too small",
-				name, norm, q.NormBound.Value))
-		}
-		if g.basis.rank >= affordableRank(len(g.target.y)) && g.posterior.rest > square(q.Scale) {
-			notes = append(notes, fmt.Sprintf("%s: the logs vary more finely than %d features can follow, which widens the error bound; "+
-				"check the stated noise, narrow the ranges, or give dynamics for what is known", name, g.basis.rank))
-		}
-	}
-	return notes
 }

@@ -4,9 +4,7 @@
 package learn
 
 import (
-	"errors"
-	"fmt"
-	"math"
+	"slices"
 	"strconv"
 
 	"github.com/parapet-shield/parapet/offline/internal/noise"
@@ -82,45 +80,22 @@ func (q *Params) kernel() []*Value {
 	return values
 }
 
-// check compares recorded parameters with what the problem states, and the
-// estimated ones with the limits of the search that should have given them.
-func (q *Params) check(stated *Params, t *target) error {
-	inputs := len(stated.Lengthscales)
-	switch {
-	case q.Kernel != stated.Kernel:
-		return fmt.Errorf("its kernel is not %s", stated.Kernel)
-	case len(q.Lengthscales) != inputs:
-		return fmt.Errorf("it has %d length scales for %d inputs", len(q.Lengthscales), inputs)
-	case len(q.Pivots)%inputs != 0 || len(q.Pivots) > maxRank*inputs || len(q.Pivots) > 0 && q.Amplitude.Value == 0:
-		return fmt.Errorf("it cannot have %d pivot coordinates", len(q.Pivots))
-	case q.NoiseEstimated != stated.NoiseEstimated || q.NoiseBound != stated.NoiseBound ||
-		!q.NoiseEstimated && q.NoiseSD != stated.NoiseSD:
-		return errors.New("its noise is not the problem's")
-	case !(q.Scale >= q.law().Scale() && q.Scale > 0 && q.Scale <= huge):
-		return fmt.Errorf("its sub-Gaussian constant, %v, does not cover the noise or is out of range", q.Scale)
-	case !q.NormBound.agrees(stated.NormBound, 0, huge):
-		return fmt.Errorf("its norm bound, %v, is not one that the problem allows", q.NormBound.Value)
-	}
-	for i, v := range q.kernel() {
-		if r := t.searchRange(i); !v.agrees(*stated.kernel()[i], 0.99*r.least, 1.01*r.most) {
-			return fmt.Errorf("its kernel parameter %v is not one that the problem allows", v.Value)
-		}
-	}
-	for _, z := range q.Pivots {
-		if !(math.Abs(z) <= 2*reach) {
-			return fmt.Errorf("a pivot lies at %v, far outside the ranges", z)
-		}
-	}
-	return nil
+func (q Params) clone() Params {
+	q.Lengthscales, q.Pivots = slices.Clone(q.Lengthscales), slices.Clone(q.Pivots)
+	return q
 }
 
-// agrees reports whether v is the stated value or, if none is stated, an
-// estimate within limits.
-func (v Value) agrees(stated Value, least, most float64) bool {
-	if !stated.Estimated {
-		return v == stated
+func (q *Params) kernelEstimated() bool {
+	return slices.ContainsFunc(q.kernel(), func(v *Value) bool { return v.Estimated })
+}
+
+// vector returns the kernel's hyperparameters and then the given scale.
+func (q *Params) vector(scale float64) []float64 {
+	var h []float64
+	for _, v := range q.kernel() {
+		h = append(h, v.Value)
 	}
-	return v.Estimated && least <= v.Value && v.Value <= most
+	return append(h, scale)
 }
 
 // rounded returns x to three significant digits.

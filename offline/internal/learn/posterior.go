@@ -67,9 +67,13 @@ func (b *basis) gather(ctx context.Context, t *target) (*moments, error) {
 	return &moments{m.gram, m.rest, n, m.trace}, nil
 }
 
-// leastScale returns the least sub-Gaussian constant at which the posterior's
-// rounding stays within maxDrift.
-func (m *moments) leastScale() float64 { return math.Sqrt(sumError * m.trace / maxDrift) }
+// leastScale returns a sub-Gaussian constant at which the rounding of a
+// posterior on this many rows stays within maxDrift. It does not depend on where
+// the rows lie: the error bound needs a constant that is fixed before the log.
+func (b *basis) leastScale(rows int) float64 {
+	variance := square(b.amplitude) + square(b.linear)*(1+reach*reach*float64(len(b.lengths)))
+	return math.Sqrt(sumError * float64(rows) * variance / maxDrift)
+}
 
 // A posterior is the distribution of the features' weights, given the rows: its
 // precision is A = I + Φ'Φ/scale².
@@ -117,6 +121,12 @@ func (p *posterior) misfit() float64 {
 	return left / square(p.scale)
 }
 
+// evidence bounds the log marginal likelihood of all the rows from below, up to
+// a constant. The bound is close where the features leave little out.
+func (p *posterior) evidence() float64 {
+	return -(p.misfit()+p.logDet+p.rest/square(p.scale))/2 - float64(p.rows)*math.Log(p.scale)
+}
+
 // freedom returns the effective number of parameters.
 func (p *posterior) freedom() float64 {
 	inverse, sum := simd.Inverse(p.root), 0.0
@@ -152,11 +162,12 @@ func (p *posterior) radius(norm, failure, blur float64, additive bool) float64 {
 
 // estimateNoise returns the upper end of a one-sided 95% confidence interval
 // for the standard deviation of Gaussian noise, from the residuals of all rows.
-func (m *moments) estimateNoise(t *target) (float64, error) {
+// It starts from a guess, and fits with no sub-Gaussian constant below floor.
+func (m *moments) estimateNoise(guess, floor float64) (float64, error) {
 	const leastFreedom = 4
-	sd, left := t.spread, 0.0
+	sd, left := guess, 0.0
 	for range 12 {
-		scale := max(sd, t.leastScale(), m.leastScale())
+		scale := max(sd, floor)
 		p, err := m.posterior(scale)
 		if err != nil {
 			return 0, err
@@ -170,6 +181,5 @@ func (m *moments) estimateNoise(t *target) (float64, error) {
 			break
 		}
 	}
-	sd *= math.Sqrt(left / distuv.ChiSquared{K: left}.Quantile(0.05))
-	return max(sd, t.leastScale()/100), nil
+	return sd * math.Sqrt(left/distuv.ChiSquared{K: left}.Quantile(0.05)), nil
 }

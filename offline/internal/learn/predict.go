@@ -79,7 +79,7 @@ func substitute(l simd.Matrix, x []float64) {
 // noise apart. Both are NaN for a transition that was not learned from. The
 // hyperparameters stay those of the whole log.
 func (m *Model) HeldOut(state int) (residual, sd []float64) {
-	residual, sd = make([]float64, m.transitions), make([]float64, m.transitions)
+	residual, sd = make([]float64, m.sample.transitions), make([]float64, m.sample.transitions)
 	for i := range residual {
 		residual[i], sd[i] = math.NaN(), math.NaN()
 	}

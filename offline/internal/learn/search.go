@@ -8,18 +8,16 @@ import (
 	"gonum.org/v1/gonum/optimize"
 )
 
-// Hyperparameters are fitted on this many rows, from a start found on fewer.
-const (
-	searchRows = 400
-	startRows  = 160
-)
+// searchRows returns how many rows the hyperparameters are fitted on.
+func searchRows(inputs int) int { return max(400, 256+32*inputs) }
 
 // A searchRange holds the limits of an estimated hyperparameter, and a weak
 // log-normal prior on it. The prior decides where the log does not: a short or
 // narrow log then leaves room for curvature that it had no chance to show.
 type searchRange struct {
-	least, most      float64
-	usual, deviation float64
+	least, most  float64
+	usual        float64
+	below, above float64 // standard deviations of the logarithm
 }
 
 // searchRange returns the range of entry i of a hyperparameter vector.
@@ -28,13 +26,16 @@ func (t *target) searchRange(i int) searchRange {
 	unit := max(half, t.spread)
 	switch i {
 	case amplitudeAt:
-		return searchRange{t.leastScale(), 20 * unit, 0.2 * unit, 2}
+		return searchRange{t.leastScale(), 20 * unit, 0.2 * unit, 2, 2}
 	case linearAt:
-		return searchRange{t.leastScale(), 50 * unit, 0.5 * unit, 2}
+		// A log that rests at one point must not pass for a flat function.
+		return searchRange{t.leastScale(), 50 * unit, 0.5 * unit, 0.7, 2}
 	case lengthsAt + len(t.z):
-		return searchRange{t.leastScale(), 2 * unit, 0.05 * unit, 3}
+		return searchRange{t.leastScale(), 2 * unit, 0.05 * unit, 3, 3}
 	}
-	return searchRange{0.03, 300, 1.5, 2}
+	// With many inputs, some short length scales fit the noise by chance, and
+	// then no affordable rank follows the kernel. They must earn their place.
+	return searchRange{0.03, 300, 1.5, 0.6, 2}
 }
 
 // A search looks for the most probable values of the open hyperparameters.
@@ -65,8 +66,9 @@ func (t *target) fitKernel(ctx context.Context, q *Params) (scale float64, err e
 }
 
 func (s search) run(ctx context.Context, usual []float64) []float64 {
-	rows := s.representative(searchRows)
-	rough, fine := s.exactLikelihood(rows[:min(len(rows), startRows)]), s.exactLikelihood(rows)
+	rows := s.representative(searchRows(len(s.z)))
+	startRows := min(len(rows), searchRows(len(s.z))*2/5)
+	rough, fine := s.exactLikelihood(rows[:startRows]), s.exactLikelihood(rows)
 
 	// The likelihood often has one optimum that takes the curvature for noise
 	// and one that does not, so start from long length scales and from short.
@@ -133,7 +135,11 @@ func (s search) cost(f likelihood, x, h []float64) (cost float64, slope []float6
 	gradient := make([]float64, len(h))
 	cost, slope = f(h, gradient), make([]float64, len(x))
 	for k, i := range s.open {
-		precision := 1 / square(s.searchRange(i).deviation)
+		r := s.searchRange(i)
+		precision := 1 / square(r.above)
+		if x[k] < 0 {
+			precision = 1 / square(r.below)
+		}
 		cost += (precision*square(x[k]) + wall*square(beyond[k])) / 2
 		if slope[k] = precision*x[k] + wall*beyond[k]; beyond[k] == 0 {
 			slope[k] += gradient[i]

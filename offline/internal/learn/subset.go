@@ -3,6 +3,7 @@ package learn
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 )
 
 // shuffled returns the sample's rows in an order that depends only on their
@@ -50,17 +51,10 @@ func (s *sample) representative(limit int) []int {
 	if len(order) <= limit {
 		return order
 	}
-	lengths := make([]float64, len(s.z))
-	for d := range lengths {
-		lengths[d] = 1
-	}
+	lengths := slices.Repeat([]float64{1}, len(s.z))
 	picked := s.scattered(order, lengths, limit/2)
-	taken := make(map[int]bool, len(picked))
-	for _, row := range picked {
-		taken[row] = true
-	}
 	for _, row := range order {
-		if len(picked) < limit && !taken[row] {
+		if len(picked) < limit && !slices.Contains(picked, row) {
 			picked = append(picked, row)
 		}
 	}

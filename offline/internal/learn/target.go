@@ -93,13 +93,14 @@ func (m priorMean) at(x []float64, box *formula.Box) (mean, radius float64) {
 // Only inputs decide what is used. They are known before a step's noise, so the
 // noise of the steps used keeps its law; choosing by successor would bias it.
 type sample struct {
-	axes  []artifact.Axis
-	steps []int32     // [row]: the transition
-	z     [][]float64 // [input][row], wrapped and scaled
+	axes        []artifact.Axis
+	transitions int         // in the logs, near or not
+	steps       []int32     // [row]: the transition
+	z           [][]float64 // [input][row], wrapped and scaled
 }
 
 func newSample(axes []artifact.Axis, data *logs.Transitions) *sample {
-	s := &sample{axes: axes, z: make([][]float64, len(axes))}
+	s := &sample{axes: axes, transitions: data.Len(), z: make([][]float64, len(axes))}
 	point := make([]float64, len(axes))
 	for step := range data.Len() {
 		near := true
@@ -123,7 +124,7 @@ func (s *sample) add(step int32, point []float64) {
 
 // only returns the sample of the given rows.
 func (s *sample) only(rows []int) *sample {
-	part := &sample{axes: s.axes, z: make([][]float64, len(s.z))}
+	part := &sample{axes: s.axes, transitions: s.transitions, z: make([][]float64, len(s.z))}
 	point := make([]float64, len(s.z))
 	for _, row := range rows {
 		for d := range point {

@@ -1,0 +1,53 @@
+package learn
+
+import (
+	"fmt"
+	"math"
+	"strings"
+)
+
+// Notes tell the user of transitions left out, and of bounds that came out wide
+// or doubtful for a reason that the user can mend.
+func (m *Model) Notes() []string {
+	var notes []string
+	if far := m.sample.transitions - len(m.sample.steps); far > 0 {
+		notes = append(notes, fmt.Sprintf("%d of %d transitions start more than %v%% of a range outside it, and are not learned from",
+			far, m.sample.transitions, 50*(reach-1)))
+	}
+	for _, g := range m.states {
+		q, name := &g.params, g.target.axis.Name
+		if undefined := len(m.sample.steps) - len(g.target.y); undefined > 0 {
+			notes = append(notes, fmt.Sprintf("%s: its dynamics are undefined at %d transitions, which are not learned from", name, undefined))
+		}
+		if norm := g.posterior.norm(); norm > q.NormBound.Value {
+			notes = append(notes, fmt.Sprintf("%s: the learned mean has norm %.3g, so the stated norm_bound of %v is probably too small",
+				name, norm, q.NormBound.Value))
+		}
+		if g.basis.rank >= affordableRank(len(g.target.y)) && g.posterior.rest > square(q.Scale) {
+			notes = append(notes, fmt.Sprintf("%s: the logs vary more finely than %d features can follow, which widens the error bound; "+
+				"check the stated noise, narrow the ranges, or give dynamics for what is known", name, g.basis.rank))
+		}
+	}
+	return notes
+}
+
+// Contradiction says where the logs themselves lie outside a state's error
+// bound, by more than noise explains. It is empty if they do so nowhere.
+func (m *Model) Contradiction(state int) string {
+	g := m.states[state]
+	worst, found := g.misses(g.band)
+	if !found {
+		return ""
+	}
+	var sides []string
+	for d, a := range g.target.axes {
+		lo, hi := math.Inf(1), math.Inf(-1)
+		for _, row := range worst.rows {
+			x := middle(a) + g.target.z[d][row]*halfRange(a)
+			lo, hi = min(lo, x), max(hi, x)
+		}
+		sides = append(sides, fmt.Sprintf("%s in [%.3g, %.3g]", a.Name, lo, hi))
+	}
+	return fmt.Sprintf("the %d transitions with %s lie, on average, outside the error bound of %s",
+		len(worst.rows), strings.Join(sides, ", "), g.target.axis.Name)
+}
