@@ -9,6 +9,10 @@ const (
 	// usualNorm stands in for a norm bound that is not yet estimated.
 	usualNorm = 10
 
+	// leastNorm is the floor under an estimated norm bound. A log that shows
+	// little of a function gives a small norm, whatever the function's is.
+	leastNorm = 5
+
 	// decisive is the difference in log likelihood that settles a choice
 	// between two kernels.
 	decisive = 10
@@ -77,7 +81,7 @@ func estimate(ctx context.Context, t *target, q Params) (*process, error) {
 		return nil, err
 	}
 	if q.NormBound.Estimated {
-		g.unrounded.norm = max(2*g.posterior.norm(), 1) // a guess: no log can prove one
+		g.unrounded.norm = max(2*g.posterior.norm(), leastNorm) // a guess: no log can prove one
 		q.NormBound.Value = roundedUp(g.unrounded.norm)
 	}
 	g.params = q

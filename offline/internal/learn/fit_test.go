@@ -151,6 +151,15 @@ func TestNotes(t *testing.T) {
 	}
 }
 
+func TestFittedNoiseIsNoReasonToDoubtANormBound(t *testing.T) {
+	p := parse(t, oneState("0.05", "0")+"learn: {kernel: se}")
+	kernel{p.Inputs(), 0.05, 0, []float64{0.25, 0.25}}.state(p, 1)
+	m := mustFit(t, p, uniformLog(t, p, 500, 1))
+	if norm := m.states[0].posterior.norm(); norm < 2 || m.Notes() != nil {
+		t.Errorf("the mean has norm %v, and the notes are %q", norm, m.Notes())
+	}
+}
+
 func TestFitErrors(t *testing.T) {
 	for want, change := range map[string]func(*problem.Problem, *logs.Transitions){
 		"no transition": func(p *problem.Problem, data *logs.Transitions) { *data = *emptyLog(p) },

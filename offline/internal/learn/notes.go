@@ -19,7 +19,7 @@ func (m *Model) Notes() []string {
 		if undefined := len(m.sample.steps) - len(g.target.y); undefined > 0 {
 			notes = append(notes, fmt.Sprintf("%s: its dynamics are undefined at %d transitions, which are not learned from", name, undefined))
 		}
-		if norm := g.posterior.norm(); norm > q.NormBound.Value {
+		if norm := g.posterior.norm(); !q.NormBound.Estimated && norm > q.NormBound.Value+g.posterior.noiseInNorm() {
 			notes = append(notes, fmt.Sprintf("%s: the learned mean has norm %.3g, so the stated norm_bound of %v is probably too small",
 				name, norm, q.NormBound.Value))
 		}

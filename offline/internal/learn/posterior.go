@@ -136,6 +136,17 @@ func (p *posterior) freedom() float64 {
 	return sum
 }
 
+// noiseInNorm returns about the most that noise adds to the norm of the mean.
+// The weights' noise has covariance A⁻¹ - A⁻², whose eigenvalues are at most 1/4.
+func (p *posterior) noiseInNorm() float64 {
+	inverse, variance := simd.Inverse(p.root), 0.0
+	for i := range inverse.Rows {
+		row := inverse.Row(i)[i:]
+		variance += row[0] + square(row[0]) - 2*floats.Dot(row, row)
+	}
+	return math.Sqrt(max(variance, 0)) + 1.5
+}
+
 // radius bounds |θ - weights| in the norm of A, where θ are the true weights of
 // a function whose RKHS norm is at most norm. It fails with probability at most
 // failure, even for rows from a closed loop and pivots chosen among them. Blur
