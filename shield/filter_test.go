@@ -124,6 +124,7 @@ func TestNearest(t *testing.T) {
 			everywhere([]artifact.Control{u, v}, box(7, 7, 0, 0), box(7, 7, 6, 6)), []float64{1e300, 5}, []float64{8, 6},
 		},
 		"the largest float":      {corners(u, v), []float64{math.MaxFloat64, 8}, []float64{8, 2}},
+		"two of them":            {corners(u, eighths("v", 8, 9)), []float64{math.MaxFloat64, math.MaxFloat64}, []float64{2, 8}},
 		"the short way round":    {everywhere([]artifact.Control{dial}, box(1, 4)), []float64{7.5}, []float64{1}},
 		"between discrete gears": {everywhere([]artifact.Control{gear}, box(0, 2)), []float64{3}, []float64{1}},
 	} {
