@@ -146,8 +146,11 @@ func (s *sample) choosePivots(ctx context.Context, h []float64, norm float64, li
 			points.Row(d)[i] = s.z[d][row] / l
 		}
 	}
-	factor, centre := simd.New(min(limit, len(rows)), len(rows)), make([]float64, len(lengths))
-	for j := 0; j < factor.Rows && floats.Sum(rest) > enough*float64(len(rows)) && ctx.Err() == nil; j++ {
+	factor, centre := simd.New(64, len(rows)), make([]float64, len(lengths))
+	for j := 0; j < min(limit, len(rows)) && floats.Sum(rest) > enough*float64(len(rows)) && ctx.Err() == nil; j++ {
+		if j == factor.Rows {
+			factor = factor.Grown(2 * j)
+		}
 		worst := floats.MaxIdx(rest)
 		for d := range centre {
 			centre[d] = points.At(d, worst)

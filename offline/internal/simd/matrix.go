@@ -30,6 +30,14 @@ func New(rows, cols int) Matrix {
 	return Matrix{rows, cols, stride, make([]float64, rows*stride)}
 }
 
+// Grown returns a new matrix with the given number of rows: those of m, which
+// [New] made, and then zeros.
+func (m Matrix) Grown(rows int) Matrix {
+	g := New(rows, m.Cols)
+	copy(g.data, m.data)
+	return g
+}
+
 // Row returns row i.
 func (m Matrix) Row(i int) []float64 { return m.data[i*m.stride:][:m.Cols] }
 
