@@ -111,14 +111,14 @@ func (n number) less(origin int64) float64 {
 // settle decides what the numbers such as 1,234 in column at are, and refuses
 // the column if too much of it cannot be read.
 func (c *column) settle(l *layout, at int) error {
-	if g := c.garbled; tooMany(g.n, c.numbers) {
+	if g := c.garbled; tooMany(g.n, c.numbers) || g.n > 0 && c.numbers == 0 {
 		cure := "write plain numbers, without units or brackets"
 		if _, ok := parseNumber(g.field); ok {
 			cure = "it does not agree with data.decimal"
 		} else if isDate(g.field) {
 			cure = "only data.time can hold dates"
 		}
-		return l.errorf(g.line, "%s in %s is not a number, and nor are %d more; %s", quote(g.field), l.title(at), g.n-1, cure)
+		return l.errorf(g.line, "%s in %s is not a number (%s like it); %s", quote(g.field), l.title(at), count(g.n, "field"), cure)
 	}
 	if c.numbers == 0 && c.missing.n > 0 {
 		return l.errorf(c.missing.line, "%s holds no numbers, only such as %s; choose another column", l.title(at), quote(c.missing.field))

@@ -55,6 +55,8 @@ func TestMissingValueDropsOnlyWhatTouchesIt(t *testing.T) {
 	}
 	wantSteps(t, read(t, p, "x,u\n1,0\n2,0\n3.3.3,0\n4,0\n5,0\n"), "1,0>2 | 4,0>5", "being no number (a.csv:4)", "dropped 2")
 
+	wantSteps(t, read(t, rig(t, "stride: 2"), "x,u\nnan,nan\n2,0\n3,0\n4,0\n5,0\n"), "3,0>5", `"x"`, `"u"`, "dropped 1")
+
 	// Within a stride the states are not used, and the steps keep their places.
 	const text = "x,u\n1,0\nnan,0\n3,0\n4,nan\n5,0\n6,0\n7,0\n"
 	wantSteps(t, read(t, rig(t, "stride: 2"), text), "1,0>3 | 5,0>7", `"x"`, `"u"`, "dropped 1 transition")
@@ -68,6 +70,11 @@ func TestLinesThatAreNoRowsSplitARun(t *testing.T) {
 		wantSteps(t, read(t, rig(t, ""), "x,u\n1,0\n2,0\n"+line+"\n4,0\n5,0\n"), "1,0>2 | 4,0>5", note)
 	}
 	wantSteps(t, read(t, rig(t, ""), "x,u\n1,0\n2,0\n#3,0\n4,0\n5,0\n"), "1,0>2 | 4,0>5", "behind a comment mark", "dropped 2")
+
+	wantSteps(t, read(t, rig(t, ""), "x,u\n1,0\n,\n2,0\n,\n"), "1,0>2", "1 row of bare separators; write NaN there if a sample was lost (a.csv:3)")
+
+	// A separator in free text does harm only if it moves a column.
+	wantSteps(t, read(t, rig(t, ""), "a,x,u,b\nk,1,0,\nk,2,0,p, q\nk,9,3,0,r\nk,4,0,\nk,5,0,\n"), "1,0>2 | 4,0>5", "too many fields (a.csv:4)")
 
 	// Stamps show that no row was lost.
 	wantSteps(t, read(t, rig(t, "time: t"), swap("1,-3.5", "battery low\n1,-3.5")), cleanSteps, "1 line of text among the rows (a.csv:4)")

@@ -22,10 +22,17 @@ func isDate(field string) bool {
 }
 
 // parseDate reads such as 2024-03-01T12:00:00.5+01:00, 1.3.2024 12:00,
-// 3/1/24 1:00:00 PM, 01-Mar-2024 12:00:00 and 12:00:00,5.
+// 3/1/24 1:00:00 PM, 01-Mar-2024 12:00:00, 20240301T120000 and 12:00:00,5, and
+// the durations of parseDuration.
 func parseDate(field string) (d date, ok bool) {
 	if len(field) > 64 {
 		return d, false
+	}
+	if d, ok := parseDuration(field); ok {
+		return d, true
+	}
+	if f := field; len(f) >= 15 && f[8] == 'T' && !strings.ContainsAny(f[:15], "-/.: ") {
+		field = f[:4] + "-" + f[4:6] + "-" + f[6:11] + ":" + f[11:13] + ":" + f[13:]
 	}
 	c := cursor(field)
 	if d.hasDay = d.readDay(&c); !d.hasDay {
@@ -36,6 +43,23 @@ func parseDate(field string) (d date, ok bool) {
 		return d, false
 	}
 	return d, d.readClock(&c) && c == ""
+}
+
+// parseDuration reads the elapsed times of MATLAB, "1.5 sec", and of pandas,
+// "0 days 00:00:01.5".
+func parseDuration(field string) (d date, ok bool) {
+	amount, rest, _ := strings.Cut(field, " ")
+	unit, rest, _ := strings.Cut(rest, " ")
+	seconds := unitSeconds[unitWords[unit]]
+	if seconds == 0 {
+		return d, false
+	}
+	n, ok := parsePlain(amount, '.')
+	if c := cursor(rest); !ok || !finite(n.x) || rest != "" && (!d.readClock(&c) || c != "") {
+		return d, false
+	}
+	d.seconds += n.x * seconds
+	return d, true
 }
 
 func (d *date) readDay(c *cursor) bool {
@@ -82,7 +106,8 @@ func (d *date) readClock(c *cursor) bool {
 		return false
 	}
 	fraction := 0.0
-	if c.take(".") || c.take(",") {
+	ahead := *c
+	if millis := ahead.take(":") && len(ahead.digits()) == 3; c.take(".") || c.take(",") || millis && c.take(":") {
 		var err error
 		if fraction, err = strconv.ParseFloat("."+c.digits(), 64); err != nil {
 			return false
@@ -166,10 +191,13 @@ func (c *cursor) month() int {
 	return 0
 }
 
-// zone returns the seconds east of Greenwich of such as Z, UTC or +05:30.
+// zone returns the seconds east of Greenwich of such as Z or +05:30. A name such as
+// CET counts for nothing, so a change of summer time splits a run.
 func (c *cursor) zone() (offset int, ok bool) {
 	c.skip(" ")
-	_ = c.take("Z") || c.take("UTC") || c.take("GMT")
+	if len(*c) > 2 || *c == "Z" {
+		c.skip("ABCDEFGHIJKLMNOPQRSTUVWXYZ")
+	}
 	sign := 1
 	if c.take("-") {
 		sign = -1

@@ -85,7 +85,7 @@ func filled(fields []string) int {
 }
 
 // chooseDialect picks the separator under which most of the lines' bytes are
-// numbers and dates. A more ambiguous one has to win clearly, since blanks and
+// numbers. A more ambiguous one has to win clearly, since blanks and
 // commas also stand within fields.
 func chooseDialect(lines []line) dialect {
 	best, most := dialect{separator: ','}, 0
@@ -100,8 +100,10 @@ func chooseDialect(lines []line) dialect {
 				continue
 			}
 			for _, field := range fields {
-				if classify(field) == value {
+				if _, ok := parseNumber(field); ok {
 					score += len(field)
+				} else if isDate(field) {
+					score++
 				}
 			}
 		}

@@ -82,20 +82,10 @@ func findLayout(f File, wanted []string, room int) (*layout, error) {
 	if top < 0 {
 		top = l.likelyHeader(head, first)
 	}
-	if top >= 0 {
-		first = top + 1
-		for first < len(head) && !l.isRow(head[first]) {
-			if l.units == nil && slices.Contains(head[first].kinds, words) {
-				l.units = legibleAll(head[first].fields)
-			}
-			first++
-		}
-		if first == len(head) {
-			return nil, l.errorf(head[top].number, "there is no row of numbers below this header")
-		}
-		l.header, l.headerLine = legibleAll(l.headerFields(head[top])), head[top].number
-	} else {
+	if top < 0 {
 		top = first
+	} else if first, err = l.takeHeader(head, top, wanted); err != nil {
+		return nil, err
 	}
 	for _, h := range head[:top] {
 		if !h.comment {
@@ -105,6 +95,34 @@ func findLayout(f File, wanted []string, room int) (*layout, error) {
 	l.body = head[first].from
 	return l, l.measure(slices.DeleteFunc(head[first:], func(h headLine) bool { return !l.isRow(h) }))
 }
+
+// takeHeader takes head[top] for the header, and returns the index of the first row.
+func (l *layout) takeHeader(head []headLine, top int, wanted []string) (first int, err error) {
+	l.header, l.headerLine = legibleAll(l.headerFields(head[top])), head[top].number
+	for i, h := range head[:top] {
+		below := head[i+1]
+		if len(wanted) > 0 && !h.comment && below.hasValue() && below.kinds[0] == value && countNames(legibleAll(h.fields), wanted) == len(wanted) {
+			return 0, l.errorf(l.headerLine, "this header differs from that on line %d; split the file here", h.number)
+		}
+	}
+	rest := head[top+1:]
+	if !slices.ContainsFunc(rest, l.isRow) {
+		rest = nil
+	}
+	for i, h := range rest {
+		hasWords := slices.Contains(h.kinds, words)
+		if l.isRow(h) || !h.comment && !hasWords && !isRule(h.text) {
+			return top + 1 + i, nil
+		}
+		if hasWords && l.units == nil {
+			l.units = legibleAll(h.fields)
+		}
+	}
+	return 0, l.errorf(l.headerLine, "there is no row of numbers below this header")
+}
+
+// isRule recognises a line drawn under a header.
+func isRule(text string) bool { return strings.Trim(text, separators+"-=_:+") == "" }
 
 // readHead chooses the dialect, and returns the head without its empty rows.
 func (l *layout) readHead(text string) ([]headLine, error) {
@@ -249,7 +267,7 @@ func countsColumns(fields []string) bool {
 			return false
 		}
 	}
-	return len(fields) > 1
+	return len(fields) > 2
 }
 
 // namedHeader returns the index of the line that has most of the wanted names,
@@ -260,12 +278,7 @@ func (l *layout) namedHeader(head []headLine, first int, wanted []string) int {
 		if len(wanted) == 0 || l.fits(h) && i >= first || !l.spans(h) {
 			continue
 		}
-		names, score := newNames(legibleAll(l.headerFields(h))), 0
-		for _, name := range wanted {
-			if len(names.find(name)) > 0 {
-				score += 2
-			}
-		}
+		score := 2 * countNames(legibleAll(l.headerFields(h)), wanted)
 		if score > 0 && h.comment {
 			score--
 		}
@@ -303,7 +316,7 @@ func (l *layout) couldName(h headLine) bool {
 	if h.comment && (l.columnsNamed(h) > len(l.kinds) || slices.Contains(h.kinds, value)) {
 		return false
 	}
-	return l.spans(h) && !l.isRow(h) && slices.Contains(h.kinds, words) && strings.Trim(h.text, separators+"-=_:+") != ""
+	return l.spans(h) && !l.isRow(h) && slices.Contains(h.kinds, words) && !isRule(h.text)
 }
 
 func (l *layout) columnsNamed(h headLine) int { return filled(l.headerFields(h)) }
@@ -366,31 +379,34 @@ func (l *layout) measure(rows []headLine) error {
 	}
 	slices.Sort(widths)
 	usual := widths[len(widths)/2]
-	l.least, l.most = min(usual, l.valueWidth()), max(usual, len(l.header))
+	l.least, l.most = min(usual, l.valueWidth()), usual
 	if l.separator != ' ' && len(widths) > 10 && widths[len(widths)/10+1] < l.least {
 		l.least = 1 // the writer leaves out empty fields at the end
-	}
-	last := min(l.most, len(l.kinds)) - 1
-	if l.kinds[last] == words {
-		l.most = maxColumns // free text, which may hold the separator
 	}
 	if l.header == nil {
 		return nil
 	}
+	l.most = len(l.header)
 
-	named, values := filled(l.header), min(usual, l.valueWidth())
+	named := filled(l.header)
 	for _, h := range rows {
 		switch n := filled(h.fields); {
 		case len(h.fields) != usual:
-		case len(l.header) < values && n > len(l.header) && l.separator == ',':
+		case l.overflows(h.fields) && l.separator == ',':
 			return l.errorf(h.number, "the row has %d fields and the header, on line %d, has %d; name every column or, if the numbers hold commas, part the fields by semicolons", n, l.headerLine, len(l.header))
-		case len(l.header) < values && n > len(l.header):
+		case l.overflows(h.fields):
 			return l.errorf(h.number, "the row has %d fields and the header, on line %d, has %d; name every column", n, l.headerLine, len(l.header))
 		case l.separator == ' ' && named > usual:
 			return l.errorf(l.headerLine, "the header has %d words and the rows %d fields; put names that hold spaces in quotes, or part the fields by commas", named, usual)
 		}
 	}
 	return nil
+}
+
+// overflows reports whether a row has too many fields. Free text in the last
+// column may hold the separator; a value there has been pushed along.
+func (l *layout) overflows(fields []string) bool {
+	return filled(fields) > l.most && classify(fields[l.most-1]) != words
 }
 
 // width returns the number of columns.

@@ -64,6 +64,8 @@ var dialects = map[string]string{
 	"comments":            "# one\n// two\n" + swap("1,-3.5", "% three\n1,-3.5", "2.25,0", "2.25,0 # four"),
 	"header in a comment": "# t x u\n" + swap("t,x,u\n", "", ",", " "),
 	"header by spaces":    swap("t,x,u", "# t x u"),
+	"single quotes":       swap("t,x,u", "'t','x','u'"),
+	"table of gains":      "Channel,t,x,u\nGain,1,1,1\n" + clean,
 	"percent header":      "%" + clean,
 	"units":               swap("u\n", "u\ns,m,1\n"),
 	"rule":                swap("u\n", "u\n---,---,---\n"),
@@ -113,7 +115,7 @@ func TestDialectsReadAlikeByPosition(t *testing.T) {
 func TestNoHeader(t *testing.T) {
 	p, rows := rig(t, "columns: {x: 2, u: 3}"), swap("t,x,u\n", "")
 	wantSteps(t, read(t, p, rows), cleanSteps)
-	wantSteps(t, read(t, p, "0,1,2\n"+rows), cleanSteps)
+	wantSteps(t, read(t, p, "0,1,2\n"+rows), cleanSteps, "for the header")
 	wantSteps(t, read(t, p, "gain,2\n"+rows), cleanSteps, "skipped 1 line above the first row")
 	wantRefusal(t, rig(t, ""), "a.csv has no header to find \"x\" in; set data.columns.x", rows)
 }
@@ -147,6 +149,9 @@ func TestRefusalsNameTheCause(t *testing.T) {
 		{"columns: {x: u}", clean, "would serve both"},
 		{"time: when", clean, "set data.time"},
 		{"", "x,u\n1,5,2,5\n2,5,3,5\n", "a.csv:2: the row has 4 fields and the header, on line 1, has 2"},
+		{"", "x,u,mode\n0,5,1,a\n0,6,1,a\n", "the row has 4 fields"},
+		{"", "x,u\n1,10%\n2,20%\n", `"10%" in column "u" is not a number`},
+		{"", "x,u\n1,1\n2,1\nx,u,run\n4,1,7\n5,1,7\n", "a.csv:4: this header differs from that on line 1"},
 		{"", "x u\n1 0.5 2\n2 0.6 3\n", "name every column"},
 		{"", "wall time x u\n1 0.5 2\n2 0.6 3\n", "put names that hold spaces in quotes"},
 		{"", "t,x,u\n0,1 m,2\n1,2 m,2\n2,3 m,2\n", `a.csv:2: "1 m" in column "x" is not a number`},

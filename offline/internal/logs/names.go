@@ -37,11 +37,25 @@ func (n names) find(name string) (columns []int) {
 	return columns
 }
 
+// countNames returns how many of the wanted names a header has.
+func countNames(header, wanted []string) (n int) {
+	names := newNames(header)
+	for _, name := range wanted {
+		if names.find(name) != nil {
+			n++
+		}
+	}
+	return n
+}
+
 // fold removes the differences of case, spacing and Unicode form from a name,
-// and the comment mark that may lead a header. Signs and primes stay: x' is
+// and quotes or the comment mark that may lead a header. Signs and primes stay: x' is
 // not x.
 func fold(name string) string {
 	name = strings.TrimLeft(strings.ToLower(norm.NFKC.String(name)), "#% ")
+	if n := len(name); n > 2 && name[0] == '\'' && name[n-1] == '\'' {
+		name = name[1 : n-1]
+	}
 	var b strings.Builder
 	for i, r := range name {
 		if !unicode.IsSpace(r) && r != '_' && (r != '-' || i == 0 || i == len(name)-1) {

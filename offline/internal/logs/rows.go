@@ -1,6 +1,7 @@
 package logs
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -17,6 +18,7 @@ type rows struct {
 	foreign sighting // lines among the rows that are no rows
 	damaged sighting // rows with too few or too many fields
 	struck  sighting // rows that were made comments
+	hollow  sighting // rows of bare separators between others
 }
 
 // summaries are the labels of rows that a spreadsheet's user adds below the data.
@@ -34,6 +36,7 @@ func (l *layout) readRows(ctx context.Context, at []int, clock int, decimal byte
 	}
 	labelled := l.kinds[0] != words && !slices.Contains(at, 0)
 	var fields []string
+	var pending sighting // hollow rows that may yet prove to be the last
 	for s, n := l.body, 0; len(r.lines) < l.length; n++ {
 		next, ok := s.next()
 		if !ok {
@@ -44,8 +47,11 @@ func (l *layout) readRows(ctx context.Context, at []int, clock int, decimal byte
 		}
 		text, comment := uncomment(next.text)
 		fields = l.split(fields, text)
-		switch width := filled(fields); {
-		case width == 0:
+		switch {
+		case filled(fields) == 0:
+			if !comment {
+				pending.add(next.number, "")
+			}
 		case l.isOtherHeader(fields):
 			return nil, l.errorf(next.number, "this header has the columns in another order than that on line %d; split the file here", l.headerLine)
 		case comment:
@@ -56,10 +62,13 @@ func (l *layout) readRows(ctx context.Context, at []int, clock int, decimal byte
 		case l.isForeign(fields, labelled):
 			r.foreign.add(next.number, next.text)
 			r.breaks = append(r.breaks, int32(len(r.lines)))
-		case len(fields) < l.least || width > l.most:
+		case len(fields) < l.least || l.overflows(fields):
 			r.damaged.add(next.number, next.text)
 			r.breaks = append(r.breaks, int32(len(r.lines)))
 		default:
+			if pending.n > 0 {
+				r.hollow.line, r.hollow.n, pending.n = cmp.Or(r.hollow.line, pending.line), r.hollow.n+pending.n, 0
+			}
 			r.add(fields, at, clock, next.number)
 		}
 	}

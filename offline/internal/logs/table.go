@@ -86,6 +86,9 @@ func (ld *loader) table(ctx context.Context, f File, holds part) (*table, error)
 		t.next = columns[len(axes):]
 	}
 	ld.noteRows(l, r, at, t.sparse)
+	if stamps < 0 && next == nil {
+		ld.add("skipped %s of bare separators; write NaN there if a sample was lost", "row", r.hollow.n, f.Name, r.hollow.line)
+	}
 	if stamps >= 0 {
 		if t.clock, err = l.readClock(r, stamps, p.Data); err != nil {
 			return nil, err
@@ -117,6 +120,8 @@ func (ld *loader) locateTime(l *layout, axes []request, at []int) (int, error) {
 func (ld *loader) noteRows(l *layout, r *rows, at []int, sparse bool) {
 	if l.header == nil {
 		ld.add("found no header, and skipped %s above the first row", "line", l.preamble, l.name, 0)
+	} else if countsColumns(l.header) {
+		ld.add("took %s of 0, 1, 2 and so on for the header", "line", 1, l.name, l.headerLine)
 	}
 	ld.add("skipped %s of text among the rows", "line", r.foreign.n, l.name, r.foreign.line)
 	ld.add("skipped %s with too few or too many fields", "row", r.damaged.n, l.name, r.damaged.line)

@@ -155,28 +155,33 @@ const (
 // heldStride returns the longest stride within whose steps the controls are
 // nearly always held, given the transitions at a stride of 1.
 func heldStride(t *offline.Transitions) (stride int, why string) {
-	var changes []int // by row within the run
+	holds, whole := map[int]int{}, 0 // by length in rows; those whose start and end are both logged
 	var last []float64
-	for i, row := 0, 0; i < t.Len(); i, row = i+1, row+1 {
+	for i, start := 0, -1; i < t.Len(); i++ {
 		control := t.Control(i)
 		if !t.Follows(i) {
-			row = 0
+			start = -1
 		} else if !slices.Equal(control, last) {
-			changes = append(changes, row)
+			if start >= 0 {
+				holds[i-start]++
+				whole++
+			}
+			start = i
 		}
 		last = control
 	}
-	if len(changes) < 5 {
+	if whole < 4 {
 		return 1, "the controls change too seldom to show their rate"
 	}
-	// The steps start with the run, but a log may start at any row of a step.
-	for stride = min(maxStride, t.Len()/minSteps, 2*t.Len()/len(changes)); stride > 1; stride-- {
-		phases := make([]int, stride)
-		for _, row := range changes {
-			phases[row%stride]++
+	for stride = min(maxStride, t.Len()/minSteps); stride > 1; stride-- {
+		fitting := 0
+		for rows, n := range holds {
+			if rows%stride == 0 {
+				fitting += n
+			}
 		}
-		if 20*slices.Max(phases) >= 19*len(changes) {
-			return stride, fmt.Sprintf("the controls change only every %d rows", stride)
+		if 10*fitting >= 9*whole {
+			return stride, fmt.Sprintf("the controls are held for multiples of %d rows", stride)
 		}
 	}
 	return 1, "the controls may change in any row"

@@ -25,7 +25,9 @@ func drafted(t *testing.T, header string, hold, skip int) *problem.Problem {
 		if row%hold == 0 {
 			u = random.Float64()
 		}
-		if row >= skip {
+		if row == 1001 {
+			text = append(text, "100.1,nan,nan,nan")
+		} else if row >= skip {
 			text = append(text, fmt.Sprintf("%v,%v,%v,%v", float64(row)/10, 3+random.Float64(), u, -random.Float64()))
 		}
 	}
