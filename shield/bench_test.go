@@ -2,7 +2,6 @@ package shield_test
 
 import (
 	"flag"
-	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -58,28 +57,42 @@ func eachShield(b *testing.B, run func(b *testing.B, c *bench)) {
 	}
 }
 
-// measure times passes over the inputs, in turn, and returns the nanoseconds for
-// an input in the fastest of each: the pass that other programs disturbed least.
-// It reports the first as ns/op.
-func measure(b *testing.B, passes ...func()) []float64 {
-	fastest := slices.Repeat([]float64{math.Inf(1)}, len(passes))
+// A pass works through the inputs numbered from up to to.
+type pass func(from, to int)
+
+// measure returns the nanoseconds that each pass takes for an input, and reports
+// the first as ns/op. It times slices of the inputs, and counts the fastest run
+// of each slice, so that other programs disturb the figure little.
+func measure(b *testing.B, passes ...pass) []float64 {
+	const slice = 2048
+	fastest := make([][benchInputs / slice]time.Duration, len(passes))
 	for b.Loop() {
-		for i, pass := range passes {
-			start := time.Now()
-			pass()
-			fastest[i] = min(fastest[i], float64(time.Since(start))/benchInputs)
+		for i, run := range passes {
+			for k, best := range fastest[i] {
+				start := time.Now()
+				run(k*slice, (k+1)*slice)
+				if took := time.Since(start); best == 0 || took < best {
+					fastest[i][k] = took
+				}
+			}
 		}
 	}
-	b.ReportMetric(fastest[0], "ns/op")
-	return fastest
+	ns := make([]float64, len(passes))
+	for i := range ns {
+		for _, took := range fastest[i] {
+			ns[i] += float64(took) / benchInputs
+		}
+	}
+	b.ReportMetric(ns[0], "ns/op")
+	return ns
 }
 
 // filter returns a pass of Filter over the proposals.
-func (c *bench) filter(states []float64) func() {
+func (c *bench) filter(states []float64) pass {
 	s, proposals, n, m := c.shield, c.proposals, len(c.States), len(c.Controls)
 	out := make([]float64, m)
-	return func() {
-		for i := range benchInputs {
+	return func(from, to int) {
+		for i := from; i < to; i++ {
 			s.Filter(states[i*n:i*n+n], proposals[i*m:i*m+m], out)
 		}
 	}
@@ -115,7 +128,7 @@ func BenchmarkSlowestCell(b *testing.B) {
 
 // bare returns a pass over the inputs by what one would write by hand for two
 // states and one control: an interval for each cell, and no check or status.
-func (c *bench) bare(out []float64) func() {
+func (c *bench) bare(out []float64) pass {
 	table := make([]struct{ lo, hi float64 }, len(c.Cells))
 	for i, rule := range c.Cells {
 		box := c.Sets[c.Rules[rule].Set][0]
@@ -124,11 +137,11 @@ func (c *bench) bare(out []float64) func() {
 	}
 	x, y, states, proposals := c.States[0], c.States[1], c.states, c.proposals
 	xScale, yScale := float64(x.Cells)/(x.Max-x.Min), float64(y.Cells)/(y.Max-y.Min)
-	return func() {
-		for i, u := range proposals {
+	return func(from, to int) {
+		for i := from; i < to; i++ {
 			row, column := min(int((states[2*i]-x.Min)*xScale), x.Cells-1), min(int((states[2*i+1]-y.Min)*yScale), y.Cells-1)
 			permitted := table[row*y.Cells+column]
-			out[0] = min(max(u, permitted.lo), permitted.hi)
+			out[0] = min(max(proposals[i], permitted.lo), permitted.hi)
 		}
 	}
 }
@@ -142,8 +155,8 @@ func BenchmarkFilterBox(b *testing.B) {
 			a := c.States[i%n]
 			upper[i] += 2 * (a.Max - a.Min) / float64(a.Cells)
 		}
-		measure(b, func() {
-			for i := range benchInputs {
+		measure(b, func(from, to int) {
+			for i := from; i < to; i++ {
 				c.shield.FilterBox(c.states[i*n:][:n], upper[i*n:][:n], c.proposals[i*m:][:m], out)
 			}
 		})
