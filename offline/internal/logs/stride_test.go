@@ -89,3 +89,10 @@ func TestReadStopsWhenCancelled(t *testing.T) {
 		t.Errorf("error %v", err)
 	}
 }
+
+func TestSeriesKeepTheRowsThatAStrideSkips(t *testing.T) {
+	got := read(t, rig(t, "stride: 3"), "x,u,x_next\n1,2,3\n", clean).Series()
+	if len(got) != 1 || got[0].File != 1 || got[0].Lines[2] != 4 || got[0].States[0][2] != -3.5 || got[0].Controls[0][2] != 1 {
+		t.Errorf("series %v", got)
+	}
+}
