@@ -24,17 +24,17 @@ func binomialTail(k, n int, p float64) float64 {
 	return mathext.RegIncBeta(float64(k), float64(n-k+1), p)
 }
 
-// clopperPearson bounds from above, with the given confidence, the chance of
+// clopperPearson bounds from above, with boundConfidence, the chance of
 // an event seen in k of n independent trials: at any greater chance, so few
-// would be seen with probability under 1 - confidence. Bisection returns the
+// would be seen with probability under 1 - boundConfidence. Bisection returns the
 // upper end of its bracket, so the bound errs upward.
-func clopperPearson(k, n int, confidence float64) float64 {
+func clopperPearson(k, n int) float64 {
 	if k >= n {
 		return 1
 	}
 	lo, hi := float64(k)/float64(n), 1.0
 	for hi-lo > 1e-7*hi {
-		if mid := (lo + hi) / 2; binomialTail(k+1, n, mid) < confidence {
+		if mid := (lo + hi) / 2; binomialTail(k+1, n, mid) < boundConfidence {
 			lo = mid
 		} else {
 			hi = mid

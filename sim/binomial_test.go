@@ -34,18 +34,18 @@ func TestBinomialTailMatchesTheSum(t *testing.T) {
 func TestClopperPearsonIsTightFromAbove(t *testing.T) {
 	for _, n := range []int{1, 10, 1000, 1_000_000, maxRuns} {
 		want := -math.Expm1(math.Log(0.05) / float64(n))
-		if got := clopperPearson(0, n, 0.95); got < want || got > want*(1+1e-5) {
+		if got := clopperPearson(0, n); got < want || got > want*(1+1e-5) {
 			t.Errorf("0 of %d: bound %.9g, want just over %.9g", n, got, want)
 		}
 	}
 	for _, c := range [][2]int{{1, 10}, {3, 1000}, {500, 1000}, {999, 1000}, {40, 20_000}} {
 		k, n := c[0], c[1]
-		bound := clopperPearson(k, n, 0.95)
+		bound := clopperPearson(k, n)
 		if summedTail(k+1, n, bound) < 0.95 || summedTail(k+1, n, bound*(1-1e-5)) >= 0.95 {
 			t.Errorf("%d of %d: %g is not the exact bound", k, n, bound)
 		}
 	}
-	if got := clopperPearson(5, 5, 0.95); got != 1 {
+	if got := clopperPearson(5, 5); got != 1 {
 		t.Errorf("5 of 5: bound %g, want 1", got)
 	}
 }

@@ -158,7 +158,7 @@ func (r *Result) add(o *outcome) {
 // cells, so under the guarantee each fails with chance at most Risk, and the
 // count of failures is dominated by the binomial law of that chance.
 func (r *Result) conclude(s *shield.Shield) {
-	r.UpperBound, r.Confidence = clopperPearson(r.Violations, r.Runs, boundConfidence), boundConfidence
+	r.UpperBound, r.Confidence = clopperPearson(r.Violations, r.Runs), boundConfidence
 	if s == nil {
 		return
 	}

@@ -36,7 +36,7 @@ func (r *Report) controlsFigure() *figure {
 	}
 	f := r.cellMap("Controls removed", removedScale, func(column, row int) shade { return r.shading.removed(r.plane.cell(column, row)) })
 	f.name, f.layer, f.keys = "controls", "removed", r.cellKeys(true)
-	f.caption = "The share of the control set that the shield forbids in each certified cell. In the lightest cells it passes every proposal."
+	f.caption = "The share of the control set that the shield forbids in each certified cell. At 0% it passes them all."
 	return f
 }
 

@@ -36,6 +36,7 @@ type page struct {
 	Contradicted bool
 
 	Independent bool
+	HasInitial  bool
 	Seed        uint64
 	Trials      []trial
 
@@ -89,7 +90,7 @@ func (r *Report) page() (*page, error) {
 	p := &page{
 		Artifact: a, Stats: a.Stats(), Bytes: len(c.Shield), SHA256: sha256.Sum256(c.Shield), Changes: c.Changes,
 		Nominal:      slices.ContainsFunc(a.Assumptions, func(as artifact.Assumption) bool { return as.Estimated }),
-		Contradicted: r.Contradicted(), Independent: c.Independent, Seed: c.Seed, Trials: r.trials,
+		Contradicted: r.Contradicted(), Independent: c.Independent, HasInitial: c.Problem.Initial != nil, Seed: c.Seed, Trials: r.trials,
 		Style: template.CSS(pageStyle), Script: template.JS(script), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
 	}
 	for _, f := range a.Findings {

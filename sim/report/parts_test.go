@@ -72,6 +72,15 @@ func TestViolationsAreDrawnFirst(t *testing.T) {
 	}
 }
 
+func TestAnExitIsMarkedOnItsLine(t *testing.T) {
+	frame := region{0, 2, 0, 2}
+	for to, want := range map[plotter.XY]plotter.XY{{X: 5, Y: 3}: {X: 2, Y: 1.5}, {X: 1, Y: -7}: {X: 1}, {X: 1.5, Y: 2}: {X: 1.5, Y: 2}} {
+		if got := lastVisible(frame, plotter.XY{X: 1, Y: 1}, to); got != want {
+			t.Errorf("a step to %v is marked at %v, want %v", to, got, want)
+		}
+	}
+}
+
 func TestSeams(t *testing.T) {
 	circle := artifact.Axis{Max: 10, Periodic: true}
 	got := cutAtSeams(plotter.XYs{{X: 7}, {X: 9, Y: 9}, {X: 1, Y: 1}}, circle, artifact.Axis{Max: 10})

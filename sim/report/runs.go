@@ -135,13 +135,26 @@ func (r *Report) runPanel(t trial, background image.Image) *plot.Plot {
 		for step, state := range run.States {
 			points[step] = point(step, state)
 		}
-		paths.paths = append(paths.paths, cutAtSeams(points, x, y)...)
-		if run.Violated {
-			exits = append(exits, points[len(points)-1])
+		pieces := cutAtSeams(points, x, y)
+		paths.paths = append(paths.paths, pieces...)
+		if last := pieces[len(pieces)-1]; run.Violated {
+			exits = append(exits, lastVisible(regionOf(p), last[len(last)-2], last[len(last)-1]))
 		}
 	}
 	p.Add(paths, initial, exits)
 	return p
+}
+
+// lastVisible returns where a step ends or, if that is sooner, leaves a region.
+func lastVisible(r region, from, to plotter.XY) plotter.XY {
+	reach := func(from, to, lo, hi float64) float64 {
+		if inside := min(max(to, lo), hi); inside != to {
+			return (inside - from) / (to - from)
+		}
+		return 1
+	}
+	t := min(reach(from.X, to.X, r.left, r.right), reach(from.Y, to.Y, r.bottom, r.top))
+	return plotter.XY{X: from.X + t*(to.X-from.X), Y: from.Y + t*(to.Y-from.Y)}
 }
 
 func widen(to *plot.Axis, a artifact.Axis) {
