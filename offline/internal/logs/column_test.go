@@ -57,6 +57,8 @@ func TestMissingValueDropsOnlyWhatTouchesIt(t *testing.T) {
 
 	wantSteps(t, read(t, rig(t, "stride: 2"), "x,u\nnan,nan\n2,0\n3,0\n4,0\n5,0\n"), "3,0>5", `"x"`, `"u"`, "dropped 1")
 
+	wantSteps(t, read(t, p, "x,u\n1,\n2,\n3,\n4,\n5,0\n6,\n"), "5,0>6", "found 5 values", "dropped 4", "data.period")
+
 	// Within a stride the states are not used, and the steps keep their places.
 	const text = "x,u\n1,0\nnan,0\n3,0\n4,nan\n5,0\n6,0\n7,0\n"
 	wantSteps(t, read(t, rig(t, "stride: 2"), text), "1,0>3 | 5,0>7", `"x"`, `"u"`, "dropped 1 transition")

@@ -93,7 +93,7 @@ func (r *recording) cut(ctx context.Context, stride int, period float64) (*Trans
 		case period > 0 && t.clock != nil:
 			err = c.resample(t, t)
 		default:
-			err = c.takeStrides(t)
+			err = c.takeSeries(t)
 		}
 		if err != nil {
 			return nil, err

@@ -15,11 +15,22 @@ const (
 	offBeat = 0.25
 )
 
+// takeSeries cuts a time series by stride, and points to resampling where the
+// rows look to need it.
+func (c *cutter) takeSeries(t *table) error {
+	const cure = "many rows hold only some of the states and controls; set data.time, and data.period to the seconds per control step, to resample them"
+	before := c.Len()
+	err := c.takeStrides(t)
+	if t.sparse && c.Len() == before && len(t.lines) > 4 {
+		return fmt.Errorf("%s: %s", t.name, cure)
+	} else if t.sparse && 2*(c.Len()-before) < len(t.lines)/c.stride-1 {
+		c.say(t.name, cure)
+	}
+	return err
+}
+
 // takeStrides cuts each run of a time series into steps of c.stride rows.
 func (c *cutter) takeStrides(t *table) error {
-	if t.sparse && !t.hasFullRows() {
-		return fmt.Errorf("%s: most rows hold only some of the states and controls; set data.time, and data.period to the seconds per control step, to resample them", t.name)
-	}
 	starts, interval := t.breaks, 0.0
 	if t.clock != nil {
 		var err error
@@ -54,17 +65,6 @@ func (c *cutter) takeStrides(t *table) error {
 	}
 	c.notePhase(t, starts)
 	return c.addTiming(t, own)
-}
-
-// hasFullRows reports whether at least half of the rows have every value.
-func (t *table) hasFullRows() bool {
-	full, columns := 0, slices.Concat(t.states, t.controls)
-	for row := range t.lines {
-		if !slices.ContainsFunc(columns, func(c []float64) bool { return !finite(c[row]) }) {
-			full++
-		}
-	}
-	return 2*full >= len(t.lines)
 }
 
 func (c *cutter) formStride(t *table, from, to int) {

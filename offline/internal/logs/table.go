@@ -21,7 +21,7 @@ type table struct {
 	clock            *clock      // nil when there are no stamps
 
 	breaks []int32 // the rows before which others may have been lost
-	sparse bool    // the columns are often empty, as where each row holds one topic
+	sparse bool    // the columns often lack values, as where each row holds one topic
 	copies []int32 // by row, how many so far were reached as in an earlier stretch; nil for none
 }
 
@@ -79,13 +79,13 @@ func (ld *loader) table(ctx context.Context, f File, holds part) (*table, error)
 		if err := c.settle(l, at[i]); err != nil {
 			return nil, err
 		}
-		columns[i], t.sparse = c.values, t.sparse || 3*c.empty > len(r.lines)
+		columns[i], t.sparse = c.values, t.sparse || 3*(c.empty+c.missing.n) > len(r.lines)
 	}
 	t.states, t.controls = columns[:states], columns[states:len(axes)]
 	if next != nil {
 		t.next = columns[len(axes):]
 	}
-	ld.noteRows(l, r, at, t.sparse)
+	ld.noteRows(l, r, at, t.sparse && p.Data.Period > 0)
 	if stamps < 0 && next == nil {
 		ld.add("skipped %s of bare separators; write NaN there if a sample was lost", "row", r.hollow.n, f.Name, r.hollow.line)
 	}
@@ -117,7 +117,8 @@ func (ld *loader) locateTime(l *layout, axes []request, at []int) (int, error) {
 	return -1, nil
 }
 
-func (ld *loader) noteRows(l *layout, r *rows, at []int, sparse bool) {
+// noteRows counts what was not read. With topics, an empty field is no loss.
+func (ld *loader) noteRows(l *layout, r *rows, at []int, topics bool) {
 	if l.header == nil {
 		ld.add("found no header, and skipped %s above the first row", "line", l.preamble, l.name, 0)
 	} else if countsColumns(l.header) {
@@ -128,7 +129,7 @@ func (ld *loader) noteRows(l *layout, r *rows, at []int, sparse bool) {
 	ld.add("took %s behind a comment mark as missing", "row", r.struck.n, l.name, r.struck.line)
 	for i, c := range r.columns {
 		absent := c.missing
-		if c.empty > 0 && !sparse {
+		if c.empty > 0 && !topics {
 			absent.n, absent.line = absent.n+c.empty, r.lines[slices.IndexFunc(c.values, math.IsNaN)]
 		}
 		ld.add("found %s missing or not finite in "+l.title(at[i]), "value", absent.n, l.name, absent.line)
