@@ -172,17 +172,20 @@ func tamperings(risky int, riskyCell string) map[string]tampering {
 			change: func(f forgery) { f.rule(10).Kind = artifact.Uncertified },
 			check:  "claim", cell: cell10, reason: "initial",
 		},
-		"a wider state":      {change: func(f forgery) { f.States[0].Max = 2 }, check: "claim", reason: "[-1, 2]"},
-		"a periodic state":   {change: func(f forgery) { f.States[0].Periodic = true }, check: "claim", reason: "round"},
-		"a wider control":    {change: func(f forgery) { f.Controls[0].Min = -9 }, check: "claim", reason: "[-9, 0.8]"},
-		"another fallback":   {change: func(f forgery) { f.Controls[0].Fallback = 0.8 }, check: "claim", reason: "fallback 0.8"},
-		"another name":       {change: func(f forgery) { f.Name = "other" }, check: "claim", reason: "other"},
-		"another method":     {change: func(f forgery) { f.Method = "other" }, check: "claim", reason: "other"},
-		"more confidence":    {change: func(f forgery) { f.Guarantee.Confidence = 0.999 }, check: "claim", reason: "confidence"},
-		"a period":           {change: func(f forgery) { f.Guarantee.Period = 0.1 }, check: "claim", reason: "period"},
-		"a hidden premise":   {change: func(f forgery) { f.Assumptions = f.Assumptions[1:] }, check: "claim", reason: "does not state"},
-		"a shorter barrier":  {change: func(f forgery) { f.cert.Values = f.cert.Values[1:] }, check: "claim", reason: "19 cells"},
-		"no record of input": {change: func(f forgery) { f.Inputs, f.cert.Inputs = nil, nil }, check: "stale"},
+		"a wider state":                    {change: func(f forgery) { f.States[0].Max = 2 }, check: "claim", reason: "[-1, 2]"},
+		"a periodic state":                 {change: func(f forgery) { f.States[0].Periodic = true }, check: "claim", reason: "round"},
+		"a wider control":                  {change: func(f forgery) { f.Controls[0].Min = -9 }, check: "claim", reason: "[-9, 0.8]"},
+		"another fallback":                 {change: func(f forgery) { f.Controls[0].Fallback = 0.8 }, check: "claim", reason: "fallback 0.8"},
+		"another name":                     {change: func(f forgery) { f.Name = "other" }, check: "claim", reason: "other"},
+		"another method":                   {change: func(f forgery) { f.Method = "other" }, check: "claim", reason: "other"},
+		"more confidence":                  {change: func(f forgery) { f.Guarantee.Confidence = 0.999 }, check: "claim", reason: "confidence"},
+		"a period":                         {change: func(f forgery) { f.Guarantee.Period = 0.1 }, check: "claim", reason: "period"},
+		"a hidden premise":                 {change: func(f forgery) { f.Assumptions = f.Assumptions[1:] }, check: "claim", reason: "does not state"},
+		"a shorter barrier":                {change: func(f forgery) { f.cert.Values = f.cert.Values[1:] }, check: "claim", reason: "19 cells"},
+		"a certificate of other inputs":    {change: func(f forgery) { f.cert.Inputs = nil }, check: "claim", reason: "different inputs"},
+		"a certificate of other cells":     {change: func(f forgery) { f.cert.Cells[1]++ }, check: "claim", reason: "[20 9]"},
+		"a certificate of another horizon": {change: func(f forgery) { f.cert.Horizon++ }, check: "claim", reason: "its horizon"},
+		"no record of input":               {change: func(f forgery) { f.Inputs, f.cert.Inputs = nil, nil }, check: "stale"},
 		"another state": {
 			change: func(f forgery) { f.States = append(f.States, artifact.Axis{Name: "y", Max: 1, Cells: 1}) },
 			check:  "claim", reason: "2 states",
@@ -247,6 +250,25 @@ func TestVerifyRejectsATamperedModel(t *testing.T) {
 			tampering{check: "claim"}.test(t, forge(t, p, honest, opts, func(f forgery) { change(&f.cert.Learned[0]) }))
 		})
 	}
+}
+
+// The expected barrier value is within 1e-8 of 1/2 wherever the control leads,
+// which only parts of the image box far smaller than are tried would show.
+func TestVerifyRejectsAnUndecidedPair(t *testing.T) {
+	p := tasktest.Problem(t, `
+states: [{name: x, range: [0, 1], cells: 10, periodic: true, noise: 0.2}]
+controls: [{name: u, range: [0, 0.9], cells: 1}]
+horizon: 1
+risk: 0.6
+dynamics: {x: u}`)
+	r := forge(t, p, compileAndVerify(t, p, offline.Options{}), offline.Options{}, func(f forgery) {
+		f.claim(0, 0.5+1e-6)
+		f.Levels, f.Rules = []float64{1}, []artifact.Rule{{Kind: artifact.Uncertified}}
+		for cell := range f.Cells {
+			f.Cells[cell], f.cert.Values[cell] = 0, float64(cell%2)
+		}
+	})
+	tampering{check: "undecided", cell: "x in [0, 0.1]", control: "u in [0, 0.9]", reason: "undecided"}.test(t, r)
 }
 
 // Hashes only name what has changed. With the hashes forged too, the boxes
