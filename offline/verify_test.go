@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -35,12 +36,26 @@ func TestVerifyAcceptsEveryExample(t *testing.T) {
 			}
 			if len(p.Data.Files) > 0 {
 				if shipped, _ := filepath.Glob(filepath.Join(p.Dir, p.Data.Files[0])); shipped == nil {
-					opts.Logs = sampledLog(t, p, 500)
+					opts.Logs = sampledLog(t, p, rowsAskedFor(t, path))
 				}
 			}
 			compileAndVerify(t, p, opts)
 		})
 	}
+}
+
+// rowsAskedFor returns the size of the log that an example's comment says to sample.
+func rowsAskedFor(t *testing.T, path string) (rows int) {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	if err == nil {
+		_, rest, _ := strings.Cut(string(text), " -n ")
+		_, err = fmt.Sscan(rest, &rows)
+	}
+	if err != nil {
+		t.Fatalf("%s has no log, and no command that samples one: %v", path, err)
+	}
+	return rows
 }
 
 // The solver and the check bound the same thing in different ways, so whatever
