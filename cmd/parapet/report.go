@@ -70,6 +70,8 @@ func (f *reportFlags) check(cmd *cobra.Command) error {
 		return usagef("missing --shield FILE")
 	case f.output == "" && f.plots == "":
 		return usagef("missing -o FILE.html or --plots FOLDER")
+	case f.output == "-":
+		return usagef("-o -: name a file for the page")
 	case extension == ".svg" || extension == ".png":
 		return usagef("-o %s: the page is HTML; for pictures give --plots FOLDER --format %s", f.output, extension[1:])
 	case f.format != "svg" && f.format != "png":

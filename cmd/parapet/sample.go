@@ -43,6 +43,9 @@ func (f *sampleFlags) run(cmd *cobra.Command, path string) error {
 	if f.rows < 1 || f.rows > maxSampleRows {
 		return usagef("--rows is %d; it must be from 1 to %d", f.rows, maxSampleRows)
 	}
+	if f.output == "-" {
+		f.output = ""
+	}
 	if f.output == "" && wantsJSON(cmd) {
 		return usagef("--json needs -o FILE, or the log would share standard output with it")
 	}

@@ -87,6 +87,8 @@ func (f *simulateFlags) check(cmd *cobra.Command) error {
 		return usagef("missing the controller's command after --")
 	case f.controller != nil && given("policy"):
 		return usagef("give either --policy or a controller after --")
+	case f.output == "-":
+		return usagef("-o -: name a file for the runs, since the results go to standard output")
 	case f.runs < 1:
 		return usagef("--runs is %d; it must be at least 1", f.runs)
 	case f.steps < 1 && given("steps"):

@@ -3,6 +3,7 @@ package report
 import (
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -17,6 +18,7 @@ const (
 	margin     vg.Length = 6
 	scaleWidth vg.Length = 58
 	keysHeight vg.Length = 18
+	tickRoom   vg.Length = 60 // of a panel's width, for its upright axis
 )
 
 // A figure is panels in rows, with a scale on their right and keys below.
@@ -118,6 +120,21 @@ func roundTicks(lo, hi float64) []plot.Tick {
 	return ticks
 }
 
+// spaced returns an axis's ticks, with only so many labels as fit side by side.
+func spaced(a plot.Axis, width vg.Length) plot.ConstantTicks {
+	ticks := slices.Clone(a.Tick.Marker.Ticks(a.Min, a.Max))
+	free := vg.Length(math.Inf(-1))
+	for i, t := range ticks {
+		at, half := width*vg.Length(a.Norm(t.Value)), a.Tick.Label.Width(t.Label)/2
+		if at-half < free {
+			ticks[i].Label = ""
+		} else if t.Label != "" {
+			free = at + half + 3
+		}
+	}
+	return ticks
+}
+
 func (f *figure) tiles() draw.Tiles {
 	columns := len(f.panels)
 	if f.columns > 0 {
@@ -154,6 +171,7 @@ func (f *figure) draw(c draw.Canvas) vg.Rectangle {
 	t := f.tiles()
 	for i, p := range f.panels {
 		tile := t.At(c, i%t.Cols, i/t.Cols)
+		p.X.Tick.Marker = spaced(p.X, f.size.X-tickRoom)
 		p.Draw(tile)
 		data = p.DataCanvas(tile)
 	}

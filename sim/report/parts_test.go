@@ -9,7 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/problem"
@@ -38,6 +40,16 @@ func TestFormats(t *testing.T) {
 	} {
 		if c[0] != c[1] {
 			t.Errorf("got %q, want %q", c[0], c[1])
+		}
+	}
+}
+
+func TestLongLabelsAreThinned(t *testing.T) {
+	a := artifact.Axis{Min: 1e5, Max: 1e5 + 1}
+	for width, want := range map[vg.Length]int{130: 3, 400: 6} {
+		labelled := slices.DeleteFunc(spaced(newPanel(heading{}, a, a).X, width), plot.Tick.IsMinor)
+		if len(labelled) != want {
+			t.Errorf("labels %v in a width of %v, want %d", labelled, width, want)
 		}
 	}
 }
