@@ -11,7 +11,7 @@ import (
 
 // refuse explains why a task cannot be certified.
 func (c *compilation) refuse(ctx context.Context, task barrier.Task, failure *barrier.Infeasible) error {
-	suspect := blame.Case{Problem: c.problem, Noise: task.Noise}
+	suspect := blame.Case{Problem: c.problem, Noise: task.Noise, Effort: c.opts.Effort}
 	suspect.Images = func(ctx context.Context, g *grid.Grid, learningError bool) (image.Source, error) {
 		if c.model != nil && !learningError {
 			return c.model.MeanImages(ctx, g)

@@ -43,7 +43,7 @@ learn: {states: {x: {amplitude: 0.05, linear: 1, lengthscales: {x: 0.3, u: 1}, n
 		{cause: "data", yaml: line(40, 0.02, wary), log: leftHalf, says: "only 0 of the 200 transitions have x in [0, 1]"},
 	} {
 		t.Run(c.cause, func(t *testing.T) {
-			var opts offline.Options
+			opts := offline.Options{Effort: 0.1}
 			if c.log != nil {
 				opts.Logs = []offline.Log{{Name: "left.csv", Data: c.log}}
 			}

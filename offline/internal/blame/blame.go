@@ -22,6 +22,7 @@ import (
 type Case struct {
 	Problem *problem.Problem // with its cells
 	Noise   []noise.Law
+	Effort  float64 // below 1, it keeps the experiments to coarser grids
 
 	// Images returns the image boxes on a grid, with or without the learning error.
 	Images func(ctx context.Context, g *grid.Grid, learningError bool) (image.Source, error)
@@ -55,7 +56,7 @@ func Find(ctx context.Context, c Case) (Verdict, error) {
 }
 
 func (c Case) find(ctx context.Context) (Verdict, error) {
-	ladder := refinements(c.Problem)
+	ladder := refinements(c.Problem, min(c.Effort, 1))
 	fine := ladder[len(ladder)-1]
 	experiments := c.experiments(fine)
 	for k, e := range experiments {

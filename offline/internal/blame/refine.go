@@ -8,7 +8,7 @@ import (
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
-// An experiment can afford a grid of this size.
+// At an effort of 1, an experiment can afford a grid of this size.
 const (
 	affordablePairs = 1.5e6
 	mostPerAxis     = 400
@@ -16,9 +16,9 @@ const (
 
 // refinements returns p and then ever finer copies of it. Each doubles the
 // cells of the coarsest axis, which keeps every old edge.
-func refinements(p *problem.Problem) []*problem.Problem {
+func refinements(p *problem.Problem, effort float64) []*problem.Problem {
 	ladder := []*problem.Problem{p}
-	for 2*float64(grid.Count(p.Inputs())) <= affordablePairs {
+	for 2*float64(grid.Count(p.Inputs())) <= effort*affordablePairs {
 		p = p.WithDefaults()
 		axis, fineness := coarsest(p)
 		if axis.Cells *= 2; 2*fineness > mostPerAxis || p.Validate() != nil {
