@@ -87,16 +87,19 @@ func (c *compilation) checkMemory(rows int) error {
 		}
 		depends = formulas.Depends
 	}
-	need := budget.Memory(g, depends, rows)
+	need := budget.Memory(c.problem, g, depends, rows)
 	if c.opts.Regressor != nil {
 		need += int64(g.Pairs()) * int64(len(g.States)) * regress.BytesPerPair
 	}
+	size := fmt.Sprintf("%d pairs", g.Pairs())
+	if rows > 0 {
+		size += fmt.Sprintf(" and %d transitions", rows)
+	}
 	if limit := cmp.Or(c.opts.MemoryLimit, budget.Machine()); need > limit {
-		return fmt.Errorf("%d pairs and %d transitions need about %s of memory, and the limit is %s; use fewer cells",
-			g.Pairs(), rows, budget.Format(need), budget.Format(limit))
+		return fmt.Errorf("%s need about %s of memory, and the limit is %s; use fewer cells", size, budget.Format(need), budget.Format(limit))
 	}
 	if g.Pairs() >= manyPairs || rows >= manyRows {
-		c.notef("%d pairs and %d transitions will take about %s of memory", g.Pairs(), rows, budget.Format(need))
+		c.notef("%s will take about %s of memory", size, budget.Format(need))
 	}
 	return nil
 }

@@ -7,30 +7,41 @@ import (
 	"os"
 	"strconv"
 
+	"github.com/parapet-shield/parapet/offline/internal/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/expect"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/image"
+	"github.com/parapet-shield/parapet/offline/internal/noise"
 	"github.com/parapet-shield/parapet/offline/internal/work"
+	"github.com/parapet-shield/parapet/offline/problem"
 )
 
 // Memory estimates the peak bytes of a compilation. Depends lists the inputs of
 // each state's image table; rows counts the transitions to learn from.
-func Memory(g *grid.Grid, depends func(state int) []int, rows int) int64 {
+func Memory(p *problem.Problem, g *grid.Grid, depends func(state int) []int, rows int) int64 {
 	const (
-		program  = 12 << 20
-		perCell  = 48      // barriers, policies, work lists, distances, rules
-		perBound = 24      // a pair in a batch, besides its sides
+		program  = 16 << 20
+		learner  = 32 << 20
 		perRow   = 2 << 10 // the logs, and a row of each low-rank factor
+		perCell  = 32      // barriers, policies, work lists, distances, rules
+		perBound = 20      // a pair in a batch, besides its sides
 	)
-	n := int64(len(g.States))
-	bytes := program + int64(g.Cells)*(perCell+3*int64((g.ControlCells+7)/8)) + int64(rows)*perRow
-	for d := range g.States {
+	bytes := program + int64(g.Cells)*(perCell+2*int64((g.ControlCells+7)/8))
+	if rows > 0 {
+		bytes += learner + int64(rows)*perRow
+	}
+	task := barrier.Task{Grid: g, Horizon: p.Horizon, Risk: p.Risk}
+	for d, s := range p.States {
 		bytes += 4 * int64(image.NewLayout(g, depends(d)).Entries)
+		law := noise.Law{SD: grid.Width(s.Axis) / 2} // a guess, until it is estimated
+		if s.Noise != nil {
+			law = noise.Law(*s.Noise)
+		}
+		task.Noise = append(task.Noise, law)
 	}
-	if n > 2 {
-		bytes += min(int64(g.Pairs()), int64(work.Workers())*expect.LargeBatch) * (perBound + 8*n)
-	}
-	return bytes + bytes/2 // garbage between collections
+	batch := int64(min(g.Pairs(), expect.BatchSize(task)))
+	bytes += int64(work.Workers()) * batch * (perBound + 8*int64(len(g.States)))
+	return bytes + bytes/5 // garbage between collections
 }
 
 // Machine returns the memory of the machine or container, where the system

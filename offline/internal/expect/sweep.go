@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/parapet-shield/parapet/offline/internal/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/work"
 )
 
@@ -29,23 +30,23 @@ type Sweeper struct {
 
 // NewSweeper returns a Sweeper for the table.
 func (t *Table) NewSweeper() *Sweeper {
-	s := &Sweeper{Table: t, batches: make([]*batch, work.Workers()), size: smallBatch}
-	volume := 1.0
-	for d := range t.axes {
-		volume *= t.axes[d].taps()
-	}
-	if volume > 1000 {
-		s.size = LargeBatch
-	}
-	return s
+	return &Sweeper{Table: t, batches: make([]*batch, work.Workers()), size: t.batchSize}
 }
 
-// A small batch stays in the processor's cache. Where the noise covers many
-// cells, a large one gains more by sharing.
-const (
-	smallBatch = 1 << 14
-	LargeBatch = 1 << 20
-)
+// BatchSize returns how many pairs a worker bounds at a time. A small batch
+// stays in the processor's cache. Where the noise covers many cells, a large
+// one gains more by sharing. The task needs no images.
+func BatchSize(task barrier.Task) int {
+	volume := 1.0
+	for d, a := range task.Grid.States {
+		l := newLattice(a, task.Noise[d], 1, cut(task))
+		volume *= l.taps()
+	}
+	if volume > 1000 {
+		return 1 << 20
+	}
+	return 1 << 14
+}
 
 // Slab returns how many cells a sweep needs to run at full speed. It does not
 // depend on the processors.

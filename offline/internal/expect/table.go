@@ -20,8 +20,9 @@ import (
 
 // A Table holds the image boxes of a task, in the form that the bound needs.
 type Table struct {
-	grid *grid.Grid
-	axes []axis
+	grid      *grid.Grid
+	axes      []axis
+	batchSize int
 }
 
 // An axis holds the sides of the image boxes along one state.
@@ -41,16 +42,20 @@ type axis struct {
 // as unsafe, may add to a bound.
 const cutShare = 1e-3
 
+// cut returns the mass of one tail of one axis that is cut off.
+func cut(task barrier.Task) float64 {
+	return cutShare * task.Risk / float64(task.Horizon) / float64(2*len(task.Noise))
+}
+
 // New reads the task's image boxes. Effort scales the cost allowed to a sweep,
 // and with it how finely the boxes are rounded.
 func New(ctx context.Context, task barrier.Task, effort float64) (*Table, error) {
 	g := task.Grid
-	t := &Table{grid: g, axes: make([]axis, len(g.States))}
-	cut := cutShare * task.Risk / float64(task.Horizon) / float64(2*len(g.States))
+	t := &Table{grid: g, axes: make([]axis, len(g.States)), batchSize: BatchSize(task)}
 	ladder := stepLadder(len(g.States))
 	for d := range t.axes {
 		a := &t.axes[d]
-		a.lattice = newLattice(g.States[d], task.Noise[d], ladder[0], cut)
+		a.lattice = newLattice(g.States[d], task.Noise[d], ladder[0], cut(task))
 		a.layout = image.NewLayout(g, task.Images.Depends(d))
 		report := func(done float64) { work.Report(ctx, "bounding", (float64(d)+done)/float64(len(t.axes))) }
 		if err := a.fill(ctx, task.Images, d, report); err != nil {
