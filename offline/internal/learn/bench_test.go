@@ -19,7 +19,7 @@ func BenchmarkLearn(b *testing.B) {
 	} {
 		b.Run(fmt.Sprintf("%s/%d", c.name, c.rows), func(b *testing.B) {
 			p := parse(b, c.text)
-			data, g, rank := uniformLog(b, p, c.rows, 1), grid.New(p), 0
+			data, g, rank := uniformLog(b, p, c.rows), grid.New(p), 0
 			for b.Loop() {
 				m := mustFit(b, p, data)
 				boxesOf(b, g, m.Images)
@@ -34,7 +34,7 @@ func BenchmarkLearn(b *testing.B) {
 
 func BenchmarkPredict(b *testing.B) {
 	p := parse(b, dubins)
-	m := mustFit(b, p, uniformLog(b, p, 1500, 1))
+	m := mustFit(b, p, uniformLog(b, p, 1500))
 	state, control, mean, halfWidth := []float64{0.3, 0.6}, []float64{1}, make([]float64, 2), make([]float64, 2)
 	for b.Loop() {
 		m.Predict(state, control, mean, halfWidth)

@@ -3,6 +3,7 @@ package learn
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // curvature returns an envelope of -∂²f/∂z_d² and ∂²f/∂z_d², for each input d in
@@ -26,6 +27,13 @@ func (g *process) curvature(ctx context.Context, b band, evaluations float64) (*
 	}, tolerance, min(evaluations/float64(n), maxValuesKept/float64(2*n)))
 
 	most := b.norm * g.basis.amplitude * (1 + sumError)
+	prior := make([]float64, 2*n)
+	for k := range prior {
+		prior[k] = math.Sqrt(3) * most / square(lengths[k/2])
+	}
+	if float64(l.count()*n) > 4*evaluations { // even the coarsest lattice costs too much
+		return constantEnvelope(n, prior), nil
+	}
 	between := make([]float64, n)
 	for d := range n {
 		between[d] = most*l.curvatureChange(d, lengths) + g.rounding(b.norm)
@@ -45,9 +53,8 @@ func (g *process) curvature(ctx context.Context, b band, evaluations float64) (*
 	if err != nil {
 		return nil, err
 	}
-	for d, length := range lengths {
-		table.preferConstant(2*d, math.Sqrt(3)*most/square(length))
-		table.preferConstant(2*d+1, math.Sqrt(3)*most/square(length))
+	for k, bound := range prior {
+		table.preferConstant(k, bound)
 	}
 	return table, nil
 }
@@ -70,6 +77,11 @@ func (l lattice) curvatureChange(d int, lengths []float64) float64 {
 		drifted += third * square(l.drift[e]/length)
 	}
 	return interpolated + math.Sqrt(drifted)
+}
+
+// constantEnvelope returns the envelope with the same values everywhere.
+func constantEnvelope(inputs int, values []float64) *envelope {
+	return &envelope{lattice{nodes: slices.Repeat([][]float64{{0}}, inputs)}, len(values), values}
 }
 
 // preferConstant replaces value k at every node by a bound that holds

@@ -21,19 +21,14 @@ func (g *process) newEvaluator() *evaluator {
 	return e
 }
 
-// evaluateMean sets mean and rest at the block's points, for the value or for a
-// second derivative; see [basis.expand].
-func (e *evaluator) evaluateMean(input int) {
-	b := e.process.basis
-	b.expand(e.block, input)
-	clear(e.mean)
-	simd.AddProduct(e.sums, e.weights, e.features.Band(0, b.size))
-}
-
-// evaluate sets variance as well.
+// evaluate sets mean, variance and rest at the block's points, for the value or
+// for a second derivative; see [basis.expand].
 func (e *evaluator) evaluate(input int) {
-	e.evaluateMean(input)
-	features := e.features.Band(0, e.process.basis.size)
-	simd.Solve(e.process.posterior.root, features)
+	g := e.process
+	g.basis.expand(e.block, input)
+	features := e.features.Band(0, g.basis.size)
+	clear(e.mean)
+	simd.AddProduct(e.sums, e.weights, features)
+	simd.Solve(g.posterior.root, features)
 	simd.SquareSums(e.variance, features)
 }

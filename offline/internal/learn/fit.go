@@ -3,6 +3,7 @@ package learn
 import (
 	"context"
 	"math"
+	"sync"
 )
 
 const (
@@ -42,7 +43,7 @@ func (g *process) strained() bool {
 	if square(g.posterior.norm()) > 2*g.posterior.freedom()+20 {
 		return true
 	}
-	_, found := g.misses(band{})
+	_, found := g.misses(g.atRows().residuals, make([]float64, len(g.target.y)))
 	return found
 }
 
@@ -67,6 +68,7 @@ func estimate(ctx context.Context, t *target, q Params) (*process, error) {
 		return nil, err
 	}
 	g := &process{target: t, basis: b}
+	g.atRows = sync.OnceValue(g.evaluateRows)
 	floor := roundedUp(max(t.leastScale(), b.leastScale(t.transitions)))
 	if q.NoiseEstimated {
 		sd, err := m.estimateNoise(t.spread, floor)

@@ -47,7 +47,7 @@ func TestFitFollowsWhatFewRowsWouldHide(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			p := parse(t, oneState("0.01", c.plant))
-			data := uniformLog(t, p, c.rows, 1)
+			data := uniformLog(t, p, c.rows)
 			m := mustFit(t, p, data)
 			if worst := missOf(t, m, p); worst > 1 || m.Contradiction(0) != "" {
 				t.Errorf("the error is %v half widths; %s", worst, m.Contradiction(0))
@@ -63,7 +63,7 @@ func TestFitFollowsWhatFewRowsWouldHide(t *testing.T) {
 
 func TestFitWithFiveInputs(t *testing.T) {
 	p := parse(t, cartPole)
-	m := mustFit(t, p, uniformLog(t, p, 3000, 1))
+	m := mustFit(t, p, uniformLog(t, p, 3000))
 	if worst := missOf(t, m, p); worst > 1 {
 		t.Errorf("the error is %v half widths", worst)
 	}
@@ -101,7 +101,7 @@ func TestFitOnDegenerateLogs(t *testing.T) {
 
 func TestResultsDoNotDependOnProcessors(t *testing.T) {
 	p := parse(t, twoStates("0.01", "v + 0.1*u + 0.2*sin(3*x)"))
-	data := uniformLog(t, p, 5000, 1)
+	data := uniformLog(t, p, 5000)
 	p.States[1].Noise = nil
 	run := func(processors int) ([]Params, boxes) {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(processors))
@@ -117,7 +117,7 @@ func TestResultsDoNotDependOnProcessors(t *testing.T) {
 func TestAssumptionsSayWhatWasEstimated(t *testing.T) {
 	p := parse(t, twoStates("0.01", "0.5*v + 0.3*u")+
 		"learn: {states: {x: {amplitude: 0.1, linear: 1, lengthscales: {x: 2, v: 2, u: 3}, norm_bound: 4}, v: {linear: 0.12345}}}")
-	data := uniformLog(t, p, 100, 1)
+	data := uniformLog(t, p, 100)
 	p.States[1].Noise = nil
 	m := mustFit(t, p, data)
 	all := m.Assumptions()
@@ -136,7 +136,7 @@ func TestAssumptionsSayWhatWasEstimated(t *testing.T) {
 
 func TestNotes(t *testing.T) {
 	p := parse(t, oneState("0.01", "0.5*x + 0.2*u")+"dynamics: {x: 0.1*sqrt(x + 1.1)}")
-	data := uniformLog(t, p, 60, 1)
+	data := uniformLog(t, p, 60)
 	if notes := mustFit(t, p, data).Notes(); notes != nil {
 		t.Errorf("a clean log has the notes %q", notes)
 	}
@@ -154,7 +154,7 @@ func TestNotes(t *testing.T) {
 func TestFittedNoiseIsNoReasonToDoubtANormBound(t *testing.T) {
 	p := parse(t, oneState("0.05", "0")+"learn: {kernel: se}")
 	kernel{p.Inputs(), 0.05, 0, []float64{0.25, 0.25}}.state(p, 1)
-	m := mustFit(t, p, uniformLog(t, p, 500, 1))
+	m := mustFit(t, p, uniformLog(t, p, 500))
 	if norm := m.states[0].posterior.norm(); norm < 2 || m.Notes() != nil {
 		t.Errorf("the mean has norm %v, and the notes are %q", norm, m.Notes())
 	}
@@ -171,7 +171,7 @@ func TestFitErrors(t *testing.T) {
 		"undefined at all 4":               func(p *problem.Problem, _ *logs.Transitions) { p.Dynamics = []string{"log(x - 5)"} },
 	} {
 		p := parse(t, oneState("0.01", "0.5*x"))
-		data := uniformLog(t, p, 4, 1)
+		data := uniformLog(t, p, 4)
 		change(p, data)
 		if _, err := Fit(t.Context(), p, data); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("the error is %v, want %q", err, want)
@@ -181,7 +181,7 @@ func TestFitErrors(t *testing.T) {
 
 func TestCancelling(t *testing.T) {
 	p := parse(t, oneState("0.01", "0.5*x"))
-	data := uniformLog(t, p, 50, 1)
+	data := uniformLog(t, p, 50)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	if _, err := Fit(ctx, p, data); !errors.Is(err, context.Canceled) {

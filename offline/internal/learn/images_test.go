@@ -102,7 +102,7 @@ plant:
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			p := parse(t, c.text)
-			m, g := mustFit(t, p, uniformLog(t, p, c.rows, 1)), grid.New(p)
+			m, g := mustFit(t, p, uniformLog(t, p, c.rows)), grid.New(p)
 			if excess := boxesOf(t, g, m.Images).audit(t, g, plantOf(t, p)); excess > c.excess {
 				t.Errorf("the boxes are wider than the plant's images by %v, want at most %v", excess, c.excess)
 			}
@@ -178,7 +178,7 @@ func TestCurvatureHoldsSecondDifferences(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if slices.Max(e.drift) > 0 {
+			if e.count() > 1 && slices.Max(e.drift) > 0 {
 				loneNodes++
 			}
 			for i := range 1000 {
@@ -200,7 +200,7 @@ func TestCurvatureHoldsSecondDifferences(t *testing.T) {
 
 func TestImagesRefuseAGridBeyondTheModel(t *testing.T) {
 	p := parse(t, twoStates("0.01", "v"))
-	m := mustFit(t, p, uniformLog(t, p, 30, 1))
+	m := mustFit(t, p, uniformLog(t, p, 30))
 	p.States[0].Max = 2
 	for _, other := range []*problem.Problem{p, parse(t, single)} {
 		if _, err := m.Images(t.Context(), grid.New(other)); err == nil {

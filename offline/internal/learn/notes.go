@@ -35,7 +35,12 @@ func (m *Model) Notes() []string {
 // bound, by more than noise explains. It is empty if they do so nowhere.
 func (m *Model) Contradiction(state int) string {
 	g := m.states[state]
-	worst, found := g.misses(g.band)
+	fit := g.atRows()
+	halfWidths := make([]float64, len(fit.variance))
+	for row, v := range fit.variance {
+		halfWidths[row] = g.band.halfWidth(v, fit.rest[row])
+	}
+	worst, found := g.misses(fit.residuals, halfWidths)
 	if !found {
 		return ""
 	}

@@ -57,7 +57,7 @@ func TestBandIsTheExactProcessesAndALittleMore(t *testing.T) {
 			p := parse(t, pair+c.keys)
 			k := kernel{p.Inputs(), 0.6, c.linear, []float64{1.5, 2, 0.8}}
 			k.state(p, norm)
-			data := uniformLog(t, p, 250, 1)
+			data := uniformLog(t, p, 250)
 			m, rng := mustFit(t, p, data), seeded(2)
 			for d, noise := range []float64{0.02, 0.06 / math.Sqrt(3)} {
 				exact := k.regress(pointsOf(data), shifted(data.Next[d], -c.priors[d]), noise)
@@ -186,7 +186,7 @@ func TestHeldOutIsAFitWithoutTheRow(t *testing.T) {
 	p := parse(t, pair)
 	k := kernel{p.Inputs(), 0.6, 0.7, []float64{1.5, 2, 0.8}}
 	k.state(p, 5)
-	data := uniformLog(t, p, 80, 1)
+	data := uniformLog(t, p, 80)
 	points, y := pointsOf(data), shifted(data.Next[0], -0.5)
 	record(data, []float64{9, 3, 0}, []float64{0, 3})
 	residual, sd := mustFit(t, p, data).HeldOut(0)
@@ -204,7 +204,7 @@ func TestHeldOutIsAFitWithoutTheRow(t *testing.T) {
 
 func TestLikelihoodAndItsGradient(t *testing.T) {
 	p := parse(t, pair)
-	data := uniformLog(t, p, 70, 1)
+	data := uniformLog(t, p, 70)
 	target, err := newTarget(p, 0, newSample(p.Inputs(), data), data)
 	if err != nil {
 		t.Fatal(err)

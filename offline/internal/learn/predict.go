@@ -73,26 +73,3 @@ func substitute(l simd.Matrix, x []float64) {
 		x[i] = (x[i] - floats.Dot(row[:i], x[:i])) / row[i]
 	}
 }
-
-// HeldOut gives, by transition, the residual of a prediction of the state made
-// without that transition, and the model's standard deviation of the prediction,
-// noise apart. Both are NaN for a transition that was not learned from. The
-// hyperparameters stay those of the whole log.
-func (m *Model) HeldOut(state int) (residual, sd []float64) {
-	residual, sd = make([]float64, m.sample.transitions), make([]float64, m.sample.transitions)
-	for i := range residual {
-		residual[i], sd[i] = math.NaN(), math.NaN()
-	}
-	g := m.states[state]
-	t, e := g.target, g.newEvaluator()
-	for lo := 0; lo < len(t.y); lo += batch {
-		count := e.load(t.sample, lo, len(t.y))
-		e.evaluate(noInput)
-		for i, step := range t.steps[lo : lo+count] {
-			others := max(1-e.variance[i]/square(g.params.Scale), sumError) // one less the row's leverage
-			residual[step] = (t.y[lo+i] - e.mean[i]) / others
-			sd[step] = math.Sqrt(e.variance[i]/others + e.rest[i])
-		}
-	}
-	return residual, sd
-}

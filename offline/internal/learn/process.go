@@ -16,6 +16,7 @@ type process struct {
 	basis     *basis
 	posterior *posterior
 	band      band
+	atRows    func() rowFit // computed on first use
 
 	unrounded struct{ noise, norm float64 } // the estimates; 0 for what is stated
 }

@@ -13,7 +13,7 @@ import (
 func TestRebuildGivesTheSameBoxes(t *testing.T) {
 	for _, stated := range []bool{false, true} {
 		p := parse(t, oneState("0.01", "0.5*x + 0.2*sin(3*u)"))
-		data, g := uniformLog(t, p, 150, 1), grid.New(p)
+		data, g := uniformLog(t, p, 150), grid.New(p)
 		if p.States[0].Noise = nil; stated {
 			kernel{p.Inputs(), 0.2, 0.3, []float64{5, 0.7}}.state(p, 6)
 		}
@@ -30,7 +30,7 @@ func TestRebuildGivesTheSameBoxes(t *testing.T) {
 
 func TestRebuildAcceptsAnotherProcessorsFit(t *testing.T) {
 	p := parse(t, oneState("0.01", "0.5*x + 0.2*sin(3*u)"))
-	data := uniformLog(t, p, 150, 1)
+	data := uniformLog(t, p, 150)
 	g := mustFit(t, p, data).states[0]
 	q := g.params.clone()
 	q.Amplitude.Value, q.Lengthscales[1].Value = rounded(1.1*q.Amplitude.Value), rounded(0.97*q.Lengthscales[1].Value)
@@ -46,7 +46,7 @@ func TestRebuildAcceptsAnotherProcessorsFit(t *testing.T) {
 
 func TestRebuildRejectsFalseParams(t *testing.T) {
 	p := parse(t, oneState("0.01", "0.5*x + 0.2*sin(3*u)")+"learn: {states: {x: {linear: 0.4}}}")
-	data := uniformLog(t, p, 100, 1)
+	data := uniformLog(t, p, 100)
 	unknownNoise := p.WithDefaults()
 	unknownNoise.States[0].Noise = nil
 	for _, m := range []*Model{mustFit(t, p, data), mustFit(t, unknownNoise, data)} {

@@ -19,16 +19,15 @@ type scan struct {
 	worst              patch
 }
 
-// misses returns the place, if there is one, where the log lies further from the
-// band than noise explains. The zero band tests the mean itself.
-func (g *process) misses(b band) (worst patch, found bool) {
+// misses returns the place, if there is one, where the residuals exceed what is
+// allowed at each row by more than noise explains.
+func (g *process) misses(residuals, allowed []float64) (worst patch, found bool) {
 	const (
 		falseAlarms = 0.01
 		clip        = 3 // so that no lone glitch makes a patch
 	)
 	t := g.target
-	s := scan{z: t.z}
-	s.residuals, s.allowed = g.residuals(b)
+	s := scan{z: t.z, residuals: slices.Clone(residuals), allowed: slices.Clone(allowed)}
 	squares := 0.0
 	for _, r := range s.residuals {
 		squares += r * r
@@ -88,24 +87,4 @@ func (s *scan) split(rows []int, box []side, depth int) {
 	*cut = side{whole.input, middle, whole.hi}
 	s.split(rows[below:], box, depth+1)
 	*cut = whole
-}
-
-// residuals returns, by row, the target less the posterior mean, and the band's
-// half width.
-func (g *process) residuals(b band) (residuals, halfWidths []float64) {
-	t, e := g.target, g.newEvaluator()
-	residuals, halfWidths = slices.Clone(t.y), make([]float64, len(t.y))
-	for lo := 0; lo < len(t.y); lo += batch {
-		count := e.load(t.sample, lo, len(t.y))
-		if b.radius == 0 {
-			e.evaluateMean(noInput)
-		} else {
-			e.evaluate(noInput)
-		}
-		for i, mean := range e.mean[:count] {
-			residuals[lo+i] -= mean
-			halfWidths[lo+i] = b.halfWidth(e.variance[i], e.rest[i])
-		}
-	}
-	return residuals, halfWidths
 }

@@ -34,8 +34,9 @@ func (t *target) searchRange(i int) searchRange {
 		return searchRange{t.leastScale(), 2 * unit, 0.05 * unit, 3, 3}
 	}
 	// With many inputs, some short length scales fit the noise by chance, and
-	// then no affordable rank follows the kernel. They must earn their place.
-	return searchRange{0.03, 300, 1.5, 0.6, 2}
+	// then no affordable rank follows the kernel. So short ones must earn their
+	// place, and the usual one grows as the distances between rows do.
+	return searchRange{0.03, 300, 1.5 * math.Sqrt(max(float64(len(t.z))/3, 1)), 0.6, 2}
 }
 
 // A search looks for the most probable values of the open hyperparameters.

@@ -135,9 +135,9 @@ func step(rng *rand.Rand, p *problem.Problem, f problem.Func, inputs []float64) 
 }
 
 // uniformLog returns transitions of the plant from uniformly drawn inputs.
-func uniformLog(t testing.TB, p *problem.Problem, rows, seed int) *logs.Transitions {
+func uniformLog(t testing.TB, p *problem.Problem, rows int) *logs.Transitions {
 	t.Helper()
-	return logOf(seeded(seed), p, plantOf(t, p), rows)
+	return logOf(seeded(1), p, plantOf(t, p), rows)
 }
 
 func logOf(rng *rand.Rand, p *problem.Problem, f problem.Func, rows int) *logs.Transitions {
