@@ -37,6 +37,7 @@ func (r *reader) refuseStrays(n *yaml.Node, states []string) {
 
 var (
 	plantKey = regexp.MustCompile(`^plant\s*:`)
+	inBlock  = regexp.MustCompile(`^($|[ \t#])`)
 	strayKey = regexp.MustCompile(`\b(` + strings.Join(topKeys, "|") + `)["']?\s*:`)
 )
 
@@ -49,7 +50,7 @@ func withoutPlant(lines []string) []string {
 	}
 	rest := slices.Clone(lines)
 	rest[start] = plantKey.ReplaceAllString(lines[start], " ")
-	for i := start; i < len(rest) && (rest[i] == "" || strings.Contains(" \t#", rest[i][:1])); i++ {
+	for i := start; i < len(rest) && inBlock.MatchString(rest[i]); i++ {
 		if !strings.HasPrefix(strings.TrimSpace(rest[i]), "#") && strayKey.MatchString(rest[i]) {
 			return nil
 		}

@@ -30,7 +30,7 @@ func TestEncodingsAndLineEnds(t *testing.T) {
 			if got := content(mustParse(t, save(everyKey))); !reflect.DeepEqual(got, want) {
 				t.Errorf("%v with line end %q gives %+v", e, end, got)
 			}
-			checkRefused(t, save(small+"\nnmae: a\n"), "8:", `"name"`)
+			checkRefused(t, save(small+"\ntitle: a\n"), "8:", "unknown key")
 		}
 	}
 }
