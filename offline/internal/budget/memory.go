@@ -21,10 +21,10 @@ import (
 func Memory(p *problem.Problem, g *grid.Grid, depends func(state int) []int, rows int) int64 {
 	const (
 		program  = 16 << 20
-		learner  = 32 << 20
-		perRow   = 2 << 10 // the logs, and a row of each low-rank factor
-		perCell  = 32      // barriers, policies, work lists, distances, rules
-		perBound = 20      // a pair in a batch, besides its sides
+		learner  = 48 << 20
+		perRow   = 512 // the logs, and the residuals
+		perCell  = 32  // barriers, policies, work lists, distances, rules
+		perBound = 20  // a pair in a batch, besides its sides
 	)
 	bytes := program + int64(g.Cells)*(perCell+2*int64((g.ControlCells+7)/8))
 	if rows > 0 {

@@ -20,13 +20,16 @@ type Use func(k int, controls []int32, bounds []float64)
 type Sweeper struct {
 	*Table
 
-	// Pairs counts the bounds formed so far.
-	Pairs int64
+	// Work counts the bounds formed so far, and cellWork for each cell visited.
+	Work int64
 
 	batches  []*batch // by worker
 	size     int      // pairs in a full batch
 	unrolled []float64
 }
+
+// cellWork is the cost, in bounds, of the sums that a cell's pairs share.
+const cellWork = 2
 
 // NewSweeper returns a Sweeper for the table.
 func (t *Table) NewSweeper() *Sweeper {
@@ -73,7 +76,7 @@ func (s *Sweeper) Sweep(ctx context.Context, b []float64, cells []int32, pick Pi
 		}
 		return nil
 	})
-	s.Pairs += pairs.Load()
+	s.Work += pairs.Load() + cellWork*int64(len(cells))
 	return err
 }
 

@@ -20,7 +20,7 @@ const firstShare = 2
 
 // baseBudget is the work, in bounds formed, that the search over beta and the
 // restoring of pairs may each spend at an effort of 1.
-const baseBudget = 12e6
+const baseBudget = 16e6
 
 // Solve returns a barrier and its pairs, or a [*barrier.Infeasible].
 func Solve(ctx context.Context, task barrier.Task, table *expect.Table, effort float64) (*barrier.Solution, error) {
@@ -101,7 +101,7 @@ func newSolver(ctx context.Context, task barrier.Task, table *expect.Table) (*so
 }
 
 // spent returns the work done so far.
-func (s *solver) spent() int64 { return s.sweeper.Pairs + s.overhead }
+func (s *solver) spent() int64 { return s.sweeper.Work + s.overhead }
 
 // noiseless reports whether every bound is a barrier value or 1. The least
 // barrier is then 0 or 1 everywhere, and beta has nothing to pay for.
