@@ -1,0 +1,81 @@
+package main
+
+import "fmt"
+
+// verifyFactor is how many times as long as compile verify may take.
+const verifyFactor = 5
+
+// A note is a figure, and whether it misses its target.
+type note struct {
+	text   string
+	missed bool
+}
+
+func notef(format string, args ...any) note { return note{text: fmt.Sprintf(format, args...)} }
+
+func check(met bool, format string, args ...any) note {
+	return note{fmt.Sprintf(format, args...), !met}
+}
+
+// notes describes the shield, and sets the result against the case's targets.
+func (r *result) notes() []note {
+	s := r.stats
+	notes := []note{
+		notef("%d pairs", s.Pairs),
+		share("cells", float64(s.CertifiedCells)/float64(s.Cells), r.cells),
+		share("volume", s.PermittedVolume, r.volume),
+	}
+	if r.cellCount > 0 {
+		notes = append(notes, check(s.CertifiedCells >= r.cellCount, "%d cells (target %d)", s.CertifiedCells, r.cellCount))
+	}
+	if r.seconds > 0 {
+		notes = append(notes, check(r.compile.Wall <= r.seconds, "target %g s", r.seconds))
+	}
+	if r.bytes > 0 && r.compile.Peak > 0 {
+		notes = append(notes, check(float64(r.compile.Peak) <= r.bytes, "target %s", formatBytes(int64(r.bytes))))
+	}
+	if ratio := r.verify.Wall / r.compile.Wall; ratio > verifyFactor {
+		notes = append(notes, check(false, "verify takes %.1f times as long as compile (target %d)", ratio, verifyFactor))
+	}
+	if r.long {
+		notes = append(notes, notef("Compile is the staged run"))
+	}
+	return notes
+}
+
+func share(name string, got, target float64) note {
+	if target == 0 {
+		return notef("%s %.1f%%", name, 100*got)
+	}
+	return check(got >= target, "%s %.1f%% (target %.3g%%)", name, 100*got, 100*target)
+}
+
+// compare sets a result against those measured before it.
+func compare(r *result, done map[string]*result) (notes []note) {
+	for _, c := range comparisons {
+		if that := done[c.that]; c.this == r.name && that != nil {
+			notes = append(notes, c.note(r, that))
+		}
+	}
+	return notes
+}
+
+// volumeWithin asks for the other case's permitted volume, less a margin.
+func volumeWithin(margin float64) func(this, that *result) note {
+	return func(this, that *result) note {
+		gain := this.stats.PermittedVolume - that.stats.PermittedVolume
+		return check(gain >= -margin, "%+.1f points on %s (target %g)", 100*gain, that.name, 0-100*margin)
+	}
+}
+
+// growth shows how time and memory grow with a size.
+func growth(unit string, size func(*result) int64) func(this, that *result) note {
+	return func(this, that *result) note {
+		n := notef("%.1f times the %s of %s take %.1f times as long",
+			float64(size(this))/float64(size(that)), unit, that.name, this.compile.Wall/that.compile.Wall)
+		if that.compile.Peak > 0 {
+			n.text += fmt.Sprintf(" and %.1f times the memory", float64(this.compile.Peak)/float64(that.compile.Peak))
+		}
+		return n
+	}
+}
