@@ -15,12 +15,12 @@ const maxTiles = 1 << 14
 // It works on tiles, cubes of cells, and so may name more cells than it must.
 type Frontier struct {
 	*Table
-	side    int       // of a tile, in cells
-	along   []int     // tiles along each axis
-	strides []int     // of sums
-	cells   [][]int32 // by tile: its safe cells
-	reads   []span    // [tile*axes+d]: the tiles that its pairs read, hi excluded
-	sums    []int32   // summed-area table of the changed tiles, with a border of zeros
+	side    int      // of a tile, in cells
+	along   []int    // tiles along each axis
+	strides []int    // of sums
+	rows    [][]span // by tile: its runs of safe cells, hi excluded
+	reads   []span   // [tile*axes+d]: the tiles that its pairs read, hi excluded
+	sums    []int32  // summed-area table of the changed tiles, with a border of zeros
 }
 
 // NewFrontier finds which tiles each tile's pairs read.
@@ -36,7 +36,7 @@ func (t *Table) NewFrontier(ctx context.Context) (*Frontier, error) {
 			tiles, sums = tiles*f.along[d], min(sums*(f.along[d]+1), 8*maxTiles+1)
 		}
 	}
-	f.sums, f.cells, f.reads = make([]int32, sums), make([][]int32, tiles), make([]span, tiles*n)
+	f.sums, f.rows, f.reads = make([]int32, sums), make([][]span, tiles), make([]span, tiles*n)
 	return f, work.For(ctx, tiles, 64, func(_, lo, hi int) error {
 		for tile := lo; tile < hi; tile++ {
 			f.survey(tile)
@@ -54,9 +54,9 @@ func (f *Frontier) survey(tile int) {
 	for d, rest := n-1, tile; d >= 0; d-- {
 		rest, corner[d] = rest/f.along[d], rest%f.along[d]*f.side
 		reads[d] = span{lo: int32(f.axes[d].Cells)}
-		size *= min(f.side, f.axes[d].Cells-corner[d])
+		size *= min(f.side, f.axes[d].Cells)
 	}
-	cells := make([]int32, 0, size)
+	rows := make([]span, 0, size/f.side)
 	var walk func(d, cell int)
 	walk = func(d, cell int) {
 		if d < n {
@@ -64,12 +64,16 @@ func (f *Frontier) survey(tile int) {
 				walk(d+1, cell*f.axes[d].Cells+position[d])
 			}
 		} else if !f.grid.Avoided[cell] {
-			cells = append(cells, int32(cell))
+			if last := len(rows) - 1; last >= 0 && int(rows[last].hi) == cell {
+				rows[last].hi++
+			} else {
+				rows = append(rows, span{int32(cell), int32(cell + 1)})
+			}
 			f.cover(position, reads)
 		}
 	}
 	walk(0, 0)
-	f.cells[tile] = cells
+	f.rows[tile] = rows
 	for d, r := range reads {
 		if int(r.hi) > f.axes[d].Cells { // it wraps
 			r = span{0, int32(f.axes[d].Cells)}
@@ -94,7 +98,7 @@ func (f *Frontier) cover(position []int, reads []span) {
 }
 
 // Tiles returns the number of tiles, which is what a call of Readers costs.
-func (f *Frontier) Tiles() int { return len(f.cells) }
+func (f *Frontier) Tiles() int { return len(f.rows) }
 
 // Readers appends to cells every safe cell that is wanted and has a pair that
 // reads one of the changed cells.
@@ -118,13 +122,15 @@ func (f *Frontier) Readers(cells, changed []int32, wanted func(cell int32) bool)
 			}
 		}
 	}
-	for tile, members := range f.cells {
+	for tile, rows := range f.rows {
 		if f.changedIn(f.reads[tile*n:(tile+1)*n], 0, 0) == 0 {
 			continue
 		}
-		for _, cell := range members {
-			if wanted(cell) {
-				cells = append(cells, cell)
+		for _, row := range rows {
+			for cell := row.lo; cell < row.hi; cell++ {
+				if wanted(cell) {
+					cells = append(cells, cell)
+				}
 			}
 		}
 	}
