@@ -64,7 +64,7 @@ func (c *compilation) notef(format string, args ...any) {
 	}
 }
 
-// learn fits the model, if there are logs to fit it to.
+// learn fits the model, if there are logs to fit it to, and checks it against them.
 func (c *compilation) learn(ctx context.Context) (err error) {
 	if c.data == nil {
 		return nil
@@ -75,7 +75,7 @@ func (c *compilation) learn(ctx context.Context) (err error) {
 	for _, note := range c.model.Notes() {
 		c.notef("%s", note)
 	}
-	return nil
+	return c.diagnose(ctx)
 }
 
 // bound forms the image boxes.

@@ -1,0 +1,63 @@
+package diagnose
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/logs"
+)
+
+func isConstant(column []float64) bool {
+	return !slices.ContainsFunc(column, func(x float64) bool { return x != column[0] })
+}
+
+// constants finds the inputs that have one value throughout, though their axes
+// have more. The error bound covers their other values only by the norm bound,
+// and one estimated from such logs knows nothing of them.
+func constants(e evidence) (findings []artifact.Finding) {
+	estimated := slices.ContainsFunc(e.fits, func(f fit) bool { return f.normEstimated })
+	for d, a := range e.problem.Inputs() {
+		column := e.data.Inputs[d]
+		if a.Min == a.Max || len(column) < 2 || !isConstant(column) {
+			continue
+		}
+		f := artifact.Finding{
+			Check: "constant_column", State: a.Name, Undermines: estimated,
+			Message: fmt.Sprintf("%s is %.6g in all %d transitions", a.Name, column[0], len(column)),
+			Threat:  "the logs cannot show what it does, so the error bound is wide at its other values",
+			Advice:  "check data.columns and the sensor; log a run in which it moves, or remove it from the states",
+		}
+		if estimated {
+			f.Threat = "the logs cannot show what it does, so the error bound at its other values rests on a norm bound that was estimated without them"
+		}
+		if d >= len(e.problem.States) {
+			f.Advice = fmt.Sprintf("check data.columns; log a run in which it varies or, if it never will, give it values: [%v]", column[0])
+		}
+		findings = append(findings, f)
+	}
+	return findings
+}
+
+// unheldControls returns those that change within over a tenth of the steps.
+func unheldControls(data *logs.Transitions) (controls []int) {
+	for k, n := range data.Varied {
+		if 10*n > data.Len() {
+			controls = append(controls, k)
+		}
+	}
+	return controls
+}
+
+func unheld(e evidence) (findings []artifact.Finding) {
+	for _, k := range unheldControls(e.data) {
+		name := e.problem.Controls[k].Name
+		findings = append(findings, artifact.Finding{
+			Check: "control_not_held", State: name, Undermines: true,
+			Message: fmt.Sprintf("%s changes within %d of the %d steps, which were learned from with its mean", name, e.data.Varied[k], e.data.Len()),
+			Threat:  "the guarantee is for a control that is held for a step, and the system may answer that otherwise than one that varies around it",
+			Advice:  "choose a stride or period at which the log holds the control, or record a log at the rate at which the shield will run",
+		})
+	}
+	return findings
+}
