@@ -19,7 +19,9 @@ type fit struct {
 	scale          float64 // the noise that the model was learned with: the law's, or a floor above it
 	noiseEstimated bool
 	normEstimated  bool
-	contradiction  string // where the logs leave the error bound; empty if nowhere
+	amplitude      float64
+	lengthscales   []float64 // by input
+	contradiction  string    // where the logs leave the error bound; empty if nowhere
 }
 
 // heldOut returns each state's residuals, and what was assumed of them.
@@ -29,6 +31,10 @@ func heldOut(ctx context.Context, model *learn.Model) ([]fit, error) {
 	err := work.For(ctx, len(fits), 1, func(_, d, _ int) error {
 		q := params[d]
 		fits[d] = fit{law: laws[d], scale: q.Scale, noiseEstimated: q.NoiseEstimated, normEstimated: q.NormBound.Estimated}
+		fits[d].amplitude = q.Amplitude.Value
+		for _, l := range q.Lengthscales {
+			fits[d].lengthscales = append(fits[d].lengthscales, l.Value)
+		}
 		fits[d].residual, fits[d].sd = model.HeldOut(d)
 		return nil
 	})

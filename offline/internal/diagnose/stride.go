@@ -22,79 +22,106 @@ const (
 	fewestTrialSteps = 100
 	weak             = 0.2
 
-	mostTrialSteps = 3000 // enough to see the least correlation that counts
-	mostFits       = 2    // by the real learner
+	// A trial is a cheaper fit than the real one, so it is judged more strictly.
+	trialAlpha = 10 * share
+
+	mostTrialSteps = 2000 // enough to see the least correlation that counts
+	mostFits       = 3    // by the learner
 )
 
 // A trial is the logs cut into longer steps.
 type trial struct {
-	data  *logs.Transitions // its first mostTrialSteps
-	steps int
-	held  bool // the controls are held for the longer steps
+	factor int
+	data   *logs.Transitions // its first mostTrialSteps
+	steps  int
+	held   bool // the controls are held for the longer steps
 
 	passes bool
-	worst  float64 // the largest correlation, in magnitude
+	worst  float64   // the largest correlation, in magnitude
+	levels []float64 // by state, the size of the residuals
 }
 
 // adviseStride says which longer step is free of autocorrelation. Polynomials
 // screen the strides, and the learner confirms the best of them.
 func (e evidence) adviseStride(ctx context.Context, spikes []spike) string {
-	if _, err := e.data.Longer(ctx, 1); err != nil {
+	if len(e.data.Series()) == 0 {
 		return "a table of transitions has no stride to try, so log a time series or longer steps"
 	}
-	p := unstated(e.problem)
-	var trials []trial
-	for _, factor := range factors {
-		data, err := e.data.Longer(ctx, factor)
-		if err != nil || data.Len() < fewestTrialSteps {
-			if e.data.Len() < factor*fewestTrialSteps {
-				break
-			}
-			continue
-		}
-		t := trial{data: head(data, mostTrialSteps), steps: data.Len(), held: len(unheldControls(data)) == 0}
-		t.judge(p, fitPolynomials(p, t.data), spikes)
-		trials = append(trials, t)
-	}
+	trials := e.screen(ctx, spikes)
 	if len(trials) == 0 {
-		return fmt.Sprintf("no longer step leaves the %d transitions that it takes to judge one, so log more", fewestTrialSteps)
+		return fmt.Sprintf("no longer step can be tried: it takes time series that leave %d transitions", fewestTrialSteps)
 	}
 	longest := trials[len(trials)-1].data
 	slices.SortStableFunc(trials, func(a, b trial) int { return cmp.Compare(a.rank(), b.rank()) })
-	for i, t := range trials[:min(len(trials), mostFits)] {
-		if !t.passes && (i > 0 || t.worst > 2*weak) {
-			break
-		}
-		fits, err := learnQuietly(ctx, p, t.data)
+	quiet := work.WithProgress(ctx, func(string, float64) {})
+	for _, t := range trials[:min(len(trials), mostFits)] {
+		model, err := learn.Fit(quiet, e.restated(t), t.data)
 		if err != nil {
 			continue
 		}
-		if t.judge(p, fits, spikes); t.passes {
+		if fits, err := heldOut(quiet, model); err == nil && t.judge(e.problem, fits, spikes) {
 			return t.advice(e.problem)
 		}
 	}
-	return fmt.Sprintf("no longer step was found to pass, up to %s; a longer log would let more be tried", setting(longest))
+	return fmt.Sprintf("no longer step passed a trial, up to %s", setting(longest))
 }
 
-// learnQuietly fits the real learner, which shows no progress of its own.
-func learnQuietly(ctx context.Context, p *problem.Problem, data *logs.Transitions) ([]fit, error) {
-	model, err := learn.Fit(work.WithProgress(ctx, func(string, float64) {}), p, data)
-	if err != nil {
-		return nil, err
+// screen tries ever longer steps, until enough pass or too few are left.
+func (e evidence) screen(ctx context.Context, spikes []spike) (trials []trial) {
+	good := 0
+	for _, factor := range factors {
+		if good == mostFits || e.data.Len() < factor*fewestTrialSteps {
+			break
+		}
+		data, err := e.data.Longer(ctx, factor)
+		if err != nil || data.Len() < fewestTrialSteps {
+			continue
+		}
+		t := trial{factor: factor, data: head(data, mostTrialSteps), steps: data.Len()}
+		t.held = slices.Max(unheldSteps(e.problem, data)) == 0
+		if t.judge(e.problem, fitPolynomials(e.problem, t.data), spikes) && t.held {
+			good++
+		}
+		trials = append(trials, t)
 	}
-	return heldOut(ctx, model)
+	return trials
 }
 
-// judge tests the fits as Check would.
-func (t *trial) judge(p *problem.Problem, fits []fit, spikes []spike) {
-	t.passes, t.worst = len(fits) > 0, 0
+// judge tests the fits for autocorrelation, and reports whether all pass.
+func (t *trial) judge(p *problem.Problem, fits []fit, spikes []spike) bool {
+	t.passes, t.worst, t.levels = true, 0, nil
 	for _, r := range newResiduals(p, t.data, fits, spikes) {
-		m := r.memory(t.data.Origins, share/float64(len(fits)))
+		m := r.memory(t.data.Origins, trialAlpha/float64(len(fits)))
 		if m.n > 0 {
 			t.worst = max(t.worst, math.Abs(m.correlation()))
 		}
 		t.passes = t.passes && !m.found && t.worst <= weak && (r.floored() || m.n >= fewestTrialSteps/2)
+		t.levels = append(t.levels, r.level)
 	}
+	return t.passes
+}
+
+// restated returns the problem for a trial's steps. It states the noise and the
+// kernel, because the search for those is most of the cost of learning: the
+// noise as screened, and the kernel as it was learned, with room for what bends
+// only over a longer step.
+func (e evidence) restated(t trial) *problem.Problem {
+	const longestScale = 4
+	p := *e.problem
+	p.Dynamics, p.States = nil, slices.Clone(p.States)
+	p.Learn = problem.Learn{Kernel: problem.LinearSE, States: map[string]problem.Prior{}}
+	for d, s := range p.States {
+		half, f := (s.Max-s.Min)/2, e.fits[d]
+		prior := problem.Prior{
+			Amplitude: new(max(f.amplitude, min(f.amplitude*float64(t.factor), half), 2*t.levels[d])),
+			Linear:    &half, Lengthscales: map[string]float64{},
+		}
+		for k, a := range p.Inputs() {
+			prior.Lengthscales[a.Name] = min(f.lengthscales[k], longestScale)
+		}
+		p.States[d].Noise, p.Learn.States[s.Name] = &problem.Noise{SD: t.levels[d]}, prior
+	}
+	return &p
 }
 
 // rank puts first the strides that pass with the controls held, then the others
@@ -110,7 +137,7 @@ func (t trial) rank() float64 {
 }
 
 func (t trial) advice(p *problem.Problem) string {
-	text := fmt.Sprintf("%s passes this check in every state, and leaves %d transitions; the shield must then run at that rate, and the horizon counts the longer steps",
+	text := fmt.Sprintf("%s passed a trial of this check in every state, and leaves %d transitions; the shield must then run at that rate, and the horizon counts the longer steps",
 		setting(t.data), t.steps)
 	if p.Dynamics != nil || len(p.Learn.States) > 0 || slices.ContainsFunc(p.States, func(s problem.State) bool { return s.Noise != nil }) {
 		text += "; restate or remove the noise, dynamics and kernel that were stated for the shorter ones"
@@ -127,16 +154,6 @@ func setting(data *logs.Transitions) string {
 		return fmt.Sprintf("data.period: %.6g", data.Period)
 	}
 	return fmt.Sprintf("data.stride: %d", data.Stride)
-}
-
-// unstated returns the problem without what it says of one step of its own length.
-func unstated(p *problem.Problem) *problem.Problem {
-	q := *p
-	q.Dynamics, q.Learn.States, q.States = nil, nil, slices.Clone(p.States)
-	for d := range q.States {
-		q.States[d].Noise = nil
-	}
-	return &q
 }
 
 // head returns the first n steps.

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
-	"github.com/parapet-shield/parapet/offline/internal/logs"
 )
 
 func isConstant(column []float64) bool {
@@ -35,29 +34,6 @@ func constants(e evidence) (findings []artifact.Finding) {
 			f.Advice = fmt.Sprintf("check data.columns; log a run in which it varies or, if it never will, give it values: [%v]", column[0])
 		}
 		findings = append(findings, f)
-	}
-	return findings
-}
-
-// unheldControls returns those that change within over a tenth of the steps.
-func unheldControls(data *logs.Transitions) (controls []int) {
-	for k, n := range data.Varied {
-		if 10*n > data.Len() {
-			controls = append(controls, k)
-		}
-	}
-	return controls
-}
-
-func unheld(e evidence) (findings []artifact.Finding) {
-	for _, k := range unheldControls(e.data) {
-		name := e.problem.Controls[k].Name
-		findings = append(findings, artifact.Finding{
-			Check: "control_not_held", State: name, Undermines: true,
-			Message: fmt.Sprintf("%s changes within %d of the %d steps, which were learned from with its mean", name, e.data.Varied[k], e.data.Len()),
-			Threat:  "the guarantee is for a control that is held for a step, and the system may answer that otherwise than one that varies around it",
-			Advice:  "choose a stride or period at which the log holds the control, or record a log at the rate at which the shield will run",
-		})
 	}
 	return findings
 }
