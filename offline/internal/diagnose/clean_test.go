@@ -16,6 +16,7 @@ var seeds = flag.Uint64("seeds", 1, "learn from this many logs of each clean kin
 func TestCleanLogsRaiseNoFinding(t *testing.T) {
 	feedback := func(r *rand.Rand, _ int, x float64) float64 { return min(max(-0.3*x+signed(r), -1), 1) }
 	slow := func(x, y, u float64) (float64, float64) { return 0.95*x + 0.15*u, 0.9*y + 0.03*math.Sin(x) }
+	stirred := func(x, y, u float64) (float64, float64) { return 0.2*math.Sin(2*y) + 0.8*u, 0.3*y + 0.7*math.Sin(2*x) }
 	linear := func(x, y, u float64) (float64, float64) { return 0.5*x + 0.1*y + 0.3*u, 0.8 * y }
 	for name, g := range map[string]rig{
 		"short":           {rows: 50, noise: gaussian(0.02)},
@@ -27,8 +28,10 @@ func TestCleanLogsRaiseNoFinding(t *testing.T) {
 		"uniform":         {rows: 300, noise: uniform(0.05), stated: "{uniform: 0.05}"},
 		"loop":            {rows: 1000, noise: gaussian(0.08), series: true, control: feedback},
 		"loop, truncated": {rows: 600, noise: truncated(0.1, 0.15), series: true, control: feedback, stated: "{gaussian: 0.1, bound: 0.15}"},
-		"loop, none":      {rows: 600, noise: gaussian(0), series: true, stated: "0"},
+		"loop, none":      {rows: 600, noise: gaussian(0), series: true, step: stirred, stated: "0"},
 		"loop, slow":      {rows: 1500, noise: gaussian(0.12), series: true, step: slow, stated: "0.12"},
+		"none, short":     {rows: 70, noise: gaussian(0), stated: "0"},
+		"loop, small":     {rows: 200, noise: uniform(1e-3), series: true, step: stirred, stated: "{uniform: 1e-3}"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			alarms := uint64(0)

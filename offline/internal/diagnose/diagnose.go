@@ -60,8 +60,9 @@ func (e evidence) examine(ctx context.Context) Report {
 	findings = append(findings, crossCorrelations(states)...)
 	var notes []string
 	alpha := share / float64(len(states))
-	for _, r := range states {
-		size := r.noiseSize(alpha)
+	hidden := e.hiddenNoise(ctx, states)
+	for d, r := range states {
+		size := r.noiseSize(alpha, hidden[d])
 		own := slices.Concat(size, r.heavyTails(e.data, alpha, size != nil), r.varyingNoise(e, alpha), r.refutedBound())
 		findings, notes = append(findings, r.blameGlitches(own)...), append(notes, r.shortfall()...)
 	}

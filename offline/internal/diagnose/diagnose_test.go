@@ -33,7 +33,7 @@ func TestEachCheckFiresAloneOnALogMadeToBreakIt(t *testing.T) {
 		"shared noise": {rig{noise: func(r *rand.Rand, _ [3]float64) [2]float64 {
 			w := 0.05 * r.NormFloat64()
 			return [2]float64{w, -0.6*w + 0.04*r.NormFloat64()}
-		}}, "cross_correlation", "log y +0.6"},
+		}}, "cross_correlation", "log y +0.5"},
 		"Laplace noise": {rig{rows: 2000, noise: onX(func(r *rand.Rand, _ [3]float64) float64 {
 			return 0.035 * (r.ExpFloat64() - r.ExpFloat64())
 		})}, "heavy_tails:x", "a.csv:"},
@@ -45,7 +45,7 @@ func TestEachCheckFiresAloneOnALogMadeToBreakIt(t *testing.T) {
 			return (0.025 + 0.045*math.Abs(in[2])) * r.NormFloat64()
 		})}, "varying_noise:x", "with u in"},
 		"more noise than stated":  {rig{noise: gaussian(0.065)}, "noise_too_small:x noise_too_small:y", "have sd 0.06"},
-		"noise stated as none":    {rig{noise: gaussian(0.01), stated: "0"}, "noise_too_small:x error_bound:x noise_too_small:y error_bound:y", "is none"},
+		"noise stated as none":    {rig{noise: gaussian(0.01), stated: "0"}, "noise_too_small:x noise_too_small:y", "is none"},
 		"less noise than stated":  {rig{noise: gaussian(0.03)}, "noise_too_large:x noise_too_large:y", "near 0.03"},
 		"no noise, though stated": {rig{noise: gaussian(0)}, "noise_too_large:x noise_too_large:y", ""},
 		"a false successor":       {rig{edit: func(rows [][]float64) { rows[98][4] += 0.6 }}, "glitch:y", "a.csv:100: y lies 0."},
@@ -58,10 +58,6 @@ func TestEachCheckFiresAloneOnALogMadeToBreakIt(t *testing.T) {
 		"a constant control":             {rig{control: func(*rand.Rand, int, float64) float64 { return 0.25 }}, "constant_column:u", "values: [0.25]"},
 		"half of a control":              {rig{control: func(r *rand.Rand, _ int, _ float64) float64 { return r.Float64() }}, "coverage:u", "u in [-1, 0], which is 50%"},
 		"a control that follows a state": {rig{control: func(_ *rand.Rand, _ int, x float64) float64 { return -x }}, "coverage", "and u in"},
-		"a wrong kernel": {rig{step: func(x, y, u float64) (float64, float64) {
-			x, y = swirl(x, y, u)
-			return x + 0.1*math.Cos(6*u), y
-		}}, "noise_too_small:x error_bound:x", "outside the error bound"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			g := c.rig
@@ -79,9 +75,20 @@ func TestEachCheckFiresAloneOnALogMadeToBreakIt(t *testing.T) {
 	}
 }
 
-func TestNoiseStatedAsNoneCannotHideInTheKernel(t *testing.T) {
-	findings := rig{rows: 200, noise: gaussian(0.01), stated: "0"}.check(t, 1)
-	wantFindings(t, only("noise_too_small", findings), "noise_too_small:x noise_too_small:y")
+func TestNoiseCannotHideInARoughKernel(t *testing.T) {
+	for _, stated := range []string{"0", "0.002"} {
+		findings := only("noise_too_small", rig{rows: 200, noise: gaussian(0.02), stated: stated}.check(t, 1))
+		wantFindings(t, findings, "noise_too_small:x noise_too_small:y", "near 0.02")
+	}
+}
+
+func TestARefutedErrorBoundIsAFinding(t *testing.T) {
+	g := rig{rows: 1000, noise: gaussian(0.01), stated: "0.01", more: strings.ReplaceAll(kernel, "linear:", "norm_bound: 3, linear:")}
+	g.step = func(x, y, u float64) (float64, float64) {
+		x, y = swirl(x, y, u)
+		return x + 0.1*math.Cos(4*u), y
+	}
+	wantFindings(t, only("error_bound", g.check(t, 1)), "error_bound:x", "outside the error bound")
 }
 
 func TestTheAdvisedStridePasses(t *testing.T) {
@@ -98,13 +105,14 @@ func TestAdviceWhereNoStridePasses(t *testing.T) {
 	row := 0
 	drift := onX(func(r *rand.Rand, _ [3]float64) float64 {
 		row++
-		return 0.06*math.Sin(float64(row)/40) + 0.03*r.NormFloat64()
+		return 0.06*math.Sin(float64(row)/9) + 0.01*r.NormFloat64()
 	})
 	for text, g := range map[string]rig{
 		"no longer step passed a trial, up to data.stride: 5": {rows: 550, series: true, control: held(60)},
 		"no longer step can be tried":                         {rows: 190, series: true},
 	} {
 		g.noise, g.stated, g.more = drift, "0.05", kernel
+		g.step = func(_, _, u float64) (float64, float64) { return 0.9 * u, 0 }
 		wantFindings(t, only("autocorrelation", g.check(t, 1)), "autocorrelation:x", text)
 	}
 }

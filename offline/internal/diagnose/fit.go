@@ -4,8 +4,10 @@ import (
 	"context"
 
 	"github.com/parapet-shield/parapet/offline/internal/learn"
+	"github.com/parapet-shield/parapet/offline/internal/logs"
 	"github.com/parapet-shield/parapet/offline/internal/noise"
 	"github.com/parapet-shield/parapet/offline/internal/work"
+	"github.com/parapet-shield/parapet/offline/problem"
 )
 
 // A fit is what the checks need of one state's model.
@@ -39,4 +41,34 @@ func heldOut(ctx context.Context, model *learn.Model) ([]fit, error) {
 		return nil
 	})
 	return fits, err
+}
+
+// learnQuietly learns a model for a check's own use, with no progress to show.
+func learnQuietly(ctx context.Context, p *problem.Problem, data *logs.Transitions) ([]fit, error) {
+	model, err := learn.Fit(work.WithProgress(ctx, func(string, float64) {}), p, data)
+	if err != nil {
+		return nil, err
+	}
+	return heldOut(ctx, model)
+}
+
+// pick returns n steps, evenly spread over the first span.
+func pick(data *logs.Transitions, n, span int) *logs.Transitions {
+	few := &logs.Transitions{
+		Inputs: make([][]float64, len(data.Inputs)), Next: make([][]float64, len(data.Next)),
+		Files: data.Files, Period: data.Period, Stride: data.Stride,
+	}
+	for k := range n {
+		i := int(int64(k) * int64(span) / int64(n))
+		for d, column := range data.Inputs {
+			few.Inputs[d] = append(few.Inputs[d], column[i])
+		}
+		for d, column := range data.Next {
+			few.Next[d] = append(few.Next[d], column[i])
+		}
+		o := data.Origins[i]
+		o.Follows = o.Follows && n == span
+		few.Origins = append(few.Origins, o)
+	}
+	return few
 }

@@ -1,6 +1,7 @@
 package diagnose
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -19,7 +20,8 @@ const (
 // noiseSize compares the residuals with the noise that the problem states. The
 // model's error is taken in the statement's favour both ways: at its full
 // deviation for a statement that may be too small, and at 0 for one too large.
-func (r *residuals) noiseSize(alpha float64) []artifact.Finding {
+// Hidden is as hiddenNoise gives it.
+func (r *residuals) noiseSize(alpha, hidden float64) []artifact.Finding {
 	if r.noiseEstimated {
 		return nil
 	}
@@ -33,16 +35,16 @@ func (r *residuals) noiseSize(alpha float64) []artifact.Finding {
 		if !math.IsNaN(e) && !r.glitched[i] {
 			n++
 			over += min(e*e/(square(allowed)+square(r.sd[i])), square(clip+1))
-			logged += square(r.deflated(i))
+			logged += max(square(r.deflated(i)), e*e-square(r.sd[i]))
 		}
 		if !math.IsNaN(r.noise[i]) {
 			under += square(e / stated)
 		}
 	}
 	f := artifact.Finding{State: r.name, Undermines: true}
-	level, sharp := math.Sqrt(logged/n), float64(r.sharp)
+	level, sharp := cmp.Or(hidden, math.Sqrt(logged/n)), float64(r.sharp)
 	switch {
-	case over > n*square(mostNoise) && distuv.ChiSquared{K: n}.Survival(over) < alpha:
+	case hidden > 0 || over > n*square(mostNoise) && distuv.ChiSquared{K: n}.Survival(over) < alpha:
 		f.Check = "noise_too_small"
 		f.Threat = "the risk and the error bound are computed for less noise than the system has, so both are too small"
 	case under < sharp*square(leastNoise) && distuv.ChiSquared{K: sharp}.CDF(under) < alpha:

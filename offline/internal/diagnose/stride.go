@@ -7,9 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/parapet-shield/parapet/offline/internal/learn"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
-	"github.com/parapet-shield/parapet/offline/internal/work"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -53,13 +51,8 @@ func (e evidence) adviseStride(ctx context.Context, spikes []spike) string {
 	}
 	longest := trials[len(trials)-1].data
 	slices.SortStableFunc(trials, func(a, b trial) int { return cmp.Compare(a.rank(), b.rank()) })
-	quiet := work.WithProgress(ctx, func(string, float64) {})
 	for _, t := range trials[:min(len(trials), mostFits)] {
-		model, err := learn.Fit(quiet, e.restated(t), t.data)
-		if err != nil {
-			continue
-		}
-		if fits, err := heldOut(quiet, model); err == nil && t.judge(e.problem, fits, spikes) {
+		if fits, err := learnQuietly(ctx, e.restated(t), t.data); err == nil && t.judge(e.problem, fits, spikes) {
 			return t.advice(e.problem)
 		}
 	}
@@ -77,7 +70,8 @@ func (e evidence) screen(ctx context.Context, spikes []spike) (trials []trial) {
 		if err != nil || data.Len() < fewestTrialSteps {
 			continue
 		}
-		t := trial{factor: factor, data: head(data, mostTrialSteps), steps: data.Len()}
+		n := min(data.Len(), mostTrialSteps)
+		t := trial{factor: factor, data: pick(data, n, n), steps: data.Len()}
 		t.held = slices.Max(unheldSteps(e.problem, data)) == 0
 		if t.judge(e.problem, fitPolynomials(e.problem, t.data), spikes) && t.held {
 			good++
@@ -154,18 +148,4 @@ func setting(data *logs.Transitions) string {
 		return fmt.Sprintf("data.period: %.6g", data.Period)
 	}
 	return fmt.Sprintf("data.stride: %d", data.Stride)
-}
-
-// head returns the first n steps.
-func head(data *logs.Transitions, n int) *logs.Transitions {
-	n = min(n, data.Len())
-	cut := func(columns [][]float64) (heads [][]float64) {
-		for _, c := range columns {
-			heads = append(heads, slices.Clone(c[:n]))
-		}
-		return heads
-	}
-	first := *data
-	first.Inputs, first.Next, first.Origins = cut(data.Inputs), cut(data.Next), slices.Clone(data.Origins[:n])
-	return &first
 }
