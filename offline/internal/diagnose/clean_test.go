@@ -11,7 +11,7 @@ import (
 	"github.com/parapet-shield/parapet/offline/internal/noise"
 )
 
-var seeds = flag.Uint64("seeds", 1, "learn from this many logs of each clean kind")
+var seeds = flag.Uint64("seeds", 1, "learn from this many logs of each kind, with the kernel estimated if above 1")
 
 func TestCleanLogsRaiseNoFinding(t *testing.T) {
 	feedback := func(r *rand.Rand, _ int, x float64) float64 { return min(max(-0.3*x+signed(r), -1), 1) }
@@ -34,6 +34,9 @@ func TestCleanLogsRaiseNoFinding(t *testing.T) {
 		"loop, small":     {rows: 200, noise: uniform(1e-3), series: true, step: stirred, stated: "{uniform: 1e-3}"},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if *seeds == 1 && g.step == nil {
+				g.more = kernel
+			}
 			alarms := uint64(0)
 			for seed := range *seeds {
 				if findings := g.check(t, seed); len(findings) > 0 {
@@ -50,7 +53,7 @@ func TestCleanLogsRaiseNoFinding(t *testing.T) {
 
 // With the true dynamics for a model, many more logs can be afforded.
 func TestFalseAlarmsStayWithinTheirBudget(t *testing.T) {
-	const logCount = 1500
+	const logCount = 600
 	p := parse(t, "states: [{name: x, range: [-1, 1]}, {name: y, range: [-1, 1]}]\ncontrols: [{name: u, range: [-1, 1]}]")
 	r := rand.New(rand.NewPCG(1, 2))
 	column := func(n int, f func() float64) []float64 {

@@ -22,8 +22,9 @@ type memory struct {
 // memory returns the strongest autocorrelation that is found or, if none is,
 // that at lag 1. Half of alpha goes to lag 1, a sixth to lag 2, and so on.
 //
-// Steps that are near in time are near in state and share the model's error,
-// which can correlate their residuals by about the leverage.
+// Steps that are near in time are often near in state, so that each is predicted
+// from the other. That correlates their residuals negatively, by up to about the
+// leverage.
 func (r *residuals) memory(origins []logs.Origin, alpha float64) memory {
 	if !r.showsNoise() {
 		return memory{}
@@ -40,8 +41,11 @@ func (r *residuals) memory(origins []logs.Origin, alpha float64) memory {
 	}
 	worst := memory{products: sums[1], lag: 1}
 	for lag := 1; lag <= lags; lag++ {
-		p := sums[lag]
-		if p.correlated(r.leverage, alpha/float64(lag*(lag+1))) &&
+		p, allowance := sums[lag], 0.0
+		if p.ab < 0 {
+			allowance = r.leverage
+		}
+		if p.correlated(allowance, alpha/float64(lag*(lag+1))) &&
 			(!worst.found || math.Abs(p.correlation()) > math.Abs(worst.correlation())) {
 			worst = memory{p, lag, true}
 		}

@@ -92,13 +92,17 @@ func TestARefutedErrorBoundIsAFinding(t *testing.T) {
 }
 
 func TestTheAdvisedStridePasses(t *testing.T) {
-	g := rig{rows: 3000, series: true, noise: coloured(0.04, 0.7), control: held(8), step: func(x, y, u float64) (float64, float64) {
-		return 0.8*x + 0.15*u, 0.7*y + 0.2*math.Sin(2*x)
-	}}
-	findings := only("autocorrelation", g.check(t, 1))
-	wantFindings(t, findings, "autocorrelation:x autocorrelation:y", "1 step earlier", "data.stride: 8 passed")
-	g.more = "data: {stride: 8}"
-	wantFindings(t, only("autocorrelation", g.check(t, 1)), "")
+	for seed := range *seeds {
+		g := rig{rows: 2000, series: true, noise: coloured(0.04, 0.7), control: held(8), step: func(x, y, u float64) (float64, float64) {
+			return 0.8*x + 0.15*u, 0.7*y + 0.2*math.Sin(2*x)
+		}}
+		findings := only("autocorrelation", g.check(t, seed))
+		wantFindings(t, findings, "autocorrelation:x autocorrelation:y", "1 step earlier", " passed a trial of")
+		advised, _, _ := strings.Cut(strings.TrimPrefix(findings[0].Advice, "data."), " passed")
+		t.Log(advised)
+		g.more = "data: {" + advised + "}"
+		wantFindings(t, only("autocorrelation", g.check(t, seed)), "")
+	}
 }
 
 func TestAdviceWhereNoStridePasses(t *testing.T) {

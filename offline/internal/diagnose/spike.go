@@ -15,9 +15,10 @@ const (
 	spikeHeight = 8
 	nearRows    = 12
 
-	// It is also more than this many of the column's least changes, since a
-	// coarse sensor flickers by one or two.
+	// A coarse sensor, which repeats its readings, flickers by one or two of its
+	// least changes. A spike is over this many of those, or this share of the range.
 	spikeQuanta = 4
+	coarsest    = 0.25
 )
 
 // A spike is a single row in which a state leaves its course, to return in the next.
@@ -58,16 +59,21 @@ func newTrace(a artifact.Axis, column []float64) trace {
 		}
 	}
 	t.bends = make([]float64, len(t.rows))
-	sizes, quantum := make([]float64, len(t.rows)), math.Inf(1)
+	sizes, quantum, coarse := make([]float64, len(t.rows)), math.Inf(1), false
 	for i := 1; i+1 < len(t.rows); i++ {
 		x := column[t.rows[i]]
 		in, out := towards(a, column[t.rows[i-1]], x), towards(a, x, column[t.rows[i+1]])
 		t.bends[i], sizes[i] = (in-out)/2, math.Abs(in-out)/2
-		if in != 0 {
+		if in == 0 {
+			coarse = true
+		} else {
 			quantum = min(quantum, math.Abs(in))
 		}
 	}
-	t.least = max(spikeHeight*usualSize(sizes), spikeQuanta*quantum, 1e-4*(a.Max-a.Min))
+	t.least = max(spikeHeight*usualSize(sizes), 1e-4*(a.Max-a.Min))
+	if coarse {
+		t.least = max(t.least, min(spikeQuanta*quantum, coarsest*(a.Max-a.Min)))
+	}
 	return t
 }
 
