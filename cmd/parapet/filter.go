@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/signal"
+	"regexp"
 	"strconv"
 	"strings"
 	"syscall"
@@ -152,14 +154,27 @@ func (f *lineFilter) parse(line []byte) error {
 		var field []byte
 		field, line, _ = bytes.Cut(line, comma)
 		field = bytes.TrimSpace(field)
-		x, err := strconv.ParseFloat(string(field), 64)
-		// A number too large for a float64 is infinite, which the shield deals with.
-		if err != nil && !errors.Is(err, strconv.ErrRange) {
+		x, ok := parseValue(field)
+		if !ok {
 			return fmt.Errorf("%s is %.40q, which is not a number", f.names[i], field)
 		}
 		f.values[i] = x
 	}
 	return nil
+}
+
+// printedNaN matches the ways in which C libraries print a NaN.
+var printedNaN = regexp.MustCompile(`(?i)^[-+]?nan(\(\w*\))?$`)
+
+// parseValue reads a number. One too large for a float64 is infinite. A NaN must
+// reach the shield however it is spelled: as a proposal it gets a permitted
+// control, where a malformed line gets only the fallback.
+func parseValue(field []byte) (x float64, ok bool) {
+	x, err := strconv.ParseFloat(string(field), 64)
+	if err != nil && !errors.Is(err, strconv.ErrRange) {
+		return math.NaN(), printedNaN.Match(field)
+	}
+	return x, bytes.IndexByte(field, '_') < 0 // Go alone would take 1_0 for 10
 }
 
 func appendAnswer(b []byte, controls []float64, status shield.Status) []byte {
