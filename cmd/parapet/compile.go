@@ -18,18 +18,11 @@ import (
 )
 
 // A compiled is compile's JSON object when there is a shield. If a gate failed,
-// it holds the failure and names no files.
+// it names no files.
 type compiled struct {
-	*failure
 	summary
 	Shield      string `json:"shield,omitempty"`
 	Certificate string `json:"certificate,omitempty"`
-}
-
-// A refused is compile's JSON object when there is none.
-type refused struct {
-	failure
-	offline.Refusal
 }
 
 type compileFlags struct {
@@ -121,7 +114,7 @@ func refuse(cmd *cobra.Command, path string, r offline.Refusal) error {
 		return no
 	}
 	r.Findings = orEmpty(r.Findings)
-	return errors.Join(no, writeJSON(cmd, refused{failure{"cannot certify: " + r.Reason, exitNo}, r}))
+	return errors.Join(no, writeJSON(cmd, r))
 }
 
 // deliver writes the shield and its certificate unless a gate fails, and
@@ -130,9 +123,7 @@ func (f compileFlags) deliver(cmd *cobra.Command, result *offline.Result) error 
 	c := compiled{summary: summarize(result.Artifact, len(result.Shield))}
 	printFindings(cmd.ErrOrStderr(), c.Findings)
 	no := f.gate(c.summary)
-	if no != nil {
-		c.failure = &failure{no.Error(), exitNo}
-	} else if !f.discards() {
+	if no == nil && !f.discards() {
 		c.Shield, c.Certificate = f.output, certificatePath(f.output)
 		// The shield goes last: whoever watches for it finds its certificate in place.
 		err := writeOutputs(cmd, output.Bytes(c.Certificate, result.Certificate), output.Bytes(c.Shield, result.Shield))

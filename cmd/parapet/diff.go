@@ -15,7 +15,6 @@ import (
 
 // A difference is diff's JSON object.
 type difference struct {
-	*failure
 	OldVolume    float64          `json:"old_volume"`
 	NewVolume    float64          `json:"new_volume"`
 	LostVolume   float64          `json:"lost_volume"`
@@ -79,9 +78,6 @@ func (f diffFlags) run(cmd *cobra.Command, oldPath, newPath string) error {
 		Changes: orEmpty(compare.Changes(before, after)),
 	}
 	no := cmp.Or(f.maxLost.limit("lost", lost.Volume), f.maxGained.limit("gained", gained.Volume))
-	if no != nil {
-		d.failure = &failure{no.Error(), exitNo}
-	}
 	if wantsJSON(cmd) {
 		return errors.Join(no, writeJSON(cmd, d))
 	}

@@ -41,6 +41,9 @@ func (f *exportFlags) run(cmd *cobra.Command, path string) error {
 	if !f.c {
 		return usagef("name the language: --c")
 	}
+	if f.output == "-" {
+		f.output = ""
+	}
 	if wantsJSON(cmd) && f.output == "" {
 		return usagef("--json needs -o FILE, or the header would share standard output with it")
 	}
@@ -72,9 +75,6 @@ func (f *exportFlags) run(cmd *cobra.Command, path string) error {
 			Function string `json:"function"`
 		}{f.output, function})
 	}
-	// With -o /dev/stdout, a line more would end up in the header.
-	if !output.IsStream(f.output) {
-		fmt.Fprintf(cmd.OutOrStdout(), "wrote %s; call %s(state, proposed, out)\n", f.output, function)
-	}
+	fmt.Fprintf(cmd.OutOrStdout(), "wrote %s; call %s(state, proposed, out)\n", f.output, function)
 	return nil
 }

@@ -20,6 +20,20 @@ func checkOutputs(inputs []string, outputs ...string) error {
 	return output.Check(inputs, outputs)
 }
 
+// yieldStdout leaves standard output to the file when -o names it, as
+// /dev/stdout does. The command's own words then go to standard error.
+func yieldStdout(cmd *cobra.Command, _ []string) error {
+	flag := cmd.Flags().Lookup("output")
+	if flag == nil || !output.IsStdout(flag.Value.String()) {
+		return nil
+	}
+	if wantsJSON(cmd) {
+		return usagef("-o %s is standard output, which --json needs; name a file", flag.Value)
+	}
+	cmd.SetOut(cmd.ErrOrStderr())
+	return nil
+}
+
 // writeOutput has write produce the file at path. The file appears whole, and
 // only if the command goes on to exit 0.
 func writeOutput(cmd *cobra.Command, path string, write func(io.Writer) error) error {

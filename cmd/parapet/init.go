@@ -119,6 +119,11 @@ func (f *initFlags) check(cmd *cobra.Command, logs []string) error {
 			return usagef("--%s describes a log, and there is none", flag)
 		}
 	}
+	for _, log := range logs {
+		if extension := filepath.Ext(log); extension == ".yaml" || extension == ".yml" {
+			return usagef("%s names a problem, not a log; to write it, give -o %[1]s", log)
+		}
+	}
 	if given("stride") && f.Data.Stride < 1 {
 		return usagef("--stride is %d; give 1 or more", f.Data.Stride)
 	}

@@ -4,13 +4,12 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"io"
 	"slices"
 
 	"github.com/spf13/cobra"
 )
 
-// A failure is the object printed for an error that has none of its own.
+// A failure holds the keys that open the object of every command that fails.
 type failure struct {
 	Error      string `json:"error"`
 	ExitStatus int    `json:"exit_status"`
@@ -33,24 +32,31 @@ func mentionsJSON(args []string) bool {
 	return slices.Contains(args, "--json") || slices.Contains(args, "--json=true")
 }
 
-// writeJSON prints a command's one object. A command that fails without having
-// called it gets a failure printed for it.
+// writeJSON sets a command's one object, which is printed when the command ends.
 func writeJSON(cmd *cobra.Command, object any) error {
-	if err := encodeJSON(cmd.OutOrStdout(), object); err != nil {
+	var buf bytes.Buffer
+	if err := encodeJSON(&buf, object); err != nil {
 		return fmt.Errorf("writing the results: %w", err)
 	}
-	invocationOf(cmd).wroteJSON = true
+	invocationOf(cmd).object = buf.Bytes()
 	return nil
 }
 
-func encodeJSON(w io.Writer, object any) error {
+// before returns one object with the failure's keys and then those of object,
+// which may be nil.
+func (f failure) before(object []byte) []byte {
 	var buf bytes.Buffer
-	enc := json.NewEncoder(&buf)
+	_ = encodeJSON(&buf, f) // text and a number, into memory
+	keys, ok := bytes.CutPrefix(object, []byte("{\n"))
+	if !ok {
+		return buf.Bytes()
+	}
+	return slices.Concat(bytes.TrimSuffix(buf.Bytes(), []byte("\n}\n")), []byte(",\n"), keys)
+}
+
+func encodeJSON(buf *bytes.Buffer, object any) error {
+	enc := json.NewEncoder(buf)
 	enc.SetEscapeHTML(false)
 	enc.SetIndent("", "  ")
-	if err := enc.Encode(object); err != nil {
-		return err
-	}
-	_, err := buf.WriteTo(w)
-	return err
+	return enc.Encode(object)
 }

@@ -18,33 +18,25 @@ Exit status: 0 done; 1 the answer is no; 2 bad usage or input.`,
 		Version:       buildInfo().Version,
 		SilenceErrors: true,
 		SilenceUsage:  true,
+
+		PersistentPreRunE: yieldStdout,
 	}
-	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
+	root.SetFlagErrorFunc(explainFlag)
 
 	// Help lists the commands in the order of a user's work.
 	cobra.EnableCommandSorting = false
 	root.AddCommand(
 		newInitCommand(),
-
 		newCompileCommand(),
-
 		newVerifyCommand(),
-
 		newInspectCommand(),
-
 		newFilterCommand(),
-
-		// sample, simulate, replay
 		newSampleCommand(),
 		newSimulateCommand(),
 		newReplayCommand(),
-
 		newReportCommand(),
-
 		newDiffCommand(),
-
 		newExportCommand(),
-
 		newVersionCommand(),
 		newCompletionCommand(),
 	)

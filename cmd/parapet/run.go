@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -23,9 +24,9 @@ const (
 
 // An invocation is what one run of a command holds beside its flags.
 type invocation struct {
-	progress  *progress
-	outputs   output.Transaction
-	wroteJSON bool
+	progress *progress
+	outputs  output.Transaction
+	object   []byte // for --json
 }
 
 type invocationKey struct{}
@@ -47,8 +48,12 @@ func run(ctx context.Context, root *cobra.Command, args []string, stdin io.Reade
 
 	cmd, err := root.ExecuteContextC(context.WithValue(ctx, invocationKey{}, inv))
 	inv.progress.clear()
-	if flushErr := results.Flush(); err == nil && flushErr != nil {
-		err = fmt.Errorf("writing the results: %w", flushErr)
+	var lost error
+	if err == nil && inv.object != nil {
+		_, lost = results.Write(inv.object)
+	}
+	if lost = cmp.Or(lost, results.Flush()); err == nil && lost != nil {
+		err = fmt.Errorf("writing the results: %w", lost)
 	}
 	if err == nil {
 		inv.outputs.Commit()
@@ -62,14 +67,14 @@ func run(ctx context.Context, root *cobra.Command, args []string, stdin io.Reade
 	case errors.As(err, new(noError)):
 		status = exitNo
 	}
-	err = errors.Join(err, inv.outputs.Rollback())
-	fmt.Fprintf(messages, "parapet: %s\n", strings.TrimSpace(err.Error()))
+	message := strings.TrimSpace(errors.Join(err, inv.outputs.Rollback()).Error())
+	fmt.Fprintf(messages, "parapet: %s\n", message)
 	if cmd == root || errors.As(err, new(usageError)) {
 		fmt.Fprintf(messages, "Run '%s --help' for usage.\n", cmd.CommandPath())
 	}
-	if !inv.wroteJSON && (wantsJSON(cmd) || mentionsJSON(args)) {
+	if wantsJSON(cmd) || mentionsJSON(args) {
 		// The status already reports a failure, so a second one adds nothing.
-		_ = encodeJSON(results, failure{Error: err.Error(), ExitStatus: status})
+		_, _ = results.Write(failure{message, status}.before(inv.object))
 	}
 	return status
 }
@@ -91,12 +96,12 @@ func (e usageError) Unwrap() error { return e.error }
 
 // needArgs accepts exactly the named arguments, and names the one at fault.
 func needArgs(names ...string) cobra.PositionalArgs {
-	return func(_ *cobra.Command, args []string) error {
+	return func(cmd *cobra.Command, args []string) error {
 		switch {
 		case len(args) < len(names):
 			return usagef("missing %s", strings.Join(names[len(args):], " and "))
 		case len(args) > len(names):
-			return usagef("unexpected argument %q", args[len(names)])
+			return usagef("unexpected argument %q; the form is: parapet %s", args[len(names)], cmd.Use)
 		}
 		return nil
 	}

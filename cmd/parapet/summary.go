@@ -100,6 +100,9 @@ func (s summary) undermining() int {
 
 func (s summary) duration(steps int) string {
 	text := formatCount(int64(steps)) + " steps"
+	if steps == 1 {
+		text = "1 step"
+	}
 	if s.Period > 0 {
 		text += fmt.Sprintf(" (%.6g s)", float64(steps)*s.Period)
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"slices"
@@ -160,8 +159,7 @@ func printRejection(cmd *cobra.Command, path string, r *offline.Rejection) error
 	return errors.Join(no, writeJSON(cmd, struct {
 		Verified bool `json:"verified"`
 		*offline.Rejection
-		failure
-	}{false, r, failure{Error: no.Error(), ExitStatus: exitNo}}))
+	}{false, r}))
 }
 
 func printVerification(cmd *cobra.Command, path string, s summary, pairs int64) error {
@@ -174,24 +172,25 @@ func printVerification(cmd *cobra.Command, path string, s summary, pairs int64) 
 	}
 	w := cmd.OutOrStdout()
 	fmt.Fprintf(w, "%s is verified\n", path)
-	printRow(w, "risk", "at most %s over %s, from %s of %s cells",
-		formatBound(s.Risk), s.duration(s.Horizon), formatCount(s.CertifiedCells), formatCount(s.Cells))
+	printRow(w, "risk", "at most %s over %s", formatBound(s.Risk), s.duration(s.Horizon))
 	s.printConfidence(w)
+	printRow(w, "certified cells", "%s of %s", formatCount(s.CertifiedCells), formatCount(s.Cells))
 	printRow(w, "checked", "%s pairs, all that it can output in a safe cell", formatCount(pairs))
-	printTaken(w, s.Assumptions)
+	printRow(w, "assumed", "%s; inspect has the details", listAssumptions(s.Assumptions))
 	return nil
 }
 
-// printTaken lists the premises that no check can confirm.
-func printTaken(w io.Writer, assumptions []artifact.Assumption) {
+// listAssumptions names each kind of premise that no check can confirm.
+func listAssumptions(assumptions []artifact.Assumption) string {
+	var kinds []string
 	for _, as := range assumptions {
-		what := strings.ReplaceAll(as.Name, "_", " ")
-		if as.State != "" {
-			what += " of " + as.State
-		}
+		kind := strings.ReplaceAll(as.Name, "_", " ")
 		if as.Estimated {
-			what += " (estimated)"
+			kind = "estimated " + kind
 		}
-		printRow(w, "assumed", "%s: %s", what, as.Value)
+		if !slices.Contains(kinds, kind) {
+			kinds = append(kinds, kind)
+		}
 	}
+	return strings.Join(kinds, ", ")
 }

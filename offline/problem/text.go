@@ -17,6 +17,10 @@ var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 
 // decodeLines returns the lines of a file in UTF-8, whichever editor saved it.
 func decodeLines(data []byte) ([]string, *Error) {
+	// Shields and certificates name themselves after two bytes of MessagePack.
+	if len(data) > 2 && data[0] >= 0x90 && data[1] >= 0xa0 && bytes.HasPrefix(data[2:], []byte("parapet")) {
+		return nil, &Error{Message: "this is a shield or its certificate, not a problem; name the YAML file that it was compiled from"}
+	}
 	if wide := wideEncoding(data); wide != nil {
 		var err error
 		if data, err = wide.NewDecoder().Bytes(data); err != nil {

@@ -153,12 +153,19 @@ func IsStream(path string) bool {
 }
 
 func (t target) isStream() bool {
-	if t.old == nil {
-		return false
-	}
 	// With standard output redirected, /dev/stdout leads to a regular file.
+	return t.old != nil && (!t.old.Mode().IsRegular() || isStdout(t.old))
+}
+
+// IsStdout reports whether what is written to path appears on standard output.
+func IsStdout(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && path != os.DevNull && isStdout(info)
+}
+
+func isStdout(info fs.FileInfo) bool {
 	stdout, err := os.Stdout.Stat()
-	return !t.old.Mode().IsRegular() || err == nil && os.SameFile(t.old, stdout)
+	return err == nil && os.SameFile(info, stdout)
 }
 
 // sibling returns an unused name from which a rename to the target is atomic.
