@@ -128,6 +128,7 @@ func TestLimits(t *testing.T) {
 	checkRefused(t, grid(9, 1, 1, 1), "1: states", "the limit is 8")
 	checkRefused(t, grid(1, 1, 5, 1), "2: controls", "the limit is 4")
 	checkRefused(t, grid(1, 20000, 1, 1), "1: states[1].cells", "1 to 16384")
+	checkRefused(t, strings.Replace(small, "cells: 10", "cells: 1e12", 1), "2: states[1].cells", "1 to 16384")
 	checkRefused(t, grid(8, 16384, 1, 1), "1: states", "state cells, and the limit") // 2^112 is 0 in an int
 	checkRefused(t, grid(1, 1, 2, 300), "2: controls", "control cells, and the limit")
 	checkRefused(t, grid(2, 8000, 1, 100), "1: states", "pairs, and the limit")

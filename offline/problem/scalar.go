@@ -92,7 +92,10 @@ func (r *reader) optional(v value) *float64 {
 }
 
 // count reads a whole number from 1. It gives 0 only for an absent key.
-func (r *reader) count(v value) int {
+func (r *reader) count(v value) int { return r.countTo(v, math.MaxInt32) }
+
+// countTo is count for a key with a limit of its own.
+func (r *reader) countTo(v value, limit int) int {
 	s, ok := r.scalar(v, "a whole number")
 	if !ok {
 		return 0
@@ -101,8 +104,8 @@ func (r *reader) count(v value) int {
 		r.fail(v, "%s can be read in two ways; write the whole number without a point", s)
 	}
 	x, ok := parseNumber(s)
-	if !ok || x < 1 || x > math.MaxInt32 || x != math.Trunc(x) {
-		r.expected(v, fmt.Sprintf("a whole number from 1 to %d", math.MaxInt32))
+	if !ok || x < 1 || x > float64(limit) || x != math.Trunc(x) {
+		r.expected(v, fmt.Sprintf("a whole number from 1 to %d", limit))
 		return 0
 	}
 	return int(x)

@@ -70,7 +70,8 @@ func (r *reader) problem(v value) *Problem {
 func (r *reader) axis(m mapping, example string) artifact.Axis {
 	name := r.text(r.need(m, "name", example))
 	span := r.interval(m.get("range"))
-	return artifact.Axis{Name: name, Min: span.Lo, Max: span.Hi, Cells: r.count(m.get("cells")), Periodic: r.flag(m.get("periodic"))}
+	cells := r.countTo(m.get("cells"), artifact.MaxAxisCells)
+	return artifact.Axis{Name: name, Min: span.Lo, Max: span.Hi, Cells: cells, Periodic: r.flag(m.get("periodic"))}
 }
 
 func (r *reader) state(v value) State {
