@@ -61,8 +61,8 @@ func (l lab) report(ctx context.Context, out io.Writer, trials []trial) error {
 
 	var contradictions []error
 	for k, t := range trials {
-		if k == 0 || t.study.String() != trials[k-1].study.String() {
-			printRow(out, t.study.String(), "1e-04", "published", percent(t.kept), fmt.Sprintf("%.2e", t.bound))
+		if k == 0 || t.String() != trials[k-1].String() {
+			printRow(out, t.String(), "1e-04", "published", percent(t.kept), fmt.Sprintf("%.2e", t.bound))
 		}
 		name := fmt.Sprintf("%v, method %s, risk %.0e", t.study, t.method, t.risk)
 		o, err := l.try(ctx, t)

@@ -64,7 +64,8 @@ func newWorkspace(cells int) *workspace {
 // landings: the cells that it can reach, an upper bound on reaching none of
 // them, and an upper bound on the mass that their lower bounds leave free.
 func (s *system) feasibleSet(space *workspace, cell, control int) (targets []target, exit, spare float64) {
-	targets, next := append(space.targets[:0], target{0, interval{1, 1}}), space.previous
+	targets, next := space.targets[:1], space.previous
+	targets[0] = target{0, interval{1, 1}}
 	for d := range s.tables {
 		t, n := &s.tables[d], s.Grid.States[d].Cells
 		l := &t.landings[s.bases[cell*len(s.tables)+d]+t.Controls[control]]
