@@ -26,6 +26,7 @@ type spike struct {
 	place
 	state           int
 	value, expected float64
+	before, after   int32 // the lines of the neighbouring samples
 }
 
 // findSpikes looks through every row of the time series, whether or not a step
@@ -36,7 +37,10 @@ func findSpikes(p *problem.Problem, data *logs.Transitions) (spikes []spike) {
 			t := newTrace(p.States[d].Axis, column)
 			for i, row := range t.rows {
 				if t.isSpike(i) && !pulsed(p, s.Controls, int(row)) {
-					spikes = append(spikes, spike{place{s.File, s.Lines[row]}, d, column[row], column[row] - t.bends[i]})
+					spikes = append(spikes, spike{
+						place: place{s.File, s.Lines[row]}, state: d, value: column[row], expected: column[row] - t.bends[i],
+						before: s.Lines[t.rows[i-1]], after: s.Lines[t.rows[i+1]],
+					})
 				}
 			}
 		}
@@ -70,7 +74,11 @@ func newTrace(a artifact.Axis, column []float64) trace {
 			quantum = min(quantum, math.Abs(in))
 		}
 	}
-	t.least = max(spikeHeight*usualSize(sizes), 1e-4*(a.Max-a.Min))
+	usual := usualSize(sizes)
+	if sorted := thinned(sizes); len(sorted) > 0 && sorted[len(sorted)*2/3] > 0 {
+		usual = min(usual, 4*sorted[len(sorted)*2/3]) // frequent spikes would pass for usual
+	}
+	t.least = max(spikeHeight*usual, 1e-4*(a.Max-a.Min))
 	if coarse {
 		t.least = max(t.least, min(spikeQuanta*quantum, coarsest*(a.Max-a.Min)))
 	}
@@ -123,14 +131,21 @@ func touchedBy(spikes []spike, data *logs.Transitions) []bool {
 	return touched
 }
 
-// eachTouch calls f for each spike and each step that starts or ends at it.
+// eachTouch calls f for each spike and each step that starts or ends at it. A
+// resampled step may draw on a spike from as far as the samples beside it.
 func eachTouch(spikes []spike, data *logs.Transitions, f func(spike, step int)) {
 	if len(spikes) == 0 {
 		return
 	}
 	at := make(map[place][]int, len(spikes))
 	for k, s := range spikes {
-		at[s.place] = append(at[s.place], k)
+		first, last := s.line, s.line
+		if data.Stride == 0 {
+			first, last = min(s.before, s.after), max(s.before, s.after)
+		}
+		for p := (place{s.file, first}); p.line <= last; p.line++ {
+			at[p] = append(at[p], k)
+		}
 	}
 	for step, o := range data.Origins {
 		for _, k := range slices.Concat(at[place{o.File, o.Line}], at[place{o.File, o.NextLine}]) {

@@ -78,3 +78,30 @@ func TestFlickerAndWrappingAreNoSpikes(t *testing.T) {
 		t.Errorf("got %+v", spikes)
 	}
 }
+
+func TestAnInterpolatedSpikeCountsAsUsed(t *testing.T) {
+	for row, used := range map[int]bool{52: true, 53: true, 55: false} {
+		log := []byte("t,x,u\n")
+		for i := range 200 {
+			x := math.Sin(float64(i) / 50)
+			if i == row {
+				x += 0.5
+			}
+			log = fmt.Appendf(log, "%d,%v,0\n", i, x)
+		}
+		p, data := read(t, "states: [{name: x, range: [-1, 1]}]\ncontrols: [{name: u, range: [0, 1]}]\ndata: {time: t, time_unit: s, period: 7.5}", log)
+		if spikes := findSpikes(p, data); len(spikes) != 1 || slices.Contains(touchedBy(spikes, data), true) != used {
+			t.Errorf("row %d: got %+v, want one that is used: %v", row, spikes, used)
+		}
+	}
+}
+
+func TestFrequentSpikesAreListedAndCounted(t *testing.T) {
+	g := rig{rows: 400, series: true, noise: gaussian(0.003), stated: "0.003", step: drifting, more: kernel}
+	g.edit = func(rows [][]float64) {
+		for i := 7; i < len(rows); i += 20 {
+			rows[i][1] = 9 - float64(i)/100
+		}
+	}
+	wantFindings(t, only("glitch", g.check(t, 1)), "glitch:y", "a.csv:9: y is 8.93", "likewise a.csv:29, 49,", "and 9 more")
+}
