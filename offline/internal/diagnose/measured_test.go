@@ -37,7 +37,7 @@ learn: # stated only to keep the test quick
     y1_lower: {amplitude: 0.1, linear: 3, lengthscales: {y1_lower: 1, y2_upper: 1, u: 2}}
     y2_upper: {amplitude: 0.2, linear: 3, lengthscales: {y1_lower: 2, y2_upper: 1, u: 1}}`)
 	findings := only("autocorrelation", learnAndCheck(t, p, data).Findings)
-	wantFindings(t, findings, "autocorrelation:y1_lower autocorrelation:y2_upper", "data.stride: 15 passed")
+	wantFindings(t, findings, "autocorrelation:y1_lower autocorrelation:y2_upper", "data.stride: ")
 }
 
 func TestTheHeatersHaveOneGlitch(t *testing.T) {

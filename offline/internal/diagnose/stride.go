@@ -34,15 +34,15 @@ type trial struct {
 	steps  int
 	held   bool // the controls are held for the longer steps
 
-	fits   []fit
-	passes bool
-	worst  float64   // the largest correlation, in magnitude
-	levels []float64 // by state, the size of the residuals
+	polynomials []fit
+	passes      bool
+	worst       float64   // the largest correlation, in magnitude
+	levels      []float64 // by state, the size of the residuals
 }
 
 // adviseStride says which longer step is free of autocorrelation. Polynomials
-// screen the strides. The best few are learned too, and each state is judged by
-// the model that predicts it better, as the nearer to a full fit.
+// screen the strides. The best few are learned too, and must pass with both
+// models, since a full fit may come out like either.
 func (e evidence) adviseStride(ctx context.Context, spikes []spike) string {
 	if len(e.data.Series()) == 0 {
 		return "a table of transitions has no stride to try, so log a time series or longer steps"
@@ -54,10 +54,8 @@ func (e evidence) adviseStride(ctx context.Context, spikes []spike) string {
 	longest := trials[len(trials)-1].data
 	slices.SortStableFunc(trials, func(a, b trial) int { return cmp.Compare(a.rank(), b.rank()) })
 	for _, t := range trials[:min(len(trials), mostFits)] {
-		if fits, err := learnQuietly(ctx, e.restated(t), t.data); err == nil {
-			t.adoptBetter(fits)
-		}
-		if t.judge(e.problem, spikes) {
+		learned, err := learnQuietly(ctx, e.restated(t), t.data)
+		if err == nil && t.judge(e.problem, credible(learned, t.polynomials), spikes) && t.judge(e.problem, credible(t.polynomials, learned), spikes) {
 			return t.advice(e.problem)
 		}
 	}
@@ -78,8 +76,8 @@ func (e evidence) screen(ctx context.Context, spikes []spike) (trials []trial) {
 		n := min(data.Len(), mostTrialSteps)
 		t := trial{factor: factor, data: pick(data, n, n), steps: data.Len()}
 		t.held = slices.Max(unheldSteps(e.problem, data)) == 0
-		t.fits = fitPolynomials(e.problem, t.data)
-		if t.judge(e.problem, spikes) && t.held {
+		t.polynomials = fitPolynomials(e.problem, t.data)
+		if t.judge(e.problem, t.polynomials, spikes) && t.held {
 			good++
 		}
 		trials = append(trials, t)
@@ -87,26 +85,29 @@ func (e evidence) screen(ctx context.Context, spikes []spike) (trials []trial) {
 	return trials
 }
 
-// adoptBetter takes those of the fits that miss by less than the trial's own.
-func (t *trial) adoptBetter(fits []fit) {
-	for d, f := range fits {
-		gain := 0.0
-		for i, e := range f.residual {
-			if !math.IsNaN(e) {
-				gain += math.Abs(t.fits[d].residual[i]) - math.Abs(e)
+// credible returns the fits, with the rival's in place of any that misses by far more.
+func credible(fits, rivals []fit) []fit {
+	const farMore = 1.25
+	chosen := slices.Clone(fits)
+	for d, rival := range rivals {
+		excess := 0.0
+		for i, e := range fits[d].residual {
+			if more := math.Abs(e) - farMore*math.Abs(rival.residual[i]); !math.IsNaN(more) {
+				excess += more
 			}
 		}
-		if gain > 0 {
-			t.fits[d] = f
+		if excess > 0 {
+			chosen[d] = rival
 		}
 	}
+	return chosen
 }
 
 // judge tests the fits for autocorrelation, and reports whether all pass.
-func (t *trial) judge(p *problem.Problem, spikes []spike) bool {
+func (t *trial) judge(p *problem.Problem, fits []fit, spikes []spike) bool {
 	t.passes, t.worst, t.levels = true, 0, nil
-	for _, r := range newResiduals(p, t.data, t.fits, spikes) {
-		m := r.memory(t.data.Origins, trialAlpha/float64(len(t.fits)))
+	for _, r := range newResiduals(p, t.data, fits, spikes) {
+		m := r.memory(t.data.Origins, trialAlpha/float64(len(fits)))
 		if m.n > 0 {
 			t.worst = max(t.worst, math.Abs(m.correlation()))
 		}
