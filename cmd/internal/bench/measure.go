@@ -44,6 +44,10 @@ func (b *bench) measure(ctx context.Context, c benchCase) (*result, error) {
 	if r.stages, _, err = readStages(output); err != nil {
 		return nil, err
 	}
+	// Each stage resets the kernel's record of the peak, so the process's own is the last stage's.
+	for _, s := range r.stages {
+		r.compile.Peak = max(r.compile.Peak, s.Peak)
+	}
 	shield := beside(r.path, ".shield")
 	if !c.long {
 		if r.compile, err = quickest(ctx, b.parapet, "compile", r.path, "-o", shield); err != nil {
