@@ -51,8 +51,8 @@ test-browser: ## test the report in headless Chromium
 paper: ## rerun the paper's case studies
 	$(GO) run ./cmd/internal/paper
 
-bench: ## time each stage, beside the baselines
-	$(GO) run ./cmd/internal/bench
+bench: ## time each stage, beside the baselines; CASES='lp boost' picks some
+	$(GO) run ./cmd/internal/bench $(CASES)
 
 explore: build ## grow a shield by safe exploration
 	@sh examples/explore/run.sh bin/parapet build/explore
