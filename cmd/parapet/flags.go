@@ -24,7 +24,7 @@ func (s *share) Set(text string) error {
 }
 
 func (s *share) String() string { return strconv.FormatFloat(float64(*s), 'g', -1, 64) }
-func (*share) Type() string     { return "share" }
+func (*share) Type() string     { return "SHARE" }
 
 // A byteSize is a flag's value in bytes, written as 500MB or 4GiB.
 type byteSize int64
@@ -49,4 +49,4 @@ func (b *byteSize) Set(text string) error {
 }
 
 func (b *byteSize) String() string { return strconv.FormatInt(int64(*b), 10) }
-func (*byteSize) Type() string     { return "size" }
+func (*byteSize) Type() string     { return "SIZE" }

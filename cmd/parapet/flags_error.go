@@ -17,6 +17,8 @@ var valueForms = map[string]string{
 	"float64":  "a number",
 	"bool":     "no value, or true or false",
 	"duration": "a duration with its unit, such as 30s",
+
+	"stringToString": "STATE=VALUE, with commas between several",
 }
 
 // explainFlag adds the cure to an error in a flag.

@@ -51,6 +51,7 @@ runs along, and --at fixes the others, by default at the middle of their ranges.
 	flags.IntVar(&f.steps, "steps", 0, "also bound the risk over `T` steps")
 	flags.StringSliceVar(&f.across, "map", nil, "draw the map along the states `X,Y`")
 	flags.StringToStringVar(&f.at, "at", nil, "slice the map at `STATE=VALUE,...`")
+	flags.Lookup("at").DefValue = "" // or the help would give "[]"
 	flags.BoolVar(&f.noMap, "no-map", false, "leave the map out")
 	addJSONFlag(cmd)
 	return cmd

@@ -56,6 +56,7 @@ they run along, and --at fixes the others. Sliders on the page move the slice.`,
 	flags.Uint64Var(&f.seed, "seed", 1, "the same seed gives the same runs")
 	flags.StringSliceVar(&f.across, "map", nil, "draw the maps along the states `X,Y`")
 	flags.StringToStringVar(&f.at, "at", nil, "slice the maps at `STATE=VALUE,...`")
+	flags.Lookup("at").DefValue = "" // or the help would give "[]"
 	addJSONFlag(cmd)
 	// Registering fails only for a flag that does not exist.
 	_ = cmd.RegisterFlagCompletionFunc("shield", completeFiles("shield"))

@@ -25,8 +25,8 @@ jobs:
       matrix:
         include:
           - {name: cart, problem: examples/cart.yaml, min_volume: 70%, max_lost: 1%}
-          - {name: pendulum, problem: examples/pendulum.yaml, min_volume: 50%, max_lost: 1%}
-          - {name: rover, problem: examples/demo.yaml, min_volume: 50%, max_lost: 2%}
+          - {name: pendulum, problem: examples/pendulum.yaml, min_volume: 53%, max_lost: 1%}
+          - {name: rover, problem: examples/demo.yaml, min_volume: 65%, max_lost: 2%}
     env:
       NAME: ${{ matrix.name }}
       PROBLEM: ${{ matrix.problem }}
