@@ -7,6 +7,7 @@ package grid
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/parapet-shield/parapet/artifact"
@@ -37,7 +38,7 @@ func New(p *problem.Problem) *Grid {
 	g.Cells, g.ControlCells = Count(g.States), Count(g.Controls)
 	g.Avoided = make([]bool, g.Cells)
 	for _, box := range p.Avoid {
-		g.visit(box, overlapped, func(cell int) { g.Avoided[cell] = true })
+		g.visit(box, avoided, func(cell int) { g.Avoided[cell] = true })
 	}
 	if p.Initial != nil {
 		g.visit(p.Initial, picked, func(cell int) { g.Initial = append(g.Initial, cell) })
@@ -60,14 +61,10 @@ func (g *Grid) OnEdge(position []int) bool {
 
 // visit calls f, in ascending order, for each cell that the box selects on
 // every axis.
-func (g *Grid) visit(box problem.Box, selects func(artifact.Axis, problem.Interval, int) bool, f func(cell int)) {
+func (g *Grid) visit(box problem.Box, selects func(artifact.Axis, problem.Interval) []int, f func(cell int)) {
 	along := make([][]int, len(g.States))
 	for d, a := range g.States {
-		for k := range a.Cells {
-			if selects(a, box[d], k) {
-				along[d] = append(along[d], k)
-			}
-		}
+		along[d] = selects(a, box[d])
 	}
 	var walk func(d, cell int)
 	walk = func(d, cell int) {
@@ -82,27 +79,69 @@ func (g *Grid) visit(box problem.Box, selects func(artifact.Axis, problem.Interv
 	walk(0, 0)
 }
 
-// overlapped reports whether the open interval overlaps cell k.
-func overlapped(a artifact.Axis, in problem.Interval, k int) bool {
-	for _, part := range unroll(a, in) {
-		lo, hi := (part.Lo-a.Min)/Width(a), (part.Hi-a.Min)/Width(a)
-		if lo < float64(k+1)-onEdge && hi > float64(k)+onEdge {
-			return true
-		}
+// avoided returns the cells that an open interval overlaps. One so thin that it
+// lies all on an edge still takes the cells that its points are put in.
+func avoided(a artifact.Axis, in problem.Interval) []int {
+	parts := unroll(a, in)
+	cells := cellsWhere(a, func(k int) bool {
+		return slices.ContainsFunc(parts, func(part problem.Interval) bool {
+			lo, hi := (part.Lo-a.Min)/Width(a), (part.Hi-a.Min)/Width(a)
+			return lo < float64(k+1)-onEdge && hi > float64(k)+onEdge
+		})
+	})
+	if cells == nil && (a.Periodic || in.Lo < a.Max && in.Hi > a.Min) {
+		return picked(a, in)
 	}
-	return false
+	return cells
 }
 
-// picked reports whether the runtime picks cell k for some point of the closed
-// interval. Locate is monotone, so the ends decide.
-func picked(a artifact.Axis, in problem.Interval, k int) bool {
-	for _, part := range unroll(a, in) {
-		lo, hi := max(part.Lo, a.Min), min(part.Hi, a.Max)
-		if lo <= hi && a.Locate(lo) <= k && k <= a.Locate(hi) {
-			return true
+// picked returns the cells that the runtime picks for the points of a closed
+// interval that meets the range. Locate is monotone, so the ends decide.
+func picked(a artifact.Axis, in problem.Interval) []int {
+	from, to := max(in.Lo, a.Min), min(in.Hi, a.Max)
+	if a.Periodic {
+		if in.Hi-in.Lo >= a.Max-a.Min-Width(a)/2 {
+			return cellsWhere(a, func(int) bool { return true })
+		}
+		from, to = wrap(a, in.Lo), wrap(a, in.Hi)
+		if from > to && from-to < Width(a)/4 { // a tiny arc, whose ends rounding has swapped
+			from, to = to, from
 		}
 	}
-	return false
+	first, last := a.Locate(from), a.Locate(to)
+	onSeam := a.Periodic && (from == a.Min || to == a.Max)
+	return cellsWhere(a, func(k int) bool {
+		if from > to {
+			return first <= k || k <= last
+		}
+		return first <= k && k <= last || onSeam && (k == 0 || k == a.Cells-1)
+	})
+}
+
+// wrap moves x into the range of a periodic axis as the runtime does, bit for
+// bit: on an edge, the last bit decides the cell.
+func wrap(a artifact.Axis, x float64) float64 {
+	if a.Min <= x && x <= a.Max {
+		return x
+	}
+	turn := a.Max - a.Min
+	x = (a.Min - math.Mod(a.Min, turn)) + math.Mod(x, turn)
+	for x < a.Min {
+		x += turn
+	}
+	for x > a.Max {
+		x -= turn
+	}
+	return max(x, a.Min)
+}
+
+func cellsWhere(a artifact.Axis, wanted func(k int) bool) (cells []int) {
+	for k := range a.Cells {
+		if wanted(k) {
+			cells = append(cells, k)
+		}
+	}
+	return cells
 }
 
 // unroll returns the copies of an interval that can meet the axis's range: the

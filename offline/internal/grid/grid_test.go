@@ -1,6 +1,7 @@
 package grid
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/problem"
+	"github.com/parapet-shield/parapet/shield"
 )
 
 func line(periodic bool) *problem.Problem {
@@ -29,6 +31,11 @@ func TestBoxesSelectCells(t *testing.T) {
 		{"faces on edges", false, 0.2, 0.5, []int{2, 3, 4}, []int{2, 3, 4, 5}},
 		{"faces all but on edges", false, 0.2 - 1e-12, 0.5 + 1e-12, []int{2, 3, 4}, []int{1, 2, 3, 4, 5}},
 		{"faces just past edges", false, 0.2 - 1e-8, 0.5 + 1e-8, []int{1, 2, 3, 4, 5}, []int{1, 2, 3, 4, 5}},
+		{"all but on one edge", false, 0.5, 0.5 + 1e-12, []int{5}, []int{5}},
+		{"astride one edge", true, 0.5 - 1e-12, 0.5 + 1e-12, []int{4, 5}, []int{4, 5}},
+		{"barely within the range", false, -1, 1e-12, []int{0}, []int{0}},
+		{"touching the range", false, -1, 0, nil, []int{0}},
+		{"from below the seam to an edge", true, -0.1, 0.2, []int{0, 1, 9}, []int{0, 1, 2, 9}},
 		{"up to the end", false, 0.95, 1, []int{9}, []int{9}},
 		{"left out", false, math.Inf(-1), math.Inf(1), all, all},
 		{"left out, periodic", true, math.Inf(-1), math.Inf(1), all, all},
@@ -43,6 +50,43 @@ func TestBoxesSelectCells(t *testing.T) {
 		avoided := slices.DeleteFunc(slices.Clone(all), func(cell int) bool { return !g.Avoided[cell] })
 		if !slices.Equal(avoided, c.avoided) || !slices.Equal(g.Initial, c.initial) {
 			t.Errorf("%s: avoided %v and initial %v, want %v and %v", c.name, avoided, g.Initial, c.avoided, c.initial)
+		}
+	}
+}
+
+// The shield here outputs the number of the cell that it picks.
+func TestInitialCellsAreThoseThatTheRuntimePicks(t *testing.T) {
+	r := rand.New(rand.NewPCG(2, 0))
+	for range 300 {
+		a := artifact.Axis{Name: "x", Min: float64(r.IntN(41)-20) / 10, Cells: 2 + r.IntN(12), Periodic: true}
+		a.Max = a.Min + float64(1+r.IntN(30))/10
+		file := &artifact.Artifact{
+			States:    []artifact.Axis{a},
+			Controls:  []artifact.Control{{Axis: artifact.Axis{Name: "u", Max: 16, Cells: 16}, Weight: 1}},
+			Guarantee: artifact.Guarantee{Horizon: 1}, Levels: []float64{0},
+		}
+		for k := range a.Cells {
+			file.Sets = append(file.Sets, artifact.Set{{First: []int{k}, Last: []int{k}}})
+			file.Rules = append(file.Rules, artifact.Rule{Kind: artifact.Certified, Set: k, Recovery: k})
+			file.Cells = append(file.Cells, uint32(k))
+		}
+		data, err := artifact.Encode(file)
+		s, loadErr := shield.Load(data)
+		if err = errors.Join(err, loadErr); err != nil {
+			t.Fatal(err)
+		}
+		for range 20 {
+			first, count := r.IntN(2*a.Cells)-a.Cells, r.IntN(a.Cells)
+			edge := func(k int) float64 { return a.Min + float64(k)*Width(a) }
+			in := problem.Interval{Lo: edge(first), Hi: edge(first + count)}
+			cells, out := picked(a, in), []float64{0}
+			for k := first; k <= first+count; k++ {
+				for _, x := range []float64{edge(k), min(edge(k)+Width(a)/2, in.Hi)} {
+					if s.Filter([]float64{x}, []float64{0}, out); !slices.Contains(cells, int(out[0])) || len(cells) > count+2 {
+						t.Fatalf("%+v: %v takes the cells %v, and the runtime puts %v in cell %v", a, in, cells, x, out[0])
+					}
+				}
+			}
 		}
 	}
 }
