@@ -115,6 +115,19 @@ func awkwardProblem(rng *rand.Rand) string {
 		strings.Join(formulas, ", "), method, pick(1, 10, 1000), pick(0.3, 1e-3, 1e-9))
 }
 
+func TestVerifyAtTheLimitsOfRiskAndHorizon(t *testing.T) {
+	for _, horizon := range []int{1, math.MaxInt32} {
+		for _, risk := range []float64{1e-100, 0.999999} {
+			compileAndVerify(t, tasktest.Problem(t, fmt.Sprintf(`
+states: [{name: x, range: [-1, 1], cells: 50, noise: 0.01}]
+controls: [{name: u, range: [-1, 1], cells: 10}]
+horizon: %d
+risk: %v
+dynamics: {x: x + 0.5*u}`, horizon, risk)), offline.Options{Effort: 0.02})
+		}
+	}
+}
+
 func TestVerifyCountsThePairsThatFilterCanOutput(t *testing.T) {
 	p := tasktest.Problem(t, drifter("0.03", "dynamics: "+drift))
 	result := compileAndVerify(t, p, offline.Options{})

@@ -12,7 +12,8 @@ const (
 	defaultSteps = 16
 
 	// maxWindow is the most cells that noise is followed round a periodic axis.
-	maxWindow = 1 << 15
+	// The solver follows it for up to two turns, and cuts its tails sooner.
+	maxWindow = 4 * artifact.MaxAxisCells
 )
 
 // An axis is a state axis with its noise.

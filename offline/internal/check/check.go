@@ -56,7 +56,7 @@ type Claim struct {
 
 func (c *Claim) axes() (axes []axis) {
 	// The tails that are cut off use up a millionth of beta.
-	cutoff := max(1e-6*c.Beta/float64(len(c.Noise)), 1e-40)
+	cutoff := max(1e-6*c.Beta/float64(len(c.Noise)), leastCutoff)
 	for d, a := range c.Grid.States {
 		steps := 0
 		if d < len(c.Steps) {

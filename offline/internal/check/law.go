@@ -6,9 +6,17 @@ import (
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
-// erfError bounds the relative error of erf and erfc out to 15 deviations,
-// with the rounding of their arguments and of the scaling that follows.
+// erfError bounds the relative error of erf and erfc out to an argument of 8,
+// with the rounding of that argument and of the scaling that follows.
 const erfError = 0x1p-44
+
+// leastCutoff is the least mass that is cut off the tails of a law, some 26
+// deviations out. It is far below the beta of any problem.
+const leastCutoff = 1e-150
+
+// magnified returns how many times erfError erfc(z) can be off. It magnifies the
+// rounding of z by 2z², until it underflows.
+func magnified(z float64) float64 { return min(max(z*z/64, 1), 16) }
 
 // A law is the noise of one axis. Each is symmetric and unimodal.
 type law problem.Noise
@@ -47,7 +55,7 @@ func erfDifference(a, b float64) (difference, size float64) {
 	}
 	if a > 0.5 {
 		x, y := math.Erfc(a), math.Erfc(b)
-		return x - y, x + y
+		return x - y, x*magnified(a) + y*magnified(b)
 	}
 	x, y := math.Erf(b), math.Erf(a)
 	return x - y, x + math.Abs(y)

@@ -47,6 +47,7 @@ func TestMassEnclosesTheIntegralOfTheDensity(t *testing.T) {
 func TestFarTailsKeepTheirDigits(t *testing.T) {
 	for deviations, want := range map[float64]float64{
 		0: 0.5, 1: 0.15865525393145705, 6: 9.865876450376981e-10, 9: 1.1285884059538406e-19, 13: 6.11716439954988e-39,
+		20: 2.7536241186062337e-89, 25: 3.056696706382561e-138,
 	} {
 		if got := (law{SD: 2}).above(2 * deviations); got < want || got > want*(1+1e-12) {
 			t.Errorf("beyond %v deviations: %v, want just above %v", deviations, got, want)
@@ -56,7 +57,7 @@ func TestFarTailsKeepTheirDigits(t *testing.T) {
 
 func TestReachAccountsForAllThatItCutsOff(t *testing.T) {
 	for _, l := range laws {
-		for _, cutoff := range []float64{1e-3, 1e-15, 1e-40} {
+		for _, cutoff := range []float64{1e-3, 1e-15, 1e-40, 1e-120} {
 			reach, lost := l.reach(cutoff)
 			beyond := 2 * integral(l, reach, math.Inf(1))
 			if lost < beyond || lost > cutoff || l.Bound > 0 && reach > l.Bound {
