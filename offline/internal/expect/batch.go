@@ -104,7 +104,7 @@ func (b *batch) contract(d int, values []float64, pairs []int32) {
 		for _, pair := range pairs {
 			q := 1.0
 			if w := a.windows[sides[pair]]; w.first < w.end {
-				if sum := inflate * alongLine(values[w.first:], w.weights); sum < 1 {
+				if sum := inflate * w.along(values[w.first:]); sum < 1 {
 					q = sum
 				}
 			}

@@ -3,6 +3,7 @@ package expect
 import (
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -113,6 +114,63 @@ func TestBoundIsAboveTheExpectationAllOverTheBox(t *testing.T) {
 	}
 	if telling < 1000 {
 		t.Errorf("only %d comparisons were close enough to catch an error", telling)
+	}
+}
+
+// wideNoise returns a task whose noise spans many cells of one axis, with sides
+// of a few lengths from well below the range to well above it.
+func wideNoise(r *rand.Rand, law noise.Law, cells []int, axis int) barrier.Task {
+	p := &problem.Problem{Controls: []artifact.Control{{Axis: artifact.Axis{Max: 1, Cells: 1}}}}
+	task := barrier.Task{Horizon: 10, Risk: 1e-6, Noise: make([]noise.Law, len(cells))}
+	for _, n := range cells {
+		p.States = append(p.States, problem.State{Axis: artifact.Axis{Max: 1, Cells: n}})
+	}
+	task.Grid, task.Noise[axis] = grid.New(p), law
+	boxes := tasktest.Boxes{Grid: task.Grid, Sides: make([][]problem.Interval, len(cells))}
+	for d, n := range cells {
+		for range task.Grid.Cells {
+			side := problem.Interval{Lo: 0.1, Hi: 0.1}
+			if d == axis {
+				side.Lo = 3*r.Float64() - 1
+				side.Hi = side.Lo + float64(r.IntN(3))/float64(n)
+			}
+			boxes.Sides[d] = append(boxes.Sides[d], side)
+		}
+	}
+	task.Images = boxes
+	return task
+}
+
+func TestSharedWeightsGiveTheBoundsOfUnsharedOnes(t *testing.T) {
+	r := rand.New(rand.NewPCG(4, 0))
+	for _, law := range []noise.Law{{SD: 0.05}, {SD: 0.3}, {SD: 50}, {Bound: 0.4}, {SD: 0.2, Bound: 0.5}} {
+		for axis, cells := range [][]int{{150, 5}, {2, 150}} {
+			task := wideNoise(r, law, cells, axis)
+			table, b := newTable(t, task, 1), randomBarrier(r, task.Grid.Cells)
+			got, a, shared := sweepAll(t, table.NewSweeper(), b), &table.axes[axis], 0
+			for k, w := range a.windows {
+				if shift := int(w.first) * a.steps; w.parts != nil {
+					a.windows[k].weights = a.weights(shape{int(a.sides[k].lo) - shift, int(a.sides[k].hi) - shift, w.taps}, w.width)
+					shared++
+				}
+			}
+			for pair, want := range sweepAll(t, table.NewSweeper(), b) {
+				if math.Abs(got[pair]-want) > 1e-12*want || shared == 0 {
+					t.Fatalf("%v on axis %d, %d windows shared: pair %d has the bound %v, want %v", law, axis, shared, pair, got[pair], want)
+				}
+			}
+		}
+	}
+}
+
+func TestWideNoiseTakesLittleMemory(t *testing.T) {
+	task := wideNoise(rand.New(rand.NewPCG(5, 0)), noise.Law{SD: 0.05}, []int{4000}, 0)
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	newTable(t, task, 1)
+	runtime.ReadMemStats(&after)
+	if taken := after.TotalAlloc - before.TotalAlloc; taken > 8<<20 {
+		t.Errorf("the table took %d bytes", taken)
 	}
 }
 

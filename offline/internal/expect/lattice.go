@@ -22,6 +22,13 @@ const (
 	margin = 1e-5
 )
 
+// Noise that reaches beyond farReach cells blurs a part of a cell so well that
+// more than farSteps steps would add weights to store and nothing else.
+const (
+	farReach = 256
+	farSteps = 4
+)
+
 // A span is a side of an image box, in steps from the axis's lower end.
 type span struct{ lo, hi int32 }
 
@@ -35,10 +42,14 @@ type lattice struct {
 }
 
 func newLattice(a artifact.Axis, law noise.Law, steps int, cut float64) lattice {
-	if law.None() {
+	reach := law.Reach(cut) / grid.Width(a)
+	switch {
+	case law.None():
 		steps = 1
+	case reach > farReach:
+		steps = min(steps, farSteps)
 	}
-	return lattice{Axis: a, law: law, steps: steps, grain: 1, reach: law.Reach(cut) / grid.Width(a)}
+	return lattice{Axis: a, law: law, steps: steps, grain: 1, reach: reach}
 }
 
 // taps estimates the cells that the noise spreads a point over.

@@ -22,6 +22,10 @@ type weights struct {
 	taps, width  int
 	exit         float64 // of touching the outside, or of the tails cut off
 	narrow, wide []float64
+
+	// Weights that are cut from longer ones share their slices, and so have no
+	// padding. For alongLine they come in two parts: whole lanes, and the rest.
+	parts *[2]weights
 }
 
 const lanes = 4
@@ -32,6 +36,30 @@ func newWeights(taps, width int) *weights {
 	padded := (taps + lanes - 1) / lanes * lanes
 	both := make([]float64, 2*padded)
 	return &weights{taps: taps, width: width, narrow: both[:padded], wide: both[padded:]}
+}
+
+// Above longTaps taps, the windows that an end of the range cuts short share the
+// weights of one that it does not. Their own would fill the memory.
+const longTaps = 64
+
+// cut returns the weights of some of the taps, with the given exit.
+func (w *weights) cut(first, taps int, exit float64) *weights {
+	part := weights{taps: taps, width: w.width, exit: exit, narrow: w.narrow[first:][:taps], wide: w.wide[first:][:taps]}
+	head, n := part, (taps-1)/lanes*lanes
+	head.taps, head.narrow, head.wide = n, part.narrow[:n], part.wide[:n]
+	rest := newWeights(taps-n, w.width)
+	copy(rest.narrow, part.narrow[n:])
+	copy(rest.wide, part.wide[n:taps-1])
+	part.parts = &[2]weights{head, *rest}
+	return &part
+}
+
+// along applies a window's weights to consecutive values.
+func (w *weights) along(line []float64) float64 {
+	if w.parts == nil {
+		return alongLine(line, w)
+	}
+	return alongLine(line, &w.parts[0]) + alongLine(line[w.parts[0].taps:], &w.parts[1])
 }
 
 // A shape is all that a window's weights depend on: its side, measured from the
@@ -73,8 +101,12 @@ func (l *lattice) window(lo, hi int, known map[shape]*weights) window {
 	}
 	start := int(first)
 	key := shape{lo - start*l.steps, hi - start*l.steps, int(last-first) + 1}
-	if known[key] == nil {
+	switch {
+	case known[key] != nil:
+	case l.Periodic || key.taps <= longTaps:
 		known[key] = l.weights(key, int(width))
+	default:
+		known[key] = l.sharedWeights(key, int(width), known)
 	}
 	start -= l.Cells * floorDiv(start, l.Cells)
 	return window{int32(start), int32(start + key.taps + int(width) - 1), known[key]}
@@ -88,13 +120,25 @@ func (l *lattice) widen(lo, hi int) (from, to float64) {
 	return float64(lo)/steps - extra, float64(hi)/steps + extra
 }
 
-func (l *lattice) weights(s shape, width int) *weights {
+// pieces returns the noise at which the side's lower end enters cell k, and that
+// at which its upper end leaves v[k]'s cells.
+func (l *lattice) pieces(s shape, width int) (enters, passes func(k int) float64) {
 	from, to := l.widen(s.lo, s.hi)
 	cell := grid.Width(l.Axis)
-	enters := func(k int) float64 { return (float64(k) - from) * cell }     // the lower end enters cell k
-	passes := func(k int) float64 { return (float64(k+width) - to) * cell } // the upper end leaves v[k]'s cells
+	enters = func(k int) float64 { return (float64(k) - from) * cell }
+	passes = func(k int) float64 { return (float64(k+width) - to) * cell }
+	return enters, passes
+}
+
+func (l *lattice) exit(s shape, width int) float64 {
+	enters, passes := l.pieces(s, width)
+	return l.law.Tail(-enters(0)) + l.law.Tail(passes(s.taps-1))
+}
+
+func (l *lattice) weights(s shape, width int) *weights {
+	enters, passes := l.pieces(s, width)
 	w := newWeights(s.taps, width)
-	w.exit = l.law.Tail(-enters(0)) + l.law.Tail(passes(s.taps-1))
+	w.exit = l.exit(s, width)
 	for k := range s.taps {
 		w.narrow[k] = l.law.Mass(enters(k), passes(k))
 		if k+1 < s.taps {
@@ -102,6 +146,18 @@ func (l *lattice) weights(s shape, width int) *weights {
 		}
 	}
 	return w
+}
+
+// sharedWeights cuts a shape's weights from those of a shape that has the same
+// side but for whole cells, and every tap that such a side can have.
+func (l *lattice) sharedWeights(s shape, width int, known map[shape]*weights) *weights {
+	room := int(min(l.reach, float64(2*l.Cells))) + 3 // no side lies further from a cell that it reads
+	first := room - floorDiv(s.lo, l.steps)
+	whole := shape{s.lo + first*l.steps, s.hi + first*l.steps, 2*room + 1}
+	if known[whole] == nil {
+		known[whole] = l.weights(whole, width)
+	}
+	return known[whole].cut(first, s.taps, l.exit(s, width))
 }
 
 // certain returns the window that takes the largest of some cells.
