@@ -136,6 +136,7 @@ func (v *verifier) checkMemory() error {
 		rows = v.data.Len()
 	}
 	need := budget.Memory(v.problem, g, func(int) []int { return nil }, rows) // no table of image boxes is kept
+	need += check.Memory(g)
 	if v.opts.Regressor != nil {
 		need += int64(g.Cells) * int64(g.ControlCells) * int64(len(g.States)) * regress.BytesPerPair
 	}

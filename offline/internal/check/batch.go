@@ -20,7 +20,8 @@ type checker struct {
 	axes []axis
 	nest *nest
 
-	pairs        []pair
+	collected    []pair
+	pairs        []pair   // the part of them in hand
 	columns      []column // by state
 	order, spare []int32  // indexes into pairs
 }
@@ -30,7 +31,8 @@ type column struct {
 	layout  image.Layout
 	entries []int // by pair, into the three below
 	lo, hi  []float64
-	rounded []int32 // into spreads; -1 where no pair has the entry
+	rounded []int32 // into sides and spreads; -1 where no pair has the entry
+	sides   []problem.Interval
 	spreads []*spread
 }
 
@@ -47,19 +49,58 @@ func (c *checker) limit(p pair) float64 { return c.Values[p.cell] + c.Beta }
 // batch checks the pairs of the cells from first up to end.
 func (c *checker) batch(ctx context.Context, first, end int) (Tally, error) {
 	tally := Tally{Trivial: c.collect(first, end)}
-	if len(c.pairs) == 0 {
-		return tally, nil
-	}
-	for d := range c.columns {
-		if err := c.fill(d); err != nil {
+	size := len(c.collected)
+	for rest := c.collected; len(rest) > 0; {
+		c.pairs = rest[:min(size, len(rest))]
+		if fits, err := c.load(); err != nil {
+			return tally, err
+		} else if !fits {
+			size = (len(c.pairs) + 1) / 2
+			continue
+		}
+		if err := c.decide(ctx, &tally); err != nil {
 			return tally, err
 		}
+		rest = rest[len(c.pairs):]
 	}
+	return tally, nil
+}
+
+// load fills the columns for the pairs in hand, unless they are several and
+// would take too much memory.
+func (c *checker) load() (fits bool, err error) {
+	pieces := 0
+	for d := range c.columns {
+		first, size := c.locate(d)
+		if size > batchEntries {
+			return false, nil
+		}
+		if err := c.fill(d, first, size); err != nil {
+			return false, err
+		}
+		pieces += len(c.columns[d].sides) * 2 * c.axes[d].crossings()
+		if pieces > batchPieces && len(c.pairs) > 1 {
+			return false, nil
+		}
+	}
+	for d := range c.columns {
+		col := &c.columns[d]
+		clear(col.spreads)
+		col.spreads = col.spreads[:0]
+		for _, side := range col.sides {
+			col.spreads = append(col.spreads, c.axes[d].spread(side))
+		}
+	}
+	return true, nil
+}
+
+// decide checks the pairs in hand, and counts those that pass.
+func (c *checker) decide(ctx context.Context, tally *Tally) error {
 	c.group()
 	var left []int32
 	for k, i := range c.order {
 		if k%1024 == 0 && ctx.Err() != nil {
-			return tally, ctx.Err()
+			return ctx.Err()
 		}
 		for d := range c.columns {
 			col := &c.columns[d]
@@ -75,22 +116,22 @@ func (c *checker) batch(ctx context.Context, first, end int) (Tally, error) {
 	box := make(problem.Box, len(c.axes))
 	for _, i := range left {
 		if err := ctx.Err(); err != nil {
-			return tally, err
+			return err
 		}
 		for d := range box {
 			box[d] = c.side(d, c.columns[d].entries[i])
 		}
-		if err := c.settle(ctx, c.pairs[i], box, &tally); err != nil {
-			return tally, err
+		if err := c.settle(ctx, c.pairs[i], box, tally); err != nil {
+			return err
 		}
 	}
-	return tally, nil
+	return nil
 }
 
 // collect lists, in order, the pairs that the shield can output in some cells.
 // It leaves out, and counts, those whose limit no expectation can exceed.
 func (c *checker) collect(first, end int) (trivial int64) {
-	c.pairs = c.pairs[:0]
+	c.collected = c.collected[:0]
 	var controls []int32
 	for cell := first; cell < end; cell++ {
 		if cell == first || c.Shield.Cells[cell] != c.Shield.Cells[cell-1] {
@@ -108,7 +149,7 @@ func (c *checker) collect(first, end int) (trivial int64) {
 			trivial += int64(len(controls))
 		default:
 			for _, control := range controls {
-				c.pairs = append(c.pairs, pair{int32(cell), control})
+				c.collected = append(c.collected, pair{int32(cell), control})
 			}
 		}
 	}
@@ -126,8 +167,9 @@ func (c *checker) appendCells(cells []int32, box artifact.Box, d, prefix int) []
 	return cells
 }
 
-// fill fetches side d of the pairs' image boxes, and rounds it.
-func (c *checker) fill(d int) error {
+// locate finds the pairs' entries in the image table of state d, and returns the
+// stretch of the table that holds them.
+func (c *checker) locate(d int) (first, size int) {
 	col := &c.columns[d]
 	col.entries = resize(col.entries, len(c.pairs))
 	position, base := make([]int, len(c.axes)), 0
@@ -138,8 +180,13 @@ func (c *checker) fill(d int) error {
 		}
 		col.entries[i] = base + col.layout.Controls[p.control]
 	}
-	first := slices.Min(col.entries)
-	size := slices.Max(col.entries) - first + 1
+	first = slices.Min(col.entries)
+	return first, slices.Max(col.entries) - first + 1
+}
+
+// fill fetches that stretch, and rounds the pairs' sides.
+func (c *checker) fill(d, first, size int) error {
+	col := &c.columns[d]
 	col.lo, col.hi, col.rounded = resize(col.lo, size), resize(col.hi, size), resize(col.rounded, size)
 	if err := c.Images.Fill(d, first, col.lo, col.hi); err != nil {
 		return err
@@ -147,7 +194,7 @@ func (c *checker) fill(d int) error {
 	for e := range col.rounded {
 		col.rounded[e] = -1
 	}
-	col.spreads = col.spreads[:0]
+	col.sides = col.sides[:0]
 	known := map[[2]uint64]int32{}
 	for i := range col.entries {
 		col.entries[i] -= first
@@ -163,9 +210,9 @@ func (c *checker) fill(d int) error {
 		key := [2]uint64{math.Float64bits(side.Lo), math.Float64bits(side.Hi)}
 		index, ok := known[key]
 		if !ok {
-			index = int32(len(col.spreads))
+			index = int32(len(col.sides))
 			known[key] = index
-			col.spreads = append(col.spreads, c.axes[d].spread(side))
+			col.sides = append(col.sides, side)
 		}
 		col.rounded[e] = index
 	}

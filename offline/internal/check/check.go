@@ -33,10 +33,12 @@ const (
 	// accounts for itself, such as that of b + beta.
 	margin = 1e-12
 
-	// A worker holds about batchPairs pairs at a time, or fewer where their
-	// noise would spread them over more than batchCells cells in all.
-	batchPairs = 1 << 18
-	batchCells = 1 << 22
+	// A worker holds about batchPairs pairs at a time. It takes them in parts
+	// where they span more than batchEntries entries of an image table, or where
+	// their spreads would have more than batchPieces pieces in all.
+	batchPairs   = 1 << 18
+	batchEntries = 1 << 19
+	batchPieces  = 1 << 19
 )
 
 // A Claim is a barrier and the shield that it is said to certify.
@@ -110,12 +112,8 @@ func Inequality(ctx context.Context, c *Claim) (Tally, error) {
 		total   Tally
 		done    int
 	)
-	pairs := batchPairs
-	for _, a := range axes {
-		pairs = min(pairs, batchCells/a.crossings())
-	}
 	// Even a small grid is cut into enough batches to occupy several cores.
-	cells := max(1, min(pairs/g.ControlCells, g.Cells/8))
+	cells := max(1, min(batchPairs/g.ControlCells, g.Cells/8))
 	err := work.For(ctx, g.Cells, cells, func(worker, first, end int) error {
 		if workers[worker] == nil {
 			workers[worker] = newChecker(c, axes)
@@ -129,6 +127,20 @@ func Inequality(ctx context.Context, c *Claim) (Tally, error) {
 		return err
 	})
 	return total, err
+}
+
+// Memory estimates the bytes that Inequality holds on a grid, whatever the noise.
+func Memory(g *grid.Grid) int64 {
+	const perPair, perSide, perEntry, perPiece, perResult = 20, 8, 20, 32, 16
+	pairs, states := int64(min(g.Pairs(), batchPairs)), int64(len(g.States))
+	entries := int64(min(g.Pairs(), batchEntries))
+	bytes := pairs*(perPair+states*perSide) + states*entries*perEntry + min(pairs*states*2*maxWindow, batchPieces)*perPiece
+	results := g.Cells
+	for _, a := range g.States {
+		results /= a.Cells
+		bytes += int64(results) * perResult
+	}
+	return int64(work.Workers()) * bytes
 }
 
 // passes reports whether a computed bound on the expectation is within the limit.

@@ -206,6 +206,29 @@ func TestTheFirstFailureIsReported(t *testing.T) {
 	}
 }
 
+// One cell's sides here would have five times the pieces that a worker may hold.
+func TestWideNoiseIsCheckedInParts(t *testing.T) {
+	x := problem.State{Axis: artifact.Axis{Name: "x", Max: 1, Cells: 500}, Noise: &problem.Noise{Bound: 0.25}}
+	c, source := newClaim([]problem.State{x}, []int{5000}, problem.Box{{Lo: 0.5, Hi: 0.5}})
+	for control := range 5000 {
+		m := 0.3 + 0.4*float64(control)/5000
+		source.byPair[control] = problem.Box{{Lo: m, Hi: m}}
+	}
+	c.Steps = []int{60}
+	worker := newChecker(c, c.axes())
+	if tally, err := worker.batch(t.Context(), 0, 1); err != nil || tally.Total() != 5000 {
+		t.Fatalf("%+v, %v", tally, err)
+	}
+	if held := cap(worker.columns[0].spreads) * len(worker.columns[0].spreads[0].pieces); held > 2*batchPieces {
+		t.Errorf("room for %d pieces was held at once", held)
+	}
+	source.byPair[4999] = problem.Box{{Lo: 0.8, Hi: 0.8}}
+	_, err := worker.batch(t.Context(), 0, 1)
+	if f, ok := errors.AsType[*Failure](err); !ok || f.Control != 4999 {
+		t.Errorf("with the last pair unsafe: %v", err)
+	}
+}
+
 func TestASideThatIsNoIntervalIsAnError(t *testing.T) {
 	for _, hi := range []float64{math.NaN(), 0.4} {
 		c, _ := line(problem.Noise{SD: 0.01}, false, 0.5, hi)
