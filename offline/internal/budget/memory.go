@@ -39,6 +39,7 @@ func Memory(p *problem.Problem, g *grid.Grid, depends func(state int) []int, row
 		}
 		task.Noise = append(task.Noise, law)
 	}
+	bytes += expect.UnrolledBytes(task)
 	batch := int64(min(g.Pairs(), expect.BatchSize(task)))
 	bytes += int64(work.Workers()) * batch * (perBound + 8*int64(len(g.States)))
 	return bytes + bytes/5 // garbage between collections

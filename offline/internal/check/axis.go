@@ -12,7 +12,7 @@ const (
 	defaultSteps = 16
 
 	// maxWindow is the most cells that noise is followed round a periodic axis.
-	// The solver follows it for up to two turns, and cuts its tails sooner.
+	// The solver follows it half as far, and cuts its tails sooner.
 	maxWindow = 4 * artifact.MaxAxisCells
 )
 

@@ -174,6 +174,45 @@ func TestWideNoiseTakesLittleMemory(t *testing.T) {
 	}
 }
 
+func TestNoiseOfSeveralTurnsIsFollowed(t *testing.T) {
+	r := rand.New(rand.NewPCG(6, 0))
+	for _, law := range []noise.Law{{SD: 0.12}, {SD: 0.3}, {SD: 1}, {Bound: 0.7}, {Bound: 3.3}} {
+		for axis, cells := range [][]int{{9, 5}, {2, 12}} {
+			task := wideNoise(r, law, cells, axis)
+			g, sides := task.Grid, task.Images.(tasktest.Boxes).Sides
+			g.States[axis].Periodic = true
+			for pair, side := range sides[axis] {
+				sides[axis][pair].Hi = side.Lo
+			}
+			b := randomBarrier(r, g.Cells)
+			for pair, q := range sweepAll(t, newTable(t, task, 1).NewSweeper(), b) {
+				truth := exact(g.States, task.Noise, b, []float64{sides[0][pair].Lo, sides[1][pair].Lo})
+				if q < truth || q > 1.05*truth+1e-9 {
+					t.Fatalf("%v on axis %d: pair %d has the bound %v, and the expectation %v", law, axis, pair, q, truth)
+				}
+			}
+		}
+	}
+}
+
+func TestUnrolledBytesAreNearWhatASweepLaysOut(t *testing.T) {
+	task := tasktest.Known(t, `
+states:
+  - {name: a, range: [0, 6], cells: 6, noise: 0.5, periodic: true}
+  - {name: b, range: [0, 6], cells: 6, noise: 0.1, periodic: true}
+  - {name: c, range: [0, 6], cells: 6, noise: 3, periodic: true}
+  - {name: d, range: [0, 6], cells: 6, noise: 0.5, periodic: true}
+controls: [{name: u, values: [0.3]}]
+horizon: 10
+risk: 1e-3
+dynamics: {a: a + u, b: b + u, c: c + u, d: d + u}`)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	laid := 8 * int64(len(newTable(t, task, 1).NewSweeper().unroll(make([]float64, task.Grid.Cells))))
+	if estimate := UnrolledBytes(task); estimate < laid*3/4 || estimate > 2*laid {
+		t.Errorf("estimated %d bytes, and laid out %d", estimate, laid)
+	}
+}
+
 // With b = 0, only leaving counts, and its chance has a closed form.
 func TestExitChanceIsTightInTheFarTail(t *testing.T) {
 	const sd = 0.02

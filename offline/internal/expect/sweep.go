@@ -51,6 +51,27 @@ func BatchSize(task barrier.Task) int {
 	return 1 << 14
 }
 
+// UnrolledBytes estimates the memory of the barrier as a sweep lays it out, with
+// rows repeated along periodic axes. The task needs no images.
+func UnrolledBytes(task barrier.Task) int64 {
+	const side = 3 // a guess at the cells that an image box touches
+	values, first := 1.0, 0.0
+	for d, a := range task.Grid.States {
+		extent := float64(a.Cells)
+		if l := newLattice(a, task.Noise[d], 1, cut(task)); a.Periodic && a.Cells > 1 {
+			extent += l.taps() + side - 2
+		}
+		if values *= extent; d == 0 {
+			first = extent
+		}
+	}
+	bytes := float64(work.Workers()) * 8 * values / first // with the first axis summed out
+	if values > float64(task.Grid.Cells) {
+		bytes += 8 * values
+	}
+	return int64(bytes)
+}
+
 // Slab returns how many cells a sweep needs to run at full speed. It does not
 // depend on the processors.
 func (s *Sweeper) Slab() int { return min(s.grid.Cells, max(2*s.size, s.grid.Cells/8)) }
@@ -100,7 +121,7 @@ func (s *Sweeper) unroll(b []float64) []float64 {
 			s.unrolled = append(s.unrolled, s.unrolled[start:start+min(extra, a.Cells)*a.stride]...)
 		}
 	}
-	s.unrolled = s.unrolled[:0]
+	s.unrolled = slices.Grow(s.unrolled[:0], s.axes[0].extent*s.axes[0].stride+overrun)
 	lay(0, b)
 	s.unrolled = append(s.unrolled, make([]float64, overrun)...)
 	return s.unrolled

@@ -3,6 +3,7 @@ package expect
 import (
 	"math"
 
+	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 )
 
@@ -36,6 +37,25 @@ func newWeights(taps, width int) *weights {
 	padded := (taps + lanes - 1) / lanes * lanes
 	both := make([]float64, 2*padded)
 	return &weights{taps: taps, width: width, narrow: both[:padded], wide: both[padded:]}
+}
+
+// maxReach is the furthest, in cells, that noise is followed round a periodic
+// axis. Wider noise is taken to land wherever the barrier is highest.
+const maxReach = artifact.MaxAxisCells
+
+// fold adds up the taps that lie whole turns apart, as they read the same cells.
+// One tap more than a turn is left, for the last wide weight to read.
+func (w *weights) fold(turn int) *weights {
+	if w.taps <= turn+1 {
+		return w
+	}
+	folded := newWeights(turn+1, w.width)
+	folded.exit = w.exit
+	for k := range w.taps {
+		folded.narrow[k%turn] += w.narrow[k]
+		folded.wide[k%turn] += w.wide[k]
+	}
+	return folded
 }
 
 // Above longTaps taps, the windows that an end of the range cuts short share the
@@ -81,7 +101,7 @@ func (l *lattice) weigh(sides []span) ([]window, int) {
 func (l *lattice) window(lo, hi int, known map[shape]*weights) window {
 	cells := float64(l.Cells)
 	switch turn := l.Cells * l.steps; {
-	case l.Periodic && (hi-lo >= turn || l.reach > cells):
+	case l.Periodic && (hi-lo >= turn || l.reach > maxReach):
 		return certain(0, l.Cells, known)
 	case !l.Periodic && (lo < -turn || hi > 2*turn):
 		return lost
@@ -103,13 +123,15 @@ func (l *lattice) window(lo, hi int, known map[shape]*weights) window {
 	key := shape{lo - start*l.steps, hi - start*l.steps, int(last-first) + 1}
 	switch {
 	case known[key] != nil:
-	case l.Periodic || key.taps <= longTaps:
-		known[key] = l.weights(key, int(width))
-	default:
+	case l.Periodic:
+		known[key] = l.weights(key, int(width)).fold(l.Cells)
+	case key.taps > longTaps:
 		known[key] = l.sharedWeights(key, int(width), known)
+	default:
+		known[key] = l.weights(key, int(width))
 	}
 	start -= l.Cells * floorDiv(start, l.Cells)
-	return window{int32(start), int32(start + key.taps + int(width) - 1), known[key]}
+	return window{int32(start), int32(start + known[key].taps + int(width) - 1), known[key]}
 }
 
 // widen returns a side in cells, widened by the margin and by the padding, as

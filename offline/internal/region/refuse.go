@@ -11,10 +11,13 @@ import (
 
 // refuse says what a failed attempt could not certify, and at what risk it can be.
 func (s *solver) refuse(ctx context.Context, failed *attempt) error {
-	refusal := &barrier.Infeasible{Best: 1, Reason: fmt.Sprintf("no cell is safe for %d steps at a risk of %g", s.Horizon, s.Risk)}
+	asked := fmt.Sprintf("for %d steps at a risk of %g", s.Horizon, s.Risk)
+	if s.Horizon == 1 {
+		asked = fmt.Sprintf("for 1 step at a risk of %g", s.Risk)
+	}
+	refusal := &barrier.Infeasible{Best: 1, Reason: "no cell is safe " + asked}
 	if len(s.Grid.Initial) > 0 {
-		refusal.Reason = fmt.Sprintf("the initial cell (%s) is not safe for %d steps at a risk of %g",
-			grid.Describe(s.Grid.States, failed.hardest(s.Grid)), s.Horizon, s.Risk)
+		refusal.Reason = fmt.Sprintf("the initial cell (%s) is not safe %s", grid.Describe(s.Grid.States, failed.hardest(s.Grid)), asked)
 	}
 	if !s.noiseless() {
 		var err error
