@@ -24,7 +24,13 @@ echo 'round  rows  certified cells  permitted volume  violations'
 round=0
 while :; do
 	shield=$folder/round-$round.shield
-	compiled=$("$program" compile "$problem" -o "$shield" --json)
+	# The logs have gaps on purpose, so show only errors and findings that undermine.
+	messages=$folder/round-$round.txt
+	compiled=$("$program" compile "$problem" -o "$shield" --json 2>"$messages") || {
+		cat "$messages" >&2
+		exit 1
+	}
+	sed -n '/undermines the guarantee/,/^$/p' "$messages" >&2
 	volume=$(field permitted_volume "$compiled")
 	first=${first:-$volume}
 	row=$(printf '%5d %5d %16d %16s%%' $round $rows "$(field certified_cells "$compiled")" \

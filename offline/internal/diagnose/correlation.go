@@ -94,12 +94,16 @@ func crossCorrelations(states []*residuals) (findings []artifact.Finding) {
 			if !p.correlated(math.Sqrt(a.leverage*b.leverage), alpha) {
 				continue
 			}
+			sign := "-"
+			if p.ab < 0 {
+				sign = "+"
+			}
 			findings = append(findings, artifact.Finding{
 				Check: "cross_correlation", Undermines: true,
 				Message: fmt.Sprintf("the residuals of %s and %s have correlation %.2f, over %d steps", a.name, b.name, p.correlation(), p.n),
 				Threat:  "the risk assumes that each state has noise of its own; noise that moves two together reaches a slanted edge of the certified cells more often",
-				Advice: fmt.Sprintf("make the disturbance that they share a state, or log %s %+.3g*%s in place of %s, which takes out the shared part",
-					b.name, -p.correlation()*b.level/a.level, a.name, b.name),
+				Advice: fmt.Sprintf("make the disturbance that they share a state, or log %s %s %.3g*%s in place of %s, which takes out the shared part",
+					b.name, sign, math.Abs(p.correlation())*b.level/a.level, a.name, b.name),
 			})
 		}
 	}

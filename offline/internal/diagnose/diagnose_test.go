@@ -33,7 +33,7 @@ func TestEachCheckFiresAloneOnALogMadeToBreakIt(t *testing.T) {
 		"shared noise": {rig{noise: func(r *rand.Rand, _ [3]float64) [2]float64 {
 			w := 0.05 * r.NormFloat64()
 			return [2]float64{w, -0.6*w + 0.04*r.NormFloat64()}
-		}}, "cross_correlation", "log y +0.5"},
+		}}, "cross_correlation", "log y + 0.5"},
 		"Laplace noise": {rig{rows: 2000, noise: onX(func(r *rand.Rand, _ [3]float64) float64 {
 			return 0.035 * (r.ExpFloat64() - r.ExpFloat64())
 		})}, "heavy_tails:x", "a.csv:"},
