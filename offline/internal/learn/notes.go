@@ -3,6 +3,7 @@ package learn
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -28,7 +29,25 @@ func (m *Model) Notes() []string {
 				"check the stated noise, narrow the ranges, or give dynamics for what is known", name, g.basis.rank))
 		}
 	}
+	if gapped := m.gapped(); gapped != nil {
+		notes = append(notes, fmt.Sprintf("the logs leave a gap in the range of %s, so the estimated kernel allows for a bend there, "+
+			"which widens the error bound; log there, narrow the range, or state the kernel", strings.Join(gapped, " and of ")))
+	}
 	return notes
+}
+
+// gapped names the inputs whose gaps keep some state's kernel at a limit.
+func (m *Model) gapped() (names []string) {
+	for d, a := range m.sample.axes {
+		if slices.ContainsFunc(m.states, func(g *process) bool {
+			t, amplitude, length := g.target, g.params.Amplitude, g.params.Lengthscales[d]
+			return t.cautions[d] > 0 && (amplitude.Estimated && amplitude.Value < 1.01*t.leastAmplitude ||
+				length.Estimated && length.Value > 0.99*t.searchRange(lengthsAt+d).most)
+		}) {
+			names = append(names, a.Name)
+		}
+	}
+	return names
 }
 
 // Contradiction says where the logs themselves lie outside a state's error

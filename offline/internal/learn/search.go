@@ -8,6 +8,9 @@ import (
 	"gonum.org/v1/gonum/optimize"
 )
 
+// longest is the length scale of an input that makes no difference.
+const longest = 300
+
 // searchRows returns how many rows the hyperparameters are fitted on.
 func searchRows(inputs int) int { return max(400, 256+32*inputs) }
 
@@ -26,7 +29,7 @@ func (t *target) searchRange(i int) searchRange {
 	unit := max(half, t.spread)
 	switch i {
 	case amplitudeAt:
-		return searchRange{t.leastScale(), 20 * unit, 0.2 * unit, 2, 2}
+		return searchRange{max(t.leastScale(), t.leastAmplitude), 20 * unit, 0.2 * unit, 2, 2}
 	case linearAt:
 		// A log that rests at one point must not pass for a flat function.
 		return searchRange{t.leastScale(), 50 * unit, 0.5 * unit, 0.7, 2}
@@ -36,7 +39,9 @@ func (t *target) searchRange(i int) searchRange {
 	// With many inputs, some short length scales fit the noise by chance, and
 	// then no affordable rank follows the kernel. So short ones must earn their
 	// place, and the usual one grows as the distances between rows do.
-	return searchRange{0.03, 300, 1.5 * math.Sqrt(max(float64(len(t.z))/3, 1)), 0.6, 2}
+	apart := math.Sqrt(max(float64(len(t.z))/3, 1))
+	most := min(longest, apart/t.cautions[i-lengthsAt])
+	return searchRange{0.03, most, min(1.5*apart, most), 0.6, 2}
 }
 
 // A search looks for the most probable values of the open hyperparameters.

@@ -3,6 +3,7 @@ package learn
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/formula"
@@ -143,6 +144,10 @@ type target struct {
 	y      []float64 // [row]: the successor less the prior mean
 	blur   float64   // bounds the Euclidean norm of the prior mean's rounding in y
 	spread float64   // the root mean square of y
+
+	// These limit an estimated kernel where the rows leave gaps.
+	cautions       []float64 // [input]; see [sample.caution]
+	leastAmplitude float64
 }
 
 func newTarget(p *problem.Problem, state int, s *sample, data *logs.Transitions) (*target, error) {
@@ -152,7 +157,7 @@ func newTarget(p *problem.Problem, state int, s *sample, data *logs.Transitions)
 	}
 	t := &target{sample: s, axis: p.States[state].Axis, prior: prior}
 	x, box := make([]float64, len(s.axes)), new(formula.Box)
-	defined := make([]int, 0, len(s.steps))
+	defined, moves := make([]int, 0, len(s.steps)), 0.0
 	for row, step := range s.steps {
 		for d, a := range s.axes {
 			x[d] = wrapped(a, data.Inputs[d][step])
@@ -172,6 +177,11 @@ func newTarget(p *problem.Problem, state int, s *sample, data *logs.Transitions)
 		defined, t.y = append(defined, row), append(t.y, y)
 		t.blur += radius * radius
 		t.spread += y * y
+		move := data.Next[state][step] - x[state]
+		if t.axis.Periodic {
+			move = math.Remainder(move, t.axis.Max-t.axis.Min)
+		}
+		moves += move * move
 	}
 	if len(defined) == 0 {
 		return nil, fmt.Errorf("its dynamics are undefined at all %d transitions; correct the formula", len(s.steps))
@@ -180,6 +190,10 @@ func newTarget(p *problem.Problem, state int, s *sample, data *logs.Transitions)
 		t.sample = s.only(defined)
 	}
 	t.blur, t.spread = math.Sqrt(t.blur), math.Sqrt(t.spread/float64(len(t.y)))
+	for d := range t.axes {
+		t.cautions = append(t.cautions, t.caution(d))
+	}
+	t.leastAmplitude = slices.Max(t.cautions) * t.unseenBend(math.Sqrt(moves/float64(len(t.y))))
 	return t, nil
 }
 
