@@ -40,7 +40,7 @@ learn: {states: {x: {amplitude: 0.05, linear: 1, lengthscales: {x: 0.3, u: 1}, n
 		{cause: "noise", yaml: line(40, 0.4, "dynamics: {x: x + u}"), says: "x: Gaussian, sd 0.4"},
 		{cause: "authority", yaml: line(40, 0.02, "dynamics: {x: x + u + 0.6}"), says: "widen the controls' ranges"},
 		{cause: "method", yaml: line(20, 0.02, "dynamics: {x: 1.8*x + u}\nmethod: paper\ninitial: {x: [0.01, 0.02]}"), says: "use method: region"},
-		{cause: "data", yaml: line(40, 0.02, wary), log: leftHalf, says: "only 0 of the 200 transitions have x in [0, 1]"},
+		{cause: "data", yaml: line(40, 0.02, wary), log: leftHalf, says: "0 of the 200 transitions have x in [0, 1]"},
 	} {
 		t.Run(c.cause, func(t *testing.T) {
 			opts := offline.Options{Effort: 0.1}
