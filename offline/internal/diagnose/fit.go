@@ -72,3 +72,14 @@ func pick(data *logs.Transitions, n, span int) *logs.Transitions {
 	}
 	return few
 }
+
+// mostlySharp reports whether the model's deviation is below the noise's at most steps.
+func (f fit) mostlySharp() bool {
+	sharp := 0
+	for _, sd := range f.sd {
+		if sd <= f.scale {
+			sharp++
+		}
+	}
+	return 2*sharp > len(f.sd)
+}

@@ -24,7 +24,8 @@ const (
 	trialAlpha = 10 * share
 
 	mostTrialSteps = 2000 // enough to see the least correlation that counts
-	mostFits       = 3    // by the learner
+	mostFits       = 6    // by the learner
+	enoughPasses   = 3    // with the controls held, to end the screening
 )
 
 // A trial is the logs cut into longer steps.
@@ -53,7 +54,10 @@ func (e evidence) adviseStride(ctx context.Context, spikes []spike) string {
 	}
 	longest := trials[len(trials)-1].data
 	slices.SortStableFunc(trials, func(a, b trial) int { return cmp.Compare(a.rank(), b.rank()) })
-	for _, t := range trials[:min(len(trials), mostFits)] {
+	for i, t := range trials[:min(len(trials), mostFits)] {
+		if !t.passes && i >= mostFits/2 {
+			break
+		}
 		learned, err := learnQuietly(ctx, e.restated(t), t.data)
 		if err == nil && t.judge(e.problem, credible(learned, t.polynomials), spikes) && t.judge(e.problem, credible(t.polynomials, learned), spikes) {
 			return t.advice(e.problem)
@@ -66,7 +70,7 @@ func (e evidence) adviseStride(ctx context.Context, spikes []spike) string {
 func (e evidence) screen(ctx context.Context, spikes []spike) (trials []trial) {
 	good := 0
 	for _, factor := range factors {
-		if good == mostFits || e.data.Len() < factor*fewestTrialSteps {
+		if good == enoughPasses || e.data.Len() < factor*fewestTrialSteps {
 			break
 		}
 		data, err := e.data.Longer(ctx, factor)
@@ -85,7 +89,8 @@ func (e evidence) screen(ctx context.Context, spikes []spike) (trials []trial) {
 	return trials
 }
 
-// credible returns the fits, with the rival's in place of any that misses by far more.
+// credible returns the fits, with the rival's in place of any that misses by far
+// more, or is too unsure at most steps to show their noise.
 func credible(fits, rivals []fit) []fit {
 	const farMore = 1.25
 	chosen := slices.Clone(fits)
@@ -96,7 +101,7 @@ func credible(fits, rivals []fit) []fit {
 				excess += more
 			}
 		}
-		if excess > 0 {
+		if rival.mostlySharp() && (excess > 0 || !fits[d].mostlySharp()) {
 			chosen[d] = rival
 		}
 	}
