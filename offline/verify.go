@@ -135,8 +135,7 @@ func (v *verifier) checkMemory() error {
 	if v.data != nil {
 		rows = v.data.Len()
 	}
-	need := budget.Memory(v.problem, g, func(int) []int { return nil }, rows) // no table of image boxes is kept
-	need += check.Memory(g)
+	need := budget.Verifying(g, rows)
 	if v.opts.Regressor != nil {
 		need += int64(g.Cells) * int64(g.ControlCells) * int64(len(g.States)) * regress.BytesPerPair
 	}

@@ -203,6 +203,23 @@ func TestWhatStopsVerifyIsNoRejection(t *testing.T) {
 	}
 }
 
+func TestVerifyCountsWideNoiseInItsMemory(t *testing.T) {
+	p := tasktest.Problem(t, `
+states: [{name: x, range: [-1, 1], cells: 1000, noise: 0.1}]
+controls: [{name: u, range: [-0.01, 0.01], cells: 2}]
+horizon: 100
+risk: 1e-4
+dynamics: {x: 0.5*x + u}`)
+	result, err := offline.Compile(t.Context(), p, offline.Options{Effort: 0.02})
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, err = offline.Verify(t.Context(), p, result.Shield, result.Certificate, offline.Options{MemoryLimit: 25e6})
+	if err == nil || !strings.Contains(err.Error(), "needs about") {
+		t.Errorf("with room for little more than the program: %v", err)
+	}
+}
+
 func TestBarrierComesFromTheShieldsOwnCertificate(t *testing.T) {
 	result := compileAndVerify(t, tasktest.Problem(t, drifter("0.03", "dynamics: "+drift)), offline.Options{})
 	values, err := offline.Barrier(result.Shield, result.Certificate, offline.Options{})

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/parapet-shield/parapet/offline/internal/barrier"
+	"github.com/parapet-shield/parapet/offline/internal/check"
 	"github.com/parapet-shield/parapet/offline/internal/expect"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/image"
@@ -19,17 +20,8 @@ import (
 // Memory estimates the peak bytes of a compilation. Depends lists the inputs of
 // each state's image table; rows counts the transitions to learn from.
 func Memory(p *problem.Problem, g *grid.Grid, depends func(state int) []int, rows int) int64 {
-	const (
-		program  = 16 << 20
-		learner  = 48 << 20
-		perRow   = 512 // the logs, and the residuals
-		perCell  = 32  // barriers, policies, work lists, distances, rules
-		perBound = 20  // a pair in a batch, besides its sides
-	)
-	bytes := program + int64(g.Cells)*(perCell+2*int64((g.ControlCells+7)/8))
-	if rows > 0 {
-		bytes += learner + int64(rows)*perRow
-	}
+	const perBound = 20 // a pair in a batch, besides its sides
+	bytes := common(g, rows) + int64(g.Cells)*2*int64((g.ControlCells+7)/8)
 	task := barrier.Task{Grid: g, Horizon: p.Horizon, Risk: p.Risk}
 	for d, s := range p.States {
 		bytes += 4 * int64(image.NewLayout(g, depends(d)).Entries)
@@ -43,6 +35,24 @@ func Memory(p *problem.Problem, g *grid.Grid, depends func(state int) []int, row
 	batch := int64(min(g.Pairs(), expect.BatchSize(task)))
 	bytes += int64(work.Workers()) * batch * (perBound + 8*int64(len(g.States)))
 	return bytes + bytes/5 // garbage between collections
+}
+
+// Verifying estimates the peak bytes of a verification.
+func Verifying(g *grid.Grid, rows int) int64 { return common(g, rows) + check.Memory(g) }
+
+// common returns the bytes that compiling and verifying both take.
+func common(g *grid.Grid, rows int) int64 {
+	const (
+		program = 16 << 20
+		learner = 48 << 20
+		perRow  = 512 // the logs, and the residuals
+		perCell = 32  // barriers, policies, work lists, distances, rules
+	)
+	bytes := program + int64(g.Cells)*perCell
+	if rows > 0 {
+		bytes += learner + int64(rows)*perRow
+	}
+	return bytes
 }
 
 // Machine returns the memory of the machine or container, where the system

@@ -112,9 +112,7 @@ func Inequality(ctx context.Context, c *Claim) (Tally, error) {
 		total   Tally
 		done    int
 	)
-	// Even a small grid is cut into enough batches to occupy several cores.
-	cells := max(1, min(batchPairs/g.ControlCells, g.Cells/8))
-	err := work.For(ctx, g.Cells, cells, func(worker, first, end int) error {
+	err := work.For(ctx, g.Cells, batchCells(g), func(worker, first, end int) error {
 		if workers[worker] == nil {
 			workers[worker] = newChecker(c, axes)
 		}
@@ -129,12 +127,16 @@ func Inequality(ctx context.Context, c *Claim) (Tally, error) {
 	return total, err
 }
 
+// batchCells returns the cells of a batch. Even a small grid is cut into enough
+// batches to occupy several cores.
+func batchCells(g *grid.Grid) int { return max(1, min(batchPairs/g.ControlCells, g.Cells/8)) }
+
 // Memory estimates the bytes that Inequality holds on a grid, whatever the noise.
 func Memory(g *grid.Grid) int64 {
-	const perPair, perSide, perEntry, perPiece, perResult = 20, 8, 20, 32, 16
-	pairs, states := int64(min(g.Pairs(), batchPairs)), int64(len(g.States))
-	entries := int64(min(g.Pairs(), batchEntries))
-	bytes := pairs*(perPair+states*perSide) + states*entries*perEntry + min(pairs*states*2*maxWindow, batchPieces)*perPiece
+	const perPair, perSide, perPiece, perResult = 20, 28, 16, 16
+	pairs := int64(batchCells(g) * g.ControlCells)
+	bytes := pairs * (perPair + perSide*int64(len(g.States)))
+	bytes += 2 * batchPieces * perPiece // each part leaves the last one's as garbage
 	results := g.Cells
 	for _, a := range g.States {
 		results /= a.Cells
