@@ -16,7 +16,7 @@ import (
 // caution returns a number from 0 to 1 that grows with the largest gap in the
 // range of an input.
 func (s *sample) caution(input int) float64 {
-	const small, large = 0.15, 0.35 // gaps, in half ranges
+	const small, large = 0.15, 0.6 // gaps, in half ranges
 	a, logged := s.axes[input], slices.Sorted(slices.Values(s.z[input]))
 	wanted := a.Values
 	if wanted == nil {

@@ -43,7 +43,7 @@ plant: {x: 0.5*x + 0.1*gear + 0.1*gear*(gear - 1)*(gear - 2)}
 			if worst := missOf(t, m, p); !(worst <= 1) {
 				t.Errorf("the error is %v half widths", worst)
 			}
-			if notes := strings.Join(m.Notes(), "\n"); !strings.Contains(notes, "a gap in the range of "+c.gapped+",") {
+			if notes := strings.Join(m.Notes(), "\n"); !strings.Contains(notes, "unvisited ("+c.gapped+")") {
 				t.Errorf("the notes are %q", notes)
 			}
 			if _, err := Rebuild(t.Context(), p, data, m.Params()); err != nil {

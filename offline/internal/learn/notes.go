@@ -30,8 +30,8 @@ func (m *Model) Notes() []string {
 		}
 	}
 	if gapped := m.gapped(); gapped != nil {
-		notes = append(notes, fmt.Sprintf("the logs leave a gap in the range of %s, so the estimated kernel allows for a bend there, "+
-			"which widens the error bound; log there, narrow the range, or state the kernel", strings.Join(gapped, " and of ")))
+		notes = append(notes, fmt.Sprintf("the logs leave part of a range unvisited (%s), so the estimated kernel allows for a bend there, "+
+			"which widens the error bound; log there, narrow the range, or state the kernel", strings.Join(gapped, ", ")))
 	}
 	return notes
 }
