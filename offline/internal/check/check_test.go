@@ -229,6 +229,20 @@ func TestWideNoiseIsCheckedInParts(t *testing.T) {
 	}
 }
 
+// The paper's method leaves a verifier a relative 1e-10, less than the last bit
+// of a position far from 0 is worth.
+func TestTheChanceOfACellIsTightFarFromZero(t *testing.T) {
+	a := newAxis(artifact.Axis{Min: 3e7, Max: 3e7 + 2, Cells: 16}, problem.Noise{SD: 0.03}, 0, 1e-12)
+	lo, _ := a.edge(5)
+	_, hi := a.edge(6)
+	for _, m := range []float64{lo - 0.1, (lo + hi) / 2, hi + 0.1} {
+		want := integral(a.law, lo-m, hi-m)
+		if _, upper := a.chance(problem.Interval{Lo: m, Hi: m}, 5); upper < want || upper > want*(1+1e-11) {
+			t.Errorf("from %v: %v, want just above %v", m, upper, want)
+		}
+	}
+}
+
 func TestASideThatIsNoIntervalIsAnError(t *testing.T) {
 	for _, hi := range []float64{math.NaN(), 0.4} {
 		c, _ := line(problem.Noise{SD: 0.01}, false, 0.5, hi)

@@ -87,10 +87,11 @@ func (a *axis) chance(s problem.Interval, k int) (lower, upper float64) {
 	innerHi, outerHi := a.edge(k + 1)
 	atLo, _ := a.law.mass(up(innerLo-s.Lo), down(innerHi-s.Lo))
 	atHi, _ := a.law.mass(up(innerLo-s.Hi), down(innerHi-s.Hi))
-	// The middle is rounded, so the cell is widened by as much as it can be off.
-	middle := (outerLo + outerHi) / 2
-	nearest, off := min(max(middle, s.Lo), s.Hi), up(middle)-down(middle)
-	_, upper = a.law.mass(down(outerLo-nearest)-off, up(outerHi-nearest)+off)
+	// The cell is placed by where it starts, seen from the point: far from 0, its
+	// middle would round by too much.
+	length := up(outerHi - outerLo)
+	start := min(max(-length/2, down(outerLo-s.Hi)), up(outerLo-s.Lo))
+	_, upper = a.law.mass(start, up(start+length))
 	return min(atLo, atHi), upper
 }
 
