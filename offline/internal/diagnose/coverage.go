@@ -77,7 +77,7 @@ func gaps(e evidence) (findings []artifact.Finding) {
 			Check: "coverage",
 			Message: fmt.Sprintf("none of the %d transitions starts with %s, which is %.0f%% of the safe set times the control set",
 				e.data.Len(), strings.Join(sides, " and "), 100*volume),
-			Threat: "the model there is extrapolated: its error bound is wide, so the shield permits less, and no logged step can refute it",
+			Threat: "the model there is extrapolated, and its error bound rests on the kernel alone: a wide one permits less, and no logged step can refute a narrow one",
 			Advice: "log runs that go there, or narrow the ranges to what the logs cover",
 		}
 		if len(inputs) == 1 {
