@@ -112,7 +112,7 @@ func thin(points plotter.XYs) plotter.XYs {
 func (r *Report) histogramsFigure(inputs [][]float64) *figure {
 	f := &figure{
 		name: "histograms", size: smallSize, columns: 4,
-		caption: "Logged steps along each state and control. Far from them the error bound is wide, and the shield permits less.",
+		caption: "Logged steps along each state and control. Far from them the model is extrapolated, and its error bound rests on the kernel alone.",
 	}
 	for d, a := range r.config.Problem.Inputs() {
 		p := newPanel(heading{}, a, artifact.Axis{Name: "steps"})

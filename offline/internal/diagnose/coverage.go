@@ -74,11 +74,15 @@ func gaps(e evidence) (findings []artifact.Finding) {
 			sides = append(sides, binSpan(v.axes[d], b.lo[k], b.hi[k]))
 		}
 		f := artifact.Finding{
-			Check: "coverage",
+			Check: "coverage", Undermines: e.guessesBeyondLogs(),
 			Message: fmt.Sprintf("none of the %d transitions starts with %s, which is %.0f%% of the safe set times the control set",
 				e.data.Len(), strings.Join(sides, " and "), 100*volume),
 			Threat: "the model there is extrapolated, and its error bound rests on the kernel alone: a wide one permits less, and no logged step can refute a narrow one",
 			Advice: "log runs that go there, or narrow the ranges to what the logs cover",
+		}
+		if f.Undermines {
+			f.Threat = "the model there is extrapolated, with a norm bound that was estimated elsewhere: if the system bends there, the shield may permit what is unsafe"
+			f.Advice += ", or state a kernel and a norm_bound that you know to hold"
 		}
 		if len(inputs) == 1 {
 			f.State = v.axes[inputs[0]].Name

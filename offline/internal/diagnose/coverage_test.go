@@ -44,3 +44,18 @@ func TestGaps(t *testing.T) {
 		})
 	}
 }
+
+func TestAGapUnderminesOnlyAnEstimatedNormBound(t *testing.T) {
+	p := parse(t, "states: [{name: x, range: [-1, 1]}]\ncontrols: [{name: u, range: [-1, 1]}]")
+	r := rand.New(rand.NewPCG(1, 1))
+	data := &logs.Transitions{Inputs: make([][]float64, 2), Origins: make([]logs.Origin, 500)}
+	for range data.Origins {
+		data.Inputs[0], data.Inputs[1] = append(data.Inputs[0], r.Float64()), append(data.Inputs[1], signed(r))
+	}
+	for _, estimated := range []bool{false, true} {
+		findings := gaps(evidence{problem: p, data: data, fits: []fit{{normEstimated: estimated}}})
+		if len(findings) != 1 || findings[0].Undermines != estimated {
+			t.Errorf("estimated is %v: got %+v", estimated, findings)
+		}
+	}
+}
