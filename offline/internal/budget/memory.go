@@ -43,14 +43,15 @@ func Verifying(g *grid.Grid, rows int) int64 { return common(g, rows) + check.Me
 // common returns the bytes that compiling and verifying both take.
 func common(g *grid.Grid, rows int) int64 {
 	const (
-		program = 16 << 20
-		learner = 48 << 20
-		perRow  = 512 // the logs, and the residuals
-		perCell = 32  // barriers, policies, work lists, distances, rules
+		program  = 16 << 20
+		learner  = 48 << 20 // with up to three inputs
+		perInput = 40 << 20 // beyond those, as the rank grows
+		perRow   = 512      // the logs, and the residuals
+		perCell  = 32       // barriers, policies, work lists, distances, rules
 	)
 	bytes := program + int64(g.Cells)*perCell
 	if rows > 0 {
-		bytes += learner + int64(rows)*perRow
+		bytes += learner + perInput*int64(max(len(g.Inputs)-3, 0)) + int64(rows)*perRow
 	}
 	return bytes
 }
