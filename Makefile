@@ -7,6 +7,7 @@ LDFLAGS  = -s -w -X main.version=$(VERSION)
 PLATFORMS ?= linux/amd64 linux/arm64 linux/arm darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
 # The linter is built outside go.mod, which would hand its modules to every user.
+# Most of it never runs, so it is not worth optimising.
 LINTER_VERSION = v2.15.0
 LINTER        ?= bin/lint-$(LINTER_VERSION)/golangci-lint
 
@@ -29,7 +30,7 @@ lint: $(LINTER) ## gofmt, go vet and golangci-lint, on code and tests
 linter: $(LINTER)
 
 bin/lint-$(LINTER_VERSION)/golangci-lint:
-	GOBIN='$(CURDIR)/$(@D)' $(GO) install -ldflags '-s -w' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
+	GOBIN='$(CURDIR)/$(@D)' $(GO) install -gcflags='github.com/...=-N -l -dwarf=false' -ldflags '-s -w' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
 
 check-generated: ## regenerate the generated code, and fail if that changed it
 	@sums() { find . -name '*.go' -o -name '*.s' | sort | xargs cksum; }; \
