@@ -104,7 +104,7 @@ func (c *clock) inferUnit(title string) {
 		epochFrom, epochTo   = 1e9, 2.6e9   // the years 2001 to 2052, in Unix seconds
 		serialFrom, serialTo = 36526, 55000 // 2000 to 2050, in a spreadsheet's days
 	)
-	first := float64(c.origin) + c.ticks[slices.IndexFunc(c.ticks, finite)]
+	first := float64(c.origin) + c.ticks[slices.IndexFunc(c.ticks, present)]
 	step := usualInterval(c.ticks)
 	for _, unit := range []string{"s", "ms", "us", "ns"} {
 		// Microseconds since a boot reach 1e9 too, but in steps of thousands.
@@ -155,7 +155,7 @@ func (l *layout) readDates(r *rows, at int, format string) (*clock, error) {
 		a, b = b, a
 	}
 	if a.missing.n == b.missing.n && span(a.ticks) != span(b.ticks) {
-		first := slices.IndexFunc(a.ticks, finite)
+		first := slices.IndexFunc(a.ticks, present)
 		if usualInterval(a.ticks) >= unitSeconds["d"] {
 			return nil, l.errorf(r.lines[first], "%s may have the day or the month first; set data.time_format to DD/MM/YYYY or MM/DD/YYYY", quote(r.stamps[first]))
 		}
@@ -192,7 +192,7 @@ func datesInOrder(r *rows, order, format string) (c *clock, bad sighting, own bo
 		c.origin = cmp.Or(c.origin, midnight)
 		c.ticks[i] = float64(midnight-c.origin) + d.seconds
 	}
-	if !slices.ContainsFunc(c.ticks, finite) && bad.n < len(r.stamps) {
+	if !slices.ContainsFunc(c.ticks, present) && bad.n < len(r.stamps) {
 		bad.add(r.lines[0], r.stamps[0])
 		bad.n = len(r.stamps)
 	}
@@ -211,7 +211,8 @@ func dayOrder(format string) string {
 	return string(letters)
 }
 
-func finite(x float64) bool { return !math.IsNaN(x) }
+// present reports whether a value was read: NaN stands for a missing one.
+func present(x float64) bool { return !math.IsNaN(x) }
 
 func countNaN(values []float64) (n int) {
 	for _, x := range values {
@@ -225,7 +226,7 @@ func countNaN(values []float64) (n int) {
 func span(ticks []float64) float64 {
 	lo, hi := math.Inf(1), math.Inf(-1)
 	for _, t := range ticks {
-		if finite(t) {
+		if present(t) {
 			lo, hi = min(lo, t), max(hi, t)
 		}
 	}

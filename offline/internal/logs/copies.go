@@ -80,10 +80,10 @@ func (t *table) hashMove(row int, last []float64) (hash uint64) {
 		move := c[row] - last[d]
 		if t.next != nil {
 			move = t.next[d][row] - c[row]
-		} else if finite(c[row]) {
+		} else if present(c[row]) {
 			last[d] = c[row]
 		}
-		if move != 0 && finite(move) {
+		if move != 0 && present(move) {
 			// Rounding hides the last bits, in which equal moves of a sensor differ.
 			hash = mix(hash+uint64(d), (bits(move)+1<<19)>>20)
 		}

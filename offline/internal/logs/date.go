@@ -55,7 +55,7 @@ func parseDuration(field string) (d date, ok bool) {
 		return d, false
 	}
 	n, ok := parsePlain(amount, '.')
-	if c := cursor(rest); !ok || !finite(n.x) || rest != "" && (!d.readClock(&c) || c != "") {
+	if c := cursor(rest); !ok || !present(n.x) || rest != "" && (!d.readClock(&c) || c != "") {
 		return d, false
 	}
 	d.seconds += n.x * seconds

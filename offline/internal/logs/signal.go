@@ -40,13 +40,13 @@ func (t *table) signals(axes []artifact.Axis, columns [][]float64, origin int64,
 	}
 	for row, tick := range t.clock.ticks {
 		at := tick*seconds + offset
-		if !finite(at) || math.IsInf(at, 0) {
+		if !present(at) || math.IsInf(at, 0) {
 			continue
 		}
 		restart := runs == nil
 		for d := range run {
 			times := run[d].times
-			restart = restart || finite(columns[d][row]) && len(times) > 0 && at < times[len(times)-1]
+			restart = restart || present(columns[d][row]) && len(times) > 0 && at < times[len(times)-1]
 		}
 		if restart {
 			run = slices.Clone(run)
@@ -57,7 +57,7 @@ func (t *table) signals(axes []artifact.Axis, columns [][]float64, origin int64,
 			runs = append(runs, run)
 		}
 		for d := range run {
-			if x := columns[d][row]; finite(x) {
+			if x := columns[d][row]; present(x) {
 				run[d].add(at, x, int32(row))
 			}
 		}

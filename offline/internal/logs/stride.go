@@ -48,7 +48,7 @@ func (c *cutter) takeStrides(t *table) error {
 				length = t.clock.ticks[to] - t.clock.ticks[from]
 			}
 			switch usual := float64(c.stride) * interval; {
-			case !finite(length):
+			case !present(length):
 				c.drop(t, from, droppedMissing)
 				kept = false
 			case math.Abs(length-usual) > offBeat*usual:
@@ -88,7 +88,7 @@ func (c *cutter) splitByTime(t *table) (starts []int32, interval float64, err er
 	var still sighting
 	last := -1
 	for row, tick := range ticks {
-		if !finite(tick) {
+		if !present(tick) {
 			continue
 		}
 		if last >= 0 {

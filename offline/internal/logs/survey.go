@@ -117,7 +117,7 @@ func (s *Column) measure(values []float64, c *clock) {
 	var ticks []float64
 	last := math.NaN()
 	for row, x := range values {
-		if !finite(x) {
+		if !present(x) {
 			continue
 		}
 		if s.Values++; s.Values == 1 {
