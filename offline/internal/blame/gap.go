@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/grid"
 )
 
 // parts is how many ranges an axis is cut into in the search for a gap.
@@ -45,9 +46,7 @@ func Gap(inputs []artifact.Axis, columns [][]float64) string {
 func histogram(a artifact.Axis, values []float64) []int {
 	counts := make([]int, a.Cells)
 	for _, x := range values {
-		if turn := a.Max - a.Min; a.Periodic {
-			x -= turn * math.Floor((x-a.Min)/turn)
-		}
+		x = grid.Wrap(a, x)
 		switch {
 		case a.Values != nil:
 			nearest := 0

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/grid"
 )
 
 // towards returns to - from, the short way round on a periodic axis.
@@ -20,9 +21,9 @@ func wrappedColumn(a artifact.Axis, column []float64) []float64 {
 	if !a.Periodic {
 		return column
 	}
-	middle, wrapped := (a.Min+a.Max)/2, make([]float64, len(column))
+	wrapped := make([]float64, len(column))
 	for i, x := range column {
-		wrapped[i] = min(max(middle+towards(a, middle, x), a.Min), a.Max)
+		wrapped[i] = grid.Wrap(a, x)
 	}
 	return wrapped
 }

@@ -103,7 +103,7 @@ func picked(a artifact.Axis, in problem.Interval) []int {
 		if in.Hi-in.Lo >= a.Max-a.Min-Width(a)/2 {
 			return cellsWhere(a, func(int) bool { return true })
 		}
-		from, to = wrap(a, in.Lo), wrap(a, in.Hi)
+		from, to = Wrap(a, in.Lo), Wrap(a, in.Hi)
 		if from > to && from-to < Width(a)/4 { // a tiny arc, whose ends rounding has swapped
 			from, to = to, from
 		}
@@ -118,10 +118,10 @@ func picked(a artifact.Axis, in problem.Interval) []int {
 	})
 }
 
-// wrap moves x into the range of a periodic axis as the runtime does, bit for
-// bit: on an edge, the last bit decides the cell.
-func wrap(a artifact.Axis, x float64) float64 {
-	if a.Min <= x && x <= a.Max {
+// Wrap moves x into the range of a periodic axis as the runtime does, bit for
+// bit: on an edge, the last bit decides the cell. On any other axis it returns x.
+func Wrap(a artifact.Axis, x float64) float64 {
+	if !a.Periodic || a.Min <= x && x <= a.Max {
 		return x
 	}
 	turn := a.Max - a.Min

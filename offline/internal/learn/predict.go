@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/parapet-shield/parapet/offline/internal/formula"
+	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/simd"
 )
 
@@ -40,7 +41,7 @@ func (m *Model) Predict(state, control, mean, halfWidth []float64) {
 	defer m.scratch.Put(w)
 	copy(w.x[copy(w.x, state):], control)
 	for d, a := range m.sample.axes {
-		w.x[d] = wrapped(a, w.x[d])
+		w.x[d] = grid.Wrap(a, w.x[d])
 		w.z[d] = scaled(a, w.x[d])
 	}
 	for d, g := range m.states {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/formula"
+	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/interval"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
 	"github.com/parapet-shield/parapet/offline/problem"
@@ -33,14 +34,6 @@ func halfRange(a artifact.Axis) float64 {
 
 // scaled maps the axis's range to [-1, 1]. It is monotone, rounding included.
 func scaled(a artifact.Axis, x float64) float64 { return (x - middle(a)) / halfRange(a) }
-
-// wrapped brings a value of a periodic axis into its range.
-func wrapped(a artifact.Axis, x float64) float64 {
-	if !a.Periodic || a.Min <= x && x <= a.Max {
-		return x
-	}
-	return min(max(middle(a)+math.Remainder(x-middle(a), a.Max-a.Min), a.Min), a.Max)
-}
 
 // A priorMean is the part of a state's successor that is not learned.
 type priorMean struct {
@@ -106,7 +99,7 @@ func newSample(axes []artifact.Axis, data *logs.Transitions) *sample {
 	for step := range data.Len() {
 		near := true
 		for d, a := range axes {
-			point[d] = scaled(a, wrapped(a, data.Inputs[d][step]))
+			point[d] = scaled(a, grid.Wrap(a, data.Inputs[d][step]))
 			near = near && math.Abs(point[d]) <= reach
 		}
 		if near {
@@ -160,7 +153,7 @@ func newTarget(p *problem.Problem, state int, s *sample, data *logs.Transitions)
 	defined, moves := make([]int, 0, len(s.steps)), 0.0
 	for row, step := range s.steps {
 		for d, a := range s.axes {
-			x[d] = wrapped(a, data.Inputs[d][step])
+			x[d] = grid.Wrap(a, data.Inputs[d][step])
 		}
 		mean, radius := prior.at(x, box)
 		if math.IsNaN(mean) {
