@@ -12,7 +12,7 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline"
-	"github.com/parapet-shield/parapet/offline/internal/tasktest"
+	"github.com/parapet-shield/parapet/offline/internal/methods/tasktest"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/sim"
 )

@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/parapet-shield/parapet/offline"
-	"github.com/parapet-shield/parapet/offline/internal/tasktest"
+	"github.com/parapet-shield/parapet/offline/internal/methods/tasktest"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
 )

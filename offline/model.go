@@ -9,9 +9,9 @@ import (
 	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
-	"github.com/parapet-shield/parapet/offline/internal/cert"
-	"github.com/parapet-shield/parapet/offline/internal/learn"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
+	"github.com/parapet-shield/parapet/offline/internal/models/gp"
+	"github.com/parapet-shield/parapet/offline/internal/verifying/certfile"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -21,7 +21,7 @@ type Model struct {
 	predict func(state, control, mean, halfWidth []float64)
 	noise   []problem.Noise
 
-	learned *learn.Model      // nil when nothing is learned
+	learned *gp.Model         // nil when nothing is learned
 	data    *logs.Transitions // nil when nothing is learned
 }
 
@@ -39,11 +39,11 @@ func OpenModel(ctx context.Context, p *problem.Problem, certificate []byte, opts
 	}
 	p = p.WithDefaults()
 	var (
-		c   *cert.Certificate
+		c   *certfile.Certificate
 		err error
 	)
 	if certificate != nil {
-		if c, err = cert.DecodeWithin(certificate, cmp.Or(opts.MemoryLimit, cert.DefaultLimit)); err != nil {
+		if c, err = certfile.DecodeWithin(certificate, cmp.Or(opts.MemoryLimit, certfile.DefaultLimit)); err != nil {
 			return nil, err
 		}
 	}
@@ -59,28 +59,28 @@ func OpenModel(ctx context.Context, p *problem.Problem, certificate []byte, opts
 }
 
 // openLearned rebuilds the certificate's model or, given none, fits one.
-func openLearned(ctx context.Context, p *problem.Problem, c *cert.Certificate, opts Options) (*Model, error) {
+func openLearned(ctx context.Context, p *problem.Problem, c *certfile.Certificate, opts Options) (*Model, error) {
 	data, err := readSteps(ctx, p, opts.Logs)
 	if err != nil {
 		return nil, err
 	}
 	m := &Model{data: data}
 	if c == nil {
-		m.learned, err = learn.Fit(ctx, p, data)
+		m.learned, err = gp.Fit(ctx, p, data)
 	} else {
 		// The problem file itself may differ: another plant is a fair test.
 		recorded := slices.DeleteFunc(slices.Clone(c.Inputs), func(in artifact.Input) bool { return in.Role == "problem" })
 		if changes := compareInputs(recorded, data.Files); changes != nil {
 			return nil, fmt.Errorf("the shield's model cannot be rebuilt: %v; restore the logs, or compile again", changes[0])
 		}
-		m.learned, err = learn.Rebuild(ctx, p, data, c.Learned)
+		m.learned, err = gp.Rebuild(ctx, p, data, c.Learned)
 	}
 	if err != nil {
 		return nil, err
 	}
 	m.predict = m.learned.Predict
 	for _, law := range m.learned.Noise() {
-		m.noise = append(m.noise, problem.Noise(law))
+		m.noise = append(m.noise, problem.Noise{SD: law.SD, Bound: law.Bound})
 	}
 	return m, nil
 }

@@ -2,6 +2,7 @@ package offline
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/parapet-shield/parapet/offline/internal/work"
 	"github.com/parapet-shield/parapet/offline/problem"
@@ -39,6 +40,12 @@ func (o Options) withProgress(ctx context.Context) context.Context {
 		return ctx
 	}
 	return work.WithProgress(ctx, o.Progress)
+}
+
+func (o Options) notef(format string, args ...any) {
+	if o.Note != nil {
+		o.Note(fmt.Sprintf(format, args...))
+	}
 }
 
 // A Log is the contents of a log file, held in memory.

@@ -7,17 +7,17 @@ import (
 	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
-	"github.com/parapet-shield/parapet/offline/internal/cert"
+	"github.com/parapet-shield/parapet/offline/internal/verifying/certfile"
 )
 
 // An error in reading a certificate matches one of these under [errors.Is].
 // [Options.MemoryLimit] lowers what reading may allocate, from 1.5 GiB.
 var (
-	ErrNotCertificate      = cert.ErrFormat
-	ErrCertificateCorrupt  = cert.ErrChecksum // or truncated
-	ErrCertificateVersion  = cert.ErrVersion
-	ErrCertificateTooLarge = cert.ErrTooLarge
-	ErrCertificateInvalid  = cert.ErrMalformed
+	ErrNotCertificate      = certfile.ErrFormat
+	ErrCertificateCorrupt  = certfile.ErrChecksum // or truncated
+	ErrCertificateVersion  = certfile.ErrVersion
+	ErrCertificateTooLarge = certfile.ErrTooLarge
+	ErrCertificateInvalid  = certfile.ErrMalformed
 )
 
 // Barrier returns the barrier of a shield's certificate, by state cell with the
@@ -40,17 +40,17 @@ func decodeShield(shield []byte, opts Options) (*artifact.Artifact, error) {
 	return artifact.Decode(shield, artifact.MemoryLimit(min(cmp.Or(opts.MemoryLimit, limit), limit)))
 }
 
-func decodeBoth(shield, certificate []byte, opts Options) (*artifact.Artifact, *cert.Certificate, error) {
+func decodeBoth(shield, certificate []byte, opts Options) (*artifact.Artifact, *certfile.Certificate, error) {
 	a, err := decodeShield(shield, opts)
 	if err != nil {
 		return nil, nil, err
 	}
-	c, err := cert.DecodeWithin(certificate, cmp.Or(opts.MemoryLimit, cert.DefaultLimit))
+	c, err := certfile.DecodeWithin(certificate, cmp.Or(opts.MemoryLimit, certfile.DefaultLimit))
 	return a, c, err
 }
 
 // belongsTo compares all that a certificate and a shield both record.
-func belongsTo(c *cert.Certificate, a *artifact.Artifact) error {
+func belongsTo(c *certfile.Certificate, a *artifact.Artifact) error {
 	var cells []int
 	for _, s := range a.States {
 		cells = append(cells, s.Cells)

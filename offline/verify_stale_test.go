@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/parapet-shield/parapet/offline"
-	"github.com/parapet-shield/parapet/offline/internal/tasktest"
+	"github.com/parapet-shield/parapet/offline/internal/methods/tasktest"
 )
 
 func TestStaleAndVerifyNameTheChangedInput(t *testing.T) {

@@ -11,17 +11,17 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline"
-	"github.com/parapet-shield/parapet/offline/internal/cert"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
-	"github.com/parapet-shield/parapet/offline/internal/learn"
-	"github.com/parapet-shield/parapet/offline/internal/tasktest"
+	"github.com/parapet-shield/parapet/offline/internal/methods/tasktest"
+	"github.com/parapet-shield/parapet/offline/internal/models/gp"
+	"github.com/parapet-shield/parapet/offline/internal/verifying/certfile"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
 // A forgery is a shield and its certificate, open to change.
 type forgery struct {
 	*artifact.Artifact
-	cert *cert.Certificate
+	cert *certfile.Certificate
 }
 
 // forge changes a compiled shield, encodes both files with valid checksums, and
@@ -29,13 +29,13 @@ type forgery struct {
 func forge(t *testing.T, p *problem.Problem, honest *offline.Result, opts offline.Options, change func(forgery)) *offline.Rejection {
 	t.Helper()
 	a, errA := artifact.Decode(honest.Shield)
-	c, errC := cert.Decode(honest.Certificate)
+	c, errC := certfile.Decode(honest.Certificate)
 	if err := errors.Join(errA, errC); err != nil {
 		t.Fatal(err)
 	}
 	change(forgery{a, c})
 	shield, errA := artifact.Encode(a)
-	certificate, errC := cert.Encode(c)
+	certificate, errC := certfile.Encode(c)
 	if err := errors.Join(errA, errC); err != nil {
 		t.Fatal(err)
 	}
@@ -197,7 +197,7 @@ func tamperings(risky int, riskyCell string) map[string]tampering {
 			check: "claim", reason: "does not rest on",
 		},
 		"one model too many": {
-			change: func(f forgery) { f.cert.Learned = append(f.cert.Learned, learn.Params{}) },
+			change: func(f forgery) { f.cert.Learned = append(f.cert.Learned, gp.Params{}) },
 			check:  "claim", reason: "model",
 		},
 	}
@@ -235,16 +235,16 @@ func TestVerifyRejectsATamperedModel(t *testing.T) {
 	p := tasktest.Problem(t, strings.Replace(learnedWalker, ", noise: 0.04", "", 1))
 	opts := offline.Options{Logs: sampledLog(t, truth, 150), Effort: 0.1}
 	honest := compileAndVerify(t, p, opts)
-	for name, change := range map[string]func(*learn.Params){
-		"less noise":                  func(q *learn.Params) { q.NoiseSD /= 2; q.Scale /= 2 },
-		"bounded noise":               func(q *learn.Params) { q.NoiseBound = q.NoiseSD },
-		"a smaller constant":          func(q *learn.Params) { q.Scale /= 2 },
-		"a smaller norm bound":        func(q *learn.Params) { q.NormBound.Value /= 10 },
-		"an estimate called stated":   func(q *learn.Params) { q.NormBound.Estimated = false },
-		"another kernel than is said": func(q *learn.Params) { q.Lengthscales[0].Value *= 0.99 },
-		"an amplitude of NaN":         func(q *learn.Params) { q.Amplitude.Value = math.NaN() },
-		"a length scale missing":      func(q *learn.Params) { q.Lengthscales = q.Lengthscales[1:] },
-		"a pivot of NaN":              func(q *learn.Params) { q.Pivots = []float64{0, math.NaN()} },
+	for name, change := range map[string]func(*gp.Params){
+		"less noise":                  func(q *gp.Params) { q.NoiseSD /= 2; q.Scale /= 2 },
+		"bounded noise":               func(q *gp.Params) { q.NoiseBound = q.NoiseSD },
+		"a smaller constant":          func(q *gp.Params) { q.Scale /= 2 },
+		"a smaller norm bound":        func(q *gp.Params) { q.NormBound.Value /= 10 },
+		"an estimate called stated":   func(q *gp.Params) { q.NormBound.Estimated = false },
+		"another kernel than is said": func(q *gp.Params) { q.Lengthscales[0].Value *= 0.99 },
+		"an amplitude of NaN":         func(q *gp.Params) { q.Amplitude.Value = math.NaN() },
+		"a length scale missing":      func(q *gp.Params) { q.Lengthscales = q.Lengthscales[1:] },
+		"a pivot of NaN":              func(q *gp.Params) { q.Pivots = []float64{0, math.NaN()} },
 	} {
 		t.Run(name, func(t *testing.T) {
 			tampering{check: "claim"}.test(t, forge(t, p, honest, opts, func(f forgery) { change(&f.cert.Learned[0]) }))

@@ -15,7 +15,7 @@ import (
 	"testing"
 
 	"github.com/parapet-shield/parapet/offline"
-	"github.com/parapet-shield/parapet/offline/internal/tasktest"
+	"github.com/parapet-shield/parapet/offline/internal/methods/tasktest"
 	"github.com/parapet-shield/parapet/shield"
 )
 

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/axes"
+	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
 )
@@ -164,9 +166,9 @@ func (t *attack) vary(i int) plan {
 			drawBold(t.rng, controls, p.then[:])
 		}
 	default:
-		reach := between(t.rng, 0, 0.2)
+		reach := noise.Between(t.rng, 0, 0.2)
 		for d := range controls {
-			p.first[d] += float64((controls[d].Max - controls[d].Min) * between(t.rng, -reach, reach))
+			p.first[d] += float64((controls[d].Max - controls[d].Min) * noise.Between(t.rng, -reach, reach))
 		}
 		saturate(controls, p.first[:])
 	}
@@ -212,7 +214,7 @@ func (t *attack) harm(p *plan, from []float64) float64 {
 			break
 		}
 		for d := range next {
-			next[d] = wrap(&t.problem.States[d].Axis, next[d])
+			next[d] = axes.Wrap(&t.problem.States[d].Axis, next[d])
 		}
 		if !safe(t.problem, next) {
 			return leaves + float64(lookahead-step) + t.overshoot(next)

@@ -3,6 +3,7 @@ package sim
 import (
 	"math/rand/v2"
 
+	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
 )
@@ -73,7 +74,7 @@ func (s *search) follow(from []float64) (worth float64) {
 		for d := range s.state {
 			a := &s.problem.States[d].Axis
 			width += s.halfWidth[d] / (a.Max - a.Min)
-			s.state[d] = wrap(a, s.mean[d])
+			s.state[d] = axes.Wrap(a, s.mean[d])
 		}
 		if weight*width > worth { // never so where the model has no answer
 			worth = weight * width

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/parapet-shield/parapet/internal/axes"
+	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -43,7 +45,7 @@ func (p noisyPlant) Step(state, control, next []float64, rng *rand.Rand) error {
 	}
 	p.f(state, control, next)
 	for d, law := range p.noise {
-		next[d] += drawNoise(rng, law)
+		next[d] += noise.New(law.SD, law.Bound).Draw(rng)
 	}
 	return nil
 }
@@ -55,22 +57,22 @@ func FormulaPlant(p *problem.Problem) (Plant, error) {
 	if err != nil {
 		return nil, err
 	}
-	noise, err := statedNoise(p)
+	laws, err := statedNoise(p)
 	if err != nil {
 		return nil, err
 	}
-	return noisyPlant{f: f, noise: noise}, nil
+	return noisyPlant{f: f, noise: laws}, nil
 }
 
 func statedNoise(p *problem.Problem) ([]problem.Noise, error) {
-	noise := make([]problem.Noise, len(p.States))
+	laws := make([]problem.Noise, len(p.States))
 	for d, s := range p.States {
 		if s.Noise == nil {
 			return nil, fmt.Errorf("state %q has no noise to draw from; state it, as in \"noise: 0.01\" or \"noise: 0\"", s.Name)
 		}
-		noise[d] = *s.Noise
+		laws[d] = *s.Noise
 	}
-	return noise, nil
+	return laws, nil
 }
 
 func formulas(p *problem.Problem) (problem.Func, error) {
@@ -94,7 +96,7 @@ func advance(p *problem.Problem, plant Plant, state, control, next []float64, rn
 			return fmt.Errorf("the plant gives %v for %q at %s; it must be finite over the whole of the ranges",
 				next[d], a.Name, describe(p, state, control))
 		}
-		next[d] = wrap(a, next[d])
+		next[d] = axes.Wrap(a, next[d])
 	}
 	return nil
 }

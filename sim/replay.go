@@ -5,10 +5,12 @@ import (
 	"errors"
 	"math"
 
+	"github.com/parapet-shield/parapet/internal/axes"
+	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
-	"github.com/parapet-shield/parapet/sim/internal/axes"
+	"github.com/parapet-shield/parapet/sim/internal/match"
 )
 
 const (
@@ -86,7 +88,7 @@ type Event struct {
 // exceeds the band, and mean little on the logs that the model was fitted to.
 func Replay(ctx context.Context, p *problem.Problem, s *shield.Shield, m Model, t *offline.Transitions) (*Review, error) {
 	p = p.WithDefaults()
-	if err := axes.Check(p, s); err != nil {
+	if err := match.Axes(p, s); err != nil {
 		return nil, err
 	}
 	if m == nil {
@@ -143,13 +145,13 @@ func (r *replayer) judge(e *Event) {
 	inRange := true
 	for d := range p.States {
 		a := &p.States[d].Axis
-		state[d], next[d] = wrap(a, e.State[d]), wrap(a, e.Next[d])
+		state[d], next[d] = axes.Wrap(a, e.State[d]), axes.Wrap(a, e.Next[d])
 		inRange = inRange && a.Min <= state[d] && state[d] <= a.Max
 	}
 	control := make([]float64, len(p.Controls))
 	for d := range p.Controls {
 		a := &p.Controls[d].Axis
-		control[d] = wrap(a, e.Recorded[d])
+		control[d] = axes.Wrap(a, e.Recorded[d])
 		inRange = inRange && a.Min <= control[d] && control[d] <= a.Max
 	}
 	if e.Exit = safe(p, state) && !safe(p, next); e.Exit {
@@ -169,14 +171,14 @@ func (r *replayer) compare(e *Event, state, control []float64) {
 	r.model.Predict(state, control, mean, halfWidth)
 	for d := range state {
 		a, f := &r.problem.States[d].Axis, &r.Fits[d]
-		miss := math.Abs(difference(a, e.Next[d], mean[d])) - halfWidth[d]
+		miss := math.Abs(axes.Difference(a, e.Next[d], mean[d])) - halfWidth[d]
 		if !finite(miss) {
 			miss = math.MaxFloat64 // a model with no answer explains nothing
 		}
 		if miss > f.Worst {
 			f.Worst, f.Log, f.Line = miss, e.Log, e.Line
 		}
-		tail := noiseTail(r.noise[d], miss-logRounding*(a.Max-a.Min))
+		tail := noise.New(r.noise[d].SD, r.noise[d].Bound).TwoSidedTail(miss - logRounding*(a.Max-a.Min))
 		if tail <= rareTail {
 			f.Wide++
 		}

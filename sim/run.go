@@ -17,7 +17,7 @@ import (
 
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
-	"github.com/parapet-shield/parapet/sim/internal/axes"
+	"github.com/parapet-shield/parapet/sim/internal/match"
 )
 
 const (
@@ -104,7 +104,7 @@ func (c *Config) complete() error {
 	case kept > maxKept/c.Steps:
 		return fmt.Errorf("cannot keep %d runs of %d steps: the limit is %d steps in all", kept, c.Steps, maxKept)
 	case c.Shield != nil:
-		return axes.Check(c.Problem, c.Shield)
+		return match.Axes(c.Problem, c.Shield)
 	}
 	return nil
 }

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/axes"
+	"github.com/parapet-shield/parapet/internal/noise"
 )
 
 // Each use of randomness has a stream of its own, so that a run meets the same
@@ -31,18 +33,12 @@ func scramble(x uint64) uint64 {
 	return x ^ x>>31
 }
 
-// between draws uniformly from [lo, hi].
-func between(rng *rand.Rand, lo, hi float64) float64 {
-	// The conversion forbids a fused multiply-add, which only some processors have.
-	return min(lo+float64((hi-lo)*rng.Float64()), hi)
-}
-
 // draw returns a uniformly drawn value of an axis.
 func draw(rng *rand.Rand, a *artifact.Axis) float64 {
 	if a.Values != nil {
 		return a.Values[rng.IntN(len(a.Values))]
 	}
-	return between(rng, a.Min, a.Max)
+	return noise.Between(rng, a.Min, a.Max)
 }
 
 // drawControl sets control to a uniformly drawn member of the control set.
@@ -52,34 +48,13 @@ func drawControl(rng *rand.Rand, controls []artifact.Control, control []float64)
 	}
 }
 
-// wrap takes x into the range of a periodic axis, and leaves it alone on any other.
-func wrap(a *artifact.Axis, x float64) float64 {
-	if !a.Periodic || (a.Min <= x && x <= a.Max) {
-		return x
-	}
-	turn := a.Max - a.Min
-	offset := math.Mod(x-a.Min, turn)
-	if offset < 0 {
-		offset += turn
-	}
-	return min(a.Min+offset, a.Max)
-}
-
-// difference returns x - y, taken the short way round on a periodic axis.
-func difference(a *artifact.Axis, x, y float64) float64 {
-	if a.Periodic {
-		return math.Remainder(x-y, a.Max-a.Min)
-	}
-	return x - y
-}
-
 // saturate moves a control to the nearest member of the control set, as an
 // actuator would.
 func saturate(controls []artifact.Control, control []float64) {
 	for d := range controls {
 		a, u := &controls[d].Axis, control[d]
 		if a.Values == nil {
-			control[d] = min(max(wrap(a, u), a.Min), a.Max)
+			control[d] = min(max(axes.Wrap(a, u), a.Min), a.Max)
 			continue
 		}
 		u = min(max(u, a.Min), a.Max)
@@ -98,7 +73,7 @@ func correction(controls []artifact.Control, proposed, applied []float64) float6
 	var distance float64
 	for d := range controls {
 		c := &controls[d]
-		gap := difference(&c.Axis, applied[d], proposed[d])
+		gap := axes.Difference(&c.Axis, applied[d], proposed[d])
 		if c.Max > c.Min {
 			gap /= c.Max - c.Min
 		}

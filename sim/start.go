@@ -7,6 +7,8 @@ import (
 	"sync"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/axes"
+	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
 )
@@ -68,7 +70,7 @@ func (s *starts) drawFromBox(rng *rand.Rand, state []float64) {
 				lo, hi = max(lo, side.Lo), min(hi, side.Hi)
 			}
 		}
-		state[d] = wrap(a, between(rng, lo, hi))
+		state[d] = axes.Wrap(a, noise.Between(rng, lo, hi))
 	}
 }
 

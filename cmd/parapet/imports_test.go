@@ -17,10 +17,11 @@ func TestImportsRunOneWay(t *testing.T) {
 	const module = "github.com/parapet-shield/parapet/"
 	allowed := map[string][]string{
 		"artifact": {"artifact"},
+		"internal": {"artifact", "internal"},
 		"shield":   {"artifact", "shield"},
-		"offline":  {"artifact", "offline"},
-		"sim":      {"artifact", "shield", "offline", "sim"},
-		"cmd":      {"artifact", "shield", "offline", "sim", "cmd"},
+		"offline":  {"artifact", "internal", "offline"},
+		"sim":      {"artifact", "internal", "shield", "offline", "sim"},
+		"cmd":      {"artifact", "internal", "shield", "offline", "sim", "cmd"},
 	}
 	root, seen := os.DirFS("../.."), 0
 	for folder, may := range allowed {

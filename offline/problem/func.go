@@ -2,7 +2,7 @@ package problem
 
 import (
 	"github.com/parapet-shield/parapet/artifact"
-	"github.com/parapet-shield/parapet/offline/internal/formula"
+	"github.com/parapet-shield/parapet/internal/formula"
 )
 
 // A Func writes to next the successor of a state under a control, without noise

@@ -8,7 +8,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/parapet-shield/parapet/offline/internal/spell"
+	"github.com/parapet-shield/parapet/internal/spell"
 )
 
 // A reader takes typed values from a YAML tree. It keeps the first error and

@@ -9,7 +9,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/parapet-shield/parapet/offline/internal/formula"
+	"github.com/parapet-shield/parapet/internal/formula"
 )
 
 // scalar returns the text of a single value, and whether there is one.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/parapet-shield/parapet/offline/internal/spell"
+	"github.com/parapet-shield/parapet/internal/spell"
 )
 
 // Validate reports the first fault of a problem, as an [*Error]. Zero fields

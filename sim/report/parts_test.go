@@ -110,13 +110,3 @@ func TestSeams(t *testing.T) {
 		t.Errorf("positions %v", got)
 	}
 }
-
-func TestNoiseLaws(t *testing.T) {
-	for law, want := range map[problem.Noise]float64{
-		{SD: 1}: 0.841345, {Bound: 2}: 0.75, {SD: 1, Bound: 2}: 0.857616, {SD: 1, Bound: 0.5}: 1, {}: 1,
-	} {
-		if got := below(law, 1); math.Abs(got-want) > 1e-6 || math.Abs(below(law, -1)-(1-want)) > 1e-6 {
-			t.Errorf("%+v is at most 1 with chance %v, want %v", law, got, want)
-		}
-	}
-}

@@ -14,7 +14,7 @@ import (
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
 	"github.com/parapet-shield/parapet/sim"
-	"github.com/parapet-shield/parapet/sim/internal/axes"
+	"github.com/parapet-shield/parapet/sim/internal/match"
 )
 
 // maxShieldBytes bounds a shield's memory. It admits whatever a compile can write.
@@ -103,7 +103,7 @@ func (r *Report) open() (err error) {
 	if r.shield, err = shield.Load(c.Shield, shield.MemoryLimit(maxShieldBytes)); err != nil {
 		return err
 	}
-	if err := axes.Check(c.Problem, r.shield); err != nil {
+	if err := match.Axes(c.Problem, r.shield); err != nil {
 		return err
 	}
 	if c.Barrier != nil && len(c.Barrier) != len(r.artifact.Cells) {

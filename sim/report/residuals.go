@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -43,7 +44,7 @@ func residualFigure(state int, name string, residuals []float64, law problem.Noi
 	var expected plotter.XYs
 	for k := range residualBins {
 		lo, hi := reach*(2*float64(k)/residualBins-1), reach*(2*float64(k+1)/residualBins-1)
-		steps := n * (below(law, hi) - below(law, lo))
+		steps := n * noise.New(law.SD, law.Bound).Mass(lo, hi)
 		expected = append(expected, plotter.XY{X: lo, Y: steps}, plotter.XY{X: hi, Y: steps})
 		spread.Y.Max = max(spread.Y.Max, steps)
 	}
@@ -66,22 +67,4 @@ func thinKeepingWorst(points plotter.XYs) plotter.XYs {
 		}
 	}
 	return few
-}
-
-// below returns the chance that the noise is at most x.
-func below(law problem.Noise, x float64) float64 {
-	if law.Bound > 0 {
-		x = min(max(x, -law.Bound), law.Bound)
-	}
-	switch scale := law.SD * math.Sqrt2; {
-	case law.SD > 0 && law.Bound > 0:
-		return (1 + math.Erf(x/scale)/math.Erf(law.Bound/scale)) / 2
-	case law.SD > 0:
-		return math.Erfc(-x/scale) / 2
-	case law.Bound > 0:
-		return (1 + x/law.Bound) / 2
-	case x < 0:
-		return 0
-	}
-	return 1
 }

@@ -7,12 +7,12 @@ import (
 	"os"
 	"strconv"
 
-	"github.com/parapet-shield/parapet/offline/internal/barrier"
-	"github.com/parapet-shield/parapet/offline/internal/check"
-	"github.com/parapet-shield/parapet/offline/internal/expect"
+	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
-	"github.com/parapet-shield/parapet/offline/internal/image"
-	"github.com/parapet-shield/parapet/offline/internal/noise"
+	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
+	"github.com/parapet-shield/parapet/offline/internal/methods/expectation"
+	"github.com/parapet-shield/parapet/offline/internal/models/image"
+	"github.com/parapet-shield/parapet/offline/internal/verifying/inequality"
 	"github.com/parapet-shield/parapet/offline/internal/work"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
@@ -25,20 +25,20 @@ func Memory(p *problem.Problem, g *grid.Grid, depends func(state int) []int, row
 	task := barrier.Task{Grid: g, Horizon: p.Horizon, Risk: p.Risk}
 	for d, s := range p.States {
 		bytes += 4 * int64(image.NewLayout(g, depends(d)).Entries)
-		law := noise.Law{SD: grid.Width(s.Axis) / 2} // a guess, until it is estimated
+		law := noise.New(grid.Width(s.Axis)/2, 0) // a guess, until it is estimated
 		if s.Noise != nil {
-			law = noise.Law(*s.Noise)
+			law = noise.New(s.Noise.SD, s.Noise.Bound)
 		}
 		task.Noise = append(task.Noise, law)
 	}
-	bytes += expect.UnrolledBytes(task)
-	batch := int64(min(g.Pairs(), expect.BatchSize(task)))
+	bytes += expectation.UnrolledBytes(task)
+	batch := int64(min(g.Pairs(), expectation.BatchSize(task)))
 	bytes += int64(work.Workers()) * batch * (perBound + 8*int64(len(g.States)))
 	return bytes + bytes/5 // garbage between collections
 }
 
 // Verifying estimates the peak bytes of a verification.
-func Verifying(g *grid.Grid, rows int) int64 { return common(g, rows) + check.Memory(g) }
+func Verifying(g *grid.Grid, rows int) int64 { return common(g, rows) + inequality.Memory(g) }
 
 // common returns the bytes that compiling and verifying both take.
 func common(g *grid.Grid, rows int) int64 {

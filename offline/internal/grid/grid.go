@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -103,7 +104,7 @@ func picked(a artifact.Axis, in problem.Interval) []int {
 		if in.Hi-in.Lo >= a.Max-a.Min-Width(a)/2 {
 			return cellsWhere(a, func(int) bool { return true })
 		}
-		from, to = Wrap(a, in.Lo), Wrap(a, in.Hi)
+		from, to = axes.Wrap(&a, in.Lo), axes.Wrap(&a, in.Hi)
 		if from > to && from-to < Width(a)/4 { // a tiny arc, whose ends rounding has swapped
 			from, to = to, from
 		}
@@ -116,23 +117,6 @@ func picked(a artifact.Axis, in problem.Interval) []int {
 		}
 		return first <= k && k <= last || onSeam && (k == 0 || k == a.Cells-1)
 	})
-}
-
-// Wrap moves x into the range of a periodic axis as the runtime does, bit for
-// bit: on an edge, the last bit decides the cell. On any other axis it returns x.
-func Wrap(a artifact.Axis, x float64) float64 {
-	if !a.Periodic || a.Min <= x && x <= a.Max {
-		return x
-	}
-	turn := a.Max - a.Min
-	x = (a.Min - math.Mod(a.Min, turn)) + math.Mod(x, turn)
-	for x < a.Min {
-		x += turn
-	}
-	for x > a.Max {
-		x -= turn
-	}
-	return max(x, a.Min)
 }
 
 func cellsWhere(a artifact.Axis, wanted func(k int) bool) (cells []int) {

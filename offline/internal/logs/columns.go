@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/parapet-shield/parapet/offline/internal/spell"
+	"github.com/parapet-shield/parapet/internal/spell"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 

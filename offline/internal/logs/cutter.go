@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/axes"
 )
 
 // A cutter gathers the steps of a recording, and notes what it leaves out.
@@ -108,15 +109,7 @@ func (c *cutter) takeRows(t *table) {
 }
 
 func sameOn(a artifact.Axis, x, y float64) bool {
-	return x == y || a.Periodic && math.Abs(towards(a, x, y)) < 1e-9*(a.Max-a.Min)
-}
-
-// towards returns to - from, the short way round on a periodic axis.
-func towards(a artifact.Axis, from, to float64) float64 {
-	if a.Periodic {
-		return math.Remainder(to-from, a.Max-a.Min)
-	}
-	return to - from
+	return x == y || a.Periodic && math.Abs(axes.Difference(&a, y, x)) < 1e-9*(a.Max-a.Min)
 }
 
 // A mean averages a control over a step. That of a held control is exact.
@@ -131,7 +124,7 @@ func (m *mean) add(x, weight float64) {
 		m.first = x
 	}
 	if x != m.first {
-		m.sum, m.varied = m.sum+weight*towards(m.axis, m.first, x), true
+		m.sum, m.varied = m.sum+weight*axes.Difference(&m.axis, x, m.first), true
 	}
 	m.weight += weight
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/axes"
 )
 
 // slack is the share of a period within which two times count as one. Topics
@@ -110,7 +111,7 @@ func (s *signal) state(at, near float64) (x float64, interpolated bool) {
 		return math.NaN(), false
 	}
 	share := (at - s.times[i-1]) / (s.times[i] - s.times[i-1])
-	if x = s.values[i-1] + share*towards(s.axis, s.values[i-1], s.values[i]); math.IsInf(x, 0) {
+	if x = s.values[i-1] + share*axes.Difference(&s.axis, s.values[i], s.values[i-1]); math.IsInf(x, 0) {
 		return math.NaN(), false
 	}
 	return x, true

@@ -1,0 +1,56 @@
+package formula
+
+import "github.com/parapet-shield/parapet/internal/interval"
+
+// A tape evaluates some nodes in plain interval arithmetic. It recomputes only
+// those whose variables changed since the last box, which on a walk through a
+// grid is a small part of them.
+type tape struct {
+	nodes     []node
+	order     []int // the operations that the roots need, ascending
+	variables []int // the nodes of the variables that they need
+	values    []interval.Interval
+}
+
+func newTape(nodes []node, roots ...int) *tape {
+	needed := make([]bool, len(nodes))
+	for _, root := range roots {
+		needed[root] = true
+	}
+	for i := len(nodes) - 1; i >= 0; i-- {
+		if n := nodes[i]; needed[i] && !n.op.leaf() {
+			needed[n.a], needed[n.b] = true, true
+		}
+	}
+	t := &tape{nodes: nodes, values: make([]interval.Interval, len(nodes))}
+	for i, n := range nodes {
+		switch {
+		case !needed[i]:
+		case n.op == opConst:
+			t.values[i] = n.bounds
+		case n.op == opVar:
+			t.values[i] = interval.Undefined() // unlike any first box
+			t.variables = append(t.variables, i)
+		default:
+			t.order = append(t.order, i)
+		}
+	}
+	return t
+}
+
+// run returns the enclosures over a box, by node. They last until the next run.
+func (t *tape) run(box *Box) []interval.Interval {
+	var changed Set
+	for _, i := range t.variables {
+		if n := &t.nodes[i]; t.values[i] != box[n.a] {
+			t.values[i] = box[n.a]
+			changed |= n.uses
+		}
+	}
+	for _, i := range t.order {
+		if n := &t.nodes[i]; n.uses&changed != 0 {
+			t.values[i] = n.op.enclose(t.values[n.a], t.values[n.b])
+		}
+	}
+	return t.values
+}

@@ -1,0 +1,96 @@
+package offline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/parapet-shield/parapet/offline/internal/budget"
+	"github.com/parapet-shield/parapet/offline/internal/grid"
+	"github.com/parapet-shield/parapet/offline/internal/models/image"
+	"github.com/parapet-shield/parapet/offline/internal/models/regressor"
+	"github.com/parapet-shield/parapet/offline/internal/models/stated"
+)
+
+// Work of this many pairs or rows is long enough to announce.
+const (
+	manyPairs = 2_000_000
+	manyRows  = 20_000
+)
+
+// plan settles the grid and reads the logs. It turns down at once whatever is
+// malformed or cannot fit.
+func (c *compilation) plan(ctx context.Context) error {
+	for _, a := range budget.ChooseCells(c.problem) {
+		c.opts.notef("%s: chose %d cells", a.Name, a.Cells)
+	}
+	if err := c.problem.Validate(); err != nil {
+		return err
+	}
+	c.grid = grid.New(c.problem)
+	if err := c.checkGrid(); err != nil {
+		return err
+	}
+	var err error
+	if c.data, err = readLogs(ctx, c.problem, c.opts); err != nil {
+		return err
+	}
+	rows := 0
+	if c.data != nil {
+		rows = c.data.Len()
+		for _, note := range c.data.Notes {
+			c.opts.notef("%s", note)
+		}
+	}
+	return c.checkMemory(rows)
+}
+
+func (c *compilation) checkGrid() error {
+	g := c.grid
+	if !slices.Contains(g.Avoided, false) {
+		return errors.New("every cell overlaps an avoid box; shrink the boxes or use more cells")
+	}
+	for _, cell := range g.Initial {
+		if g.Avoided[cell] {
+			return &Refusal{
+				Reason:   fmt.Sprintf("the initial cell (%s) overlaps an avoid box", grid.Describe(g.States, cell)),
+				BestRisk: 1, Cause: "cells",
+				Evidence: "coarse cells: an avoid box removes every cell that it overlaps, and a state on an edge belongs to the cell above it",
+				Advice:   "use more cells, or move the initial set away from the box",
+			}
+		}
+	}
+	if c.method.checkSize != nil {
+		return c.method.checkSize(g)
+	}
+	return nil
+}
+
+func (c *compilation) checkMemory(rows int) error {
+	g := c.grid
+	depends := func(int) []int { return image.Everything(g) }
+	if c.data == nil && c.opts.Regressor == nil && c.problem.Dynamics != nil {
+		formulas, err := stated.New(c.problem, g)
+		if err != nil {
+			return err
+		}
+		depends = formulas.Depends
+	}
+	need := budget.Memory(c.problem, g, depends, rows)
+	if c.opts.Regressor != nil {
+		need += int64(g.Pairs()) * int64(len(g.States)) * regressor.BytesPerPair
+	}
+	size := fmt.Sprintf("%d pairs", g.Pairs())
+	if rows > 0 {
+		size += fmt.Sprintf(" and %d transitions", rows)
+	}
+	if limit := cmp.Or(c.opts.MemoryLimit, budget.Machine()); need > limit {
+		return fmt.Errorf("%s need about %s of memory, and the limit is %s; use fewer cells", size, budget.Format(need), budget.Format(limit))
+	}
+	if g.Pairs() >= manyPairs || rows >= manyRows {
+		c.opts.notef("%s will take about %s of memory", size, budget.Format(need))
+	}
+	return nil
+}

@@ -1,7 +1,0 @@
-//go:build !amd64 || purego
-
-package expect
-
-func acrossRows(dst, src []float64, stride int, w *weights) { acrossRowsGo(dst, src, stride, w) }
-
-func alongLine(line []float64, w *weights) float64 { return alongLineGo(line, w) }

@@ -1,0 +1,111 @@
+package findings
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/logs"
+)
+
+// lags is how many steps back autocorrelation is sought.
+const lags = 10
+
+// A memory is the correlation of residuals with those some steps earlier.
+type memory struct {
+	products
+	lag   int
+	found bool
+}
+
+// memory returns the strongest autocorrelation that is found or, if none is,
+// that at lag 1. Half of alpha goes to lag 1, a sixth to lag 2, and so on.
+//
+// Steps that are near in time are often near in state, so that each is predicted
+// from the other. That correlates their residuals negatively, by up to about the
+// leverage.
+func (r *residuals) memory(origins []logs.Origin, alpha float64) memory {
+	if !r.showsNoise() {
+		return memory{}
+	}
+	var sums [lags + 1]products
+	z, run := r.clipped(), 0
+	for i, o := range origins {
+		if run++; !o.Follows || i == 0 {
+			run = 0
+		}
+		for lag := 1; lag <= min(run, lags); lag++ {
+			sums[lag].add(z[i], z[i-lag])
+		}
+	}
+	worst := memory{products: sums[1], lag: 1}
+	for lag := 1; lag <= lags; lag++ {
+		p, allowance := sums[lag], 0.0
+		if p.ab < 0 {
+			allowance = r.leverage
+		}
+		if p.correlated(allowance, alpha/float64(lag*(lag+1))) &&
+			(!worst.found || math.Abs(p.correlation()) > math.Abs(worst.correlation())) {
+			worst = memory{p, lag, true}
+		}
+	}
+	return worst
+}
+
+func (e evidence) autocorrelations(ctx context.Context, states []*residuals, spikes []spike) (findings []artifact.Finding) {
+	var stride string
+	for _, r := range states {
+		m := r.memory(e.data.Origins, share/float64(len(states)))
+		if !m.found {
+			continue
+		}
+		if stride == "" {
+			stride = e.adviseStride(ctx, spikes)
+		}
+		cause := "look for a slow disturbance, a delay or a lag that should be a state"
+		if m.lag == 1 && m.correlation() < 0 {
+			cause = "a negative correlation is the mark of a noisy or coarse sensor, so measure " + r.name + " more finely"
+		}
+		findings = append(findings, r.blameGlitches([]artifact.Finding{{
+			Check: "autocorrelation", State: r.name, Undermines: true,
+			Message: fmt.Sprintf("the residuals of %s have correlation %.2f with those %s earlier, over %d pairs",
+				r.name, m.correlation(), count(m.lag, "step"), m.n),
+			Threat: "the risk and the error bound both assume that the noise is independent from step to step; noise with a memory can carry the state further",
+			Advice: stride + ". Otherwise, " + cause,
+		}})...)
+	}
+	return findings
+}
+
+func crossCorrelations(states []*residuals) (findings []artifact.Finding) {
+	alpha := share / float64(len(states)*(len(states)-1)/2)
+	z := make([][]float64, len(states))
+	for j, b := range states {
+		if !b.showsNoise() {
+			continue
+		}
+		z[j] = b.clipped()
+		for k, a := range states[:j] {
+			var p products
+			for i := range z[k] {
+				p.add(z[k][i], z[j][i])
+			}
+			if !p.correlated(math.Sqrt(a.leverage*b.leverage), alpha) {
+				continue
+			}
+			sign := "-"
+			if p.ab < 0 {
+				sign = "+"
+			}
+			findings = append(findings, artifact.Finding{
+				Check: "cross_correlation", Undermines: true,
+				Message: fmt.Sprintf("the residuals of %s and %s have correlation %.2f, over %d steps", a.name, b.name, p.correlation(), p.n),
+				Threat:  "the risk assumes that each state has noise of its own; noise that moves two together reaches a slanted edge of the certified cells more often",
+				Advice: fmt.Sprintf("make the disturbance that they share a state, or log %s %s %.3g*%s in place of %s, which takes out the shared part",
+					b.name, sign, math.Abs(p.correlation())*b.level/a.level, a.name, b.name),
+			})
+		}
+	}
+	return findings
+}

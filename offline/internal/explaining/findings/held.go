@@ -1,0 +1,82 @@
+package findings
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/axes"
+	"github.com/parapet-shield/parapet/offline/internal/logs"
+	"github.com/parapet-shield/parapet/offline/problem"
+)
+
+// A control is not held if it moves by over this share of its range within over
+// this share of the steps. Less is the jitter of a measured control.
+const (
+	largeMove = 0.05
+	manyMoves = 0.1
+)
+
+func unheld(e evidence) (findings []artifact.Finding) {
+	for k, n := range unheldSteps(e.problem, e.data) {
+		if name := e.problem.Controls[k].Name; n > 0 {
+			findings = append(findings, artifact.Finding{
+				Check: "control_not_held", State: name, Undermines: true,
+				Message: fmt.Sprintf("%s moves within %d of the %d steps, which were learned from with its mean", name, n, e.data.Len()),
+				Threat:  "the guarantee is for a control that is held for a step, and the system may answer that otherwise than one that varies around it",
+				Advice:  "choose a stride or period at which the log holds the control, or record a log at the rate at which the shield will run",
+			})
+		}
+	}
+	return findings
+}
+
+// unheldSteps counts, by control, the steps within which it moves, if they are many.
+func unheldSteps(p *problem.Problem, data *logs.Transitions) []int {
+	counts, many := make([]int, len(p.Controls)), int(manyMoves*float64(data.Len()))
+	for k, varied := range data.Varied {
+		if varied > many {
+			if n := min(varied, largeMoves(data, k, p.Controls[k].Axis)); n > many {
+				counts[k] = n
+			}
+		}
+	}
+	return counts
+}
+
+// largeMoves counts the steps within which control k may have moved far. That is
+// all of them if the controls have files of their own.
+func largeMoves(data *logs.Transitions, k int, a artifact.Axis) (n int) {
+	origins := data.Origins
+	for _, s := range data.Series() {
+		if len(s.Controls) == 0 {
+			return data.Len()
+		}
+		for row := 0; len(origins) > 0 && origins[0].File <= s.File; origins = origins[1:] {
+			o := origins[0]
+			if o.File < s.File {
+				continue
+			}
+			row += max(slices.Index(s.Lines[row:], o.Line), 0)
+			rows := max(slices.Index(s.Lines[row:], o.NextLine), 0)
+			if swing(a, s.Controls[k][row:row+rows]) > largeMove*(a.Max-a.Min) {
+				n++
+			}
+		}
+	}
+	return n
+}
+
+// swing returns the distance between the extremes of the values that are not NaN.
+func swing(a artifact.Axis, values []float64) float64 {
+	first, lo, hi := math.NaN(), 0.0, 0.0
+	for _, x := range values {
+		if math.IsNaN(first) {
+			first = x
+		} else if d := axes.Difference(&a, x, first); !math.IsNaN(d) {
+			lo, hi = min(lo, d), max(hi, d)
+		}
+	}
+	return hi - lo
+}

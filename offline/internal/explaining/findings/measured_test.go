@@ -1,0 +1,52 @@
+package findings
+
+import (
+	"fmt"
+	"os"
+	"testing"
+
+	"github.com/parapet-shield/parapet/offline/internal/logs"
+	"github.com/parapet-shield/parapet/offline/problem"
+)
+
+func readMeasured(t *testing.T, yaml string) (*problem.Problem, *logs.Transitions) {
+	t.Helper()
+	p := parse(t, yaml)
+	p.Dir = "../../../../../shared/data"
+	if _, err := os.Stat(p.Dir); err != nil {
+		t.Skip("the measured logs are not part of the repository, and are not beside it")
+	}
+	files, err := logs.Find(p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	data, err := logs.Read(t.Context(), p, files)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p, data
+}
+
+func TestTheTanksAreAutocorrelatedAtTheirOwnRate(t *testing.T) {
+	p, data := readMeasured(t, `
+states: [{name: y1_lower, range: [0, 6]}, {name: y2_upper, range: [0, 7]}]
+controls: [{name: u, range: [0, 2.4]}]
+data: {files: [two-tanks/log.csv], time: t}
+learn: # stated only to keep the test quick
+  states:
+    y1_lower: {amplitude: 0.1, linear: 3, lengthscales: {y1_lower: 1, y2_upper: 1, u: 2}}
+    y2_upper: {amplitude: 0.2, linear: 3, lengthscales: {y1_lower: 2, y2_upper: 1, u: 1}}`)
+	findings := only("autocorrelation", learnAndCheck(t, p, data).Findings)
+	wantFindings(t, findings, "autocorrelation:y1_lower autocorrelation:y2_upper", "data.stride: ")
+}
+
+func TestTheHeatersHaveOneGlitch(t *testing.T) {
+	for _, step := range []string{"stride: 1", "stride: 30", "period: 2.5"} {
+		p, data := readMeasured(t, fmt.Sprintf(`
+states: [{name: T1, range: [37, 50]}, {name: T2, range: [32, 44]}]
+controls: [{name: Q1, range: [20, 40]}, {name: Q2, range: [20, 40]}]
+data: {files: [tclab-prbs/log.csv], time: t, %s}`, step))
+		findings := glitches(data, []*residuals{{name: "T1"}, {name: "T2"}}, findSpikes(p, data))
+		wantFindings(t, findings, "glitch:T1", "log.csv:1791: T1 is 40.718")
+	}
+}

@@ -1,0 +1,120 @@
+package findings
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/logs"
+	"github.com/parapet-shield/parapet/offline/problem"
+)
+
+const (
+	// fewestSteps is the least number of residuals in which a pattern is sought.
+	fewestSteps = 30
+
+	// clip is where residuals are cut off, in deviations, so that no few of them
+	// make a pattern or hide one.
+	clip = 3
+)
+
+// The residuals of one state, sorted by what they can tell.
+//
+// A residual is noise plus the model's error. Only the noise is assumed to be
+// independent and of one law; the error is neither. So patterns are sought only
+// in the sharp steps, at which the model's deviation is below the noise's.
+type residuals struct {
+	fit
+	name string
+
+	glitched []bool // by step: it touches a spike, or is one of outliers
+	outliers []int  // steps that stand far off all others and touch no spike
+
+	// noise is, by step, the residual less the model's share of its variance. It
+	// is NaN where the step is glitched or not sharp.
+	noise    []float64
+	sharp    int
+	level    float64 // the root mean square of noise
+	leverage float64 // the mean share of the model in a sharp residual's variance
+}
+
+func newResiduals(p *problem.Problem, data *logs.Transitions, fits []fit, spikes []spike) []*residuals {
+	touched := touchedBy(spikes, data)
+	states := make([]*residuals, len(fits))
+	for d, f := range fits {
+		r := &residuals{fit: f, name: p.States[d].Name, glitched: append([]bool(nil), touched...)}
+		r.outliers = r.findOutliers()
+		for _, i := range r.outliers {
+			r.glitched[i] = true
+		}
+		r.sift()
+		states[d] = r
+	}
+	return states
+}
+
+// deflated returns the residual of a step, scaled to the variance of the noise.
+func (r *residuals) deflated(i int) float64 {
+	return r.residual[i] / math.Sqrt(1+square(r.sd[i]/r.scale))
+}
+
+func (r *residuals) sift() {
+	r.noise = make([]float64, len(r.residual))
+	for i := range r.noise {
+		r.noise[i] = math.NaN()
+		if r.sd[i] <= r.scale && !r.glitched[i] {
+			r.noise[i] = r.deflated(i)
+			r.sharp++
+			r.level += square(r.noise[i])
+			r.leverage += 1 - 1/(1+square(r.sd[i]/r.scale))
+		}
+	}
+	if n := float64(r.sharp); n > 0 {
+		r.level, r.leverage = math.Sqrt(r.level/n), r.leverage/n
+	}
+}
+
+// floored reports whether the noise is too small for the model to resolve.
+func (r *residuals) floored() bool { return r.scale > r.law.Scale() }
+
+// showsNoise reports whether there are enough residuals, and whether they are
+// too large to be the model's error alone, as they are in a log without noise.
+func (r *residuals) showsNoise() bool {
+	least := r.scale * math.Sqrt(r.leverage)
+	if r.floored() {
+		least = r.scale
+	}
+	return r.sharp >= fewestSteps && r.level > least
+}
+
+// clipped returns noise in deviations, cut off at clip, with 0 for NaN.
+func (r *residuals) clipped() []float64 {
+	z := make([]float64, len(r.noise))
+	for i, w := range r.noise {
+		if !math.IsNaN(w) {
+			z[i] = min(max(w/r.level, -clip), clip)
+		}
+	}
+	return z
+}
+
+// shortfall says so if the silence of the checks means nothing.
+func (r *residuals) shortfall() []string {
+	if r.sharp >= fewestSteps || r.floored() {
+		return nil
+	}
+	return []string{fmt.Sprintf("%s: its noise is not checked for independence or shape, which takes %d transitions that the model predicts well; there are %d",
+		r.name, fewestSteps, r.sharp)}
+}
+
+// refutedBound passes on the model's own test of its error bound.
+func (r *residuals) refutedBound() []artifact.Finding {
+	if r.contradiction == "" {
+		return nil
+	}
+	return []artifact.Finding{{
+		Check: "error_bound", State: r.name, Undermines: true, Message: r.contradiction,
+		Threat: "the logs refute the kernel or the norm bound, so the true dynamics may lie outside the image boxes",
+		Advice: "state shorter lengthscales or a larger norm_bound under learn, give dynamics for what is known, or look for a missing state",
+	}}
+}

@@ -1,0 +1,128 @@
+package expectation
+
+import (
+	"context"
+	"slices"
+	"sync/atomic"
+
+	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
+	"github.com/parapet-shield/parapet/offline/internal/work"
+)
+
+// A Pick appends to controls the control cells to bound in a state cell.
+type Pick func(cell int, controls []int32) []int32
+
+// A Use receives the bounds, at most 1, of the controls picked in the cell at
+// place k of the sweep's list. The slices last until it returns.
+type Use func(k int, controls []int32, bounds []float64)
+
+// A Sweeper bounds pairs under changing barriers. It runs one sweep at a time.
+type Sweeper struct {
+	*Table
+
+	// Work counts the bounds formed so far, and cellWork for each cell visited.
+	Work int64
+
+	batches  []*batch // by worker
+	size     int      // pairs in a full batch
+	unrolled []float64
+}
+
+// cellWork is the cost, in bounds, of the sums that a cell's pairs share.
+const cellWork = 2
+
+// NewSweeper returns a Sweeper for the table.
+func (t *Table) NewSweeper() *Sweeper {
+	return &Sweeper{Table: t, batches: make([]*batch, work.Workers()), size: t.batchSize}
+}
+
+// BatchSize returns how many pairs a worker bounds at a time. A small batch
+// stays in the processor's cache. Where the noise covers many cells, a large
+// one gains more by sharing. The task needs no images.
+func BatchSize(task barrier.Task) int {
+	volume := 1.0
+	for d, a := range task.Grid.States {
+		l := newLattice(a, task.Noise[d], 1, cut(task))
+		volume *= l.taps()
+	}
+	if volume > 1000 {
+		return 1 << 20
+	}
+	return 1 << 14
+}
+
+// UnrolledBytes estimates the memory of the barrier as a sweep lays it out, with
+// rows repeated along periodic axes. The task needs no images.
+func UnrolledBytes(task barrier.Task) int64 {
+	const side = 3 // a guess at the cells that an image box touches
+	values, first := 1.0, 0.0
+	for d, a := range task.Grid.States {
+		extent := float64(a.Cells)
+		if l := newLattice(a, task.Noise[d], 1, cut(task)); a.Periodic && a.Cells > 1 {
+			extent += l.taps() + side - 2
+		}
+		if values *= extent; d == 0 {
+			first = extent
+		}
+	}
+	bytes := float64(work.Workers()) * 8 * values / first // with the first axis summed out
+	if values > float64(task.Grid.Cells) {
+		bytes += 8 * values
+	}
+	return int64(bytes)
+}
+
+// Slab returns how many cells a sweep needs to run at full speed. It does not
+// depend on the processors.
+func (s *Sweeper) Slab() int { return min(s.grid.Cells, max(2*s.size, s.grid.Cells/8)) }
+
+// Sweep bounds the picked pairs of the listed cells under the barrier b, whose
+// values lie in [0, 1] and must not change meanwhile. Pick and use run in
+// parallel, for different cells.
+func (s *Sweeper) Sweep(ctx context.Context, b []float64, cells []int32, pick Pick, use Use) error {
+	values := s.unroll(b)
+	var pairs atomic.Int64
+	chunk := min(max(len(cells)/work.Workers()+1, 64), s.size/2)
+	err := work.For(ctx, len(cells), chunk, func(worker, lo, hi int) error {
+		if s.batches[worker] == nil {
+			s.batches[worker] = s.newBatch(min(s.size+s.grid.ControlCells, s.grid.Pairs()))
+		}
+		batch := s.batches[worker]
+		for k := lo; k < hi && ctx.Err() == nil; {
+			for ; k < hi && len(batch.controls) < s.size; k++ {
+				batch.add(cells, k, pick)
+			}
+			pairs.Add(int64(len(batch.controls)))
+			batch.flush(values, use)
+		}
+		return nil
+	})
+	s.Work += pairs.Load() + cellWork*int64(len(cells))
+	return err
+}
+
+// unroll returns the barrier as the axes' extents and strides lay it out.
+func (s *Sweeper) unroll(b []float64) []float64 {
+	if len(s.axes) > 1 && s.axes[0].extent*s.axes[0].stride == len(b) {
+		return b
+	}
+	var lay func(d int, b []float64)
+	lay = func(d int, b []float64) {
+		a := &s.axes[d]
+		start, row := len(s.unrolled), len(b)/a.Cells
+		if d == len(s.axes)-1 {
+			s.unrolled = append(s.unrolled, b...)
+		} else {
+			for part := range slices.Chunk(b, row) {
+				lay(d+1, part)
+			}
+		}
+		for extra := a.extent - a.Cells; extra > 0; extra -= a.Cells {
+			s.unrolled = append(s.unrolled, s.unrolled[start:start+min(extra, a.Cells)*a.stride]...)
+		}
+	}
+	s.unrolled = slices.Grow(s.unrolled[:0], s.axes[0].extent*s.axes[0].stride+overrun)
+	lay(0, b)
+	s.unrolled = append(s.unrolled, make([]float64, overrun)...)
+	return s.unrolled
+}

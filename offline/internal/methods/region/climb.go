@@ -1,0 +1,164 @@
+package region
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
+)
+
+// hopeless is the value above which a cell is given 1 and no more thought.
+const hopeless = 0.999
+
+// Where a cell leaks a little faster than beta, plain iteration creeps upward
+// for millions of rounds. So a cell that keeps rising is raised by a growing
+// share more than it needs: haste. That is always sound, and costs a little
+// volume. On a task of at most patientPairs, haste starts only after
+// patientRises; on a larger one it starts at once, and saves most rounds.
+const (
+	patientPairs = 30000
+	patientRises = 2000
+	hastyRises   = 20
+	firstHaste   = 5e-3
+	hasteGrowth  = 1.2
+	maxHaste     = 0.25
+)
+
+// A climb raises a barrier until the inequality holds in every cell: for the
+// best control of a free cell, and for every kept control of a pinned one.
+// The pinned cells are the certified ones, if the climb has kept pairs at all.
+type climb struct {
+	*solver
+	*attempt
+	pairs *barrier.Pairs
+	count []uint16 // by cell: how often it rose
+	hasty bool     // some value may be above the least that would do
+}
+
+// An outcome is how a climb ended.
+type outcome uint8
+
+const (
+	settled   outcome = iota
+	broken            // a pinned cell passed the limit
+	abandoned         // the work ran out
+)
+
+func (s *solver) newClimb(a *attempt, kept *barrier.Pairs) *climb {
+	return &climb{solver: s, attempt: a, pairs: kept, count: make([]uint16, s.Grid.Cells)}
+}
+
+func (c *climb) pinned(cell int) bool { return c.pairs != nil && c.certified(cell) }
+
+// run climbs until the solver has spent the given work. The inequality must
+// hold already in all but the listed cells; run reuses the list's memory.
+//
+// Pinned cells mostly follow their policy alone, which stays below the answer
+// and costs one bound a cell. Only when that has settled are their other kept
+// controls looked at.
+func (c *climb) run(ctx context.Context, cells []int32, until int64) (outcome, error) {
+	var changed, unchecked []int32
+	inUnchecked := map[int32]bool{}
+	alive := func(cell int32) bool { return c.values[cell] < 1 }
+	thorough := c.pairs != nil
+	for len(cells) > 0 {
+		if c.spent() > until {
+			return abandoned, nil
+		}
+		changed = changed[:0]
+		for slab := range slices.Chunk(cells, len(c.bounds)) {
+			if err := c.judge(ctx, slab, thorough); err != nil {
+				return abandoned, err
+			}
+			var ok bool
+			if changed, ok = c.raise(slab, changed); !ok {
+				return broken, nil
+			}
+		}
+		for _, cell := range changed {
+			if c.pairs != nil && !inUnchecked[cell] {
+				inUnchecked[cell], unchecked = true, append(unchecked, cell)
+			}
+		}
+		if thorough = len(changed) == 0; thorough {
+			changed, unchecked = append(changed, unchecked...), unchecked[:0]
+			clear(inUnchecked)
+		}
+		cells = c.frontier.Readers(cells[:0], changed, alive)
+		c.overhead += int64(c.frontier.Tiles()/4 + 100)
+	}
+	if len(unchecked) > 0 {
+		return c.run(ctx, c.frontier.Readers(cells, unchecked, alive), until)
+	}
+	return settled, nil
+}
+
+// judge sets, for each of a slab of cells, its policy and that policy's bound:
+// the worst kept control of a pinned cell if thorough, and of a free cell the
+// best control once its old policy no longer does.
+func (c *climb) judge(ctx context.Context, cells []int32, thorough bool) error {
+	pick := func(cell int, controls []int32) []int32 {
+		if thorough && c.pinned(cell) {
+			return c.pairs.AppendControls(controls, cell)
+		}
+		return c.pickPolicy(cell, controls)
+	}
+	err := c.sweeper.Sweep(ctx, c.values, cells, pick, func(k int, controls []int32, bounds []float64) {
+		worst := slices.Index(bounds, slices.Max(bounds))
+		c.policy[cells[k]], c.bounds[k] = uint16(controls[worst]), bounds[worst]
+	})
+	if err != nil || len(c.every) == 1 {
+		return err
+	}
+	c.doubts, c.places = c.doubts[:0], c.places[:0]
+	for k, cell := range cells {
+		if !c.meets(c.bounds[k], c.values[cell]) && !c.pinned(int(cell)) {
+			c.doubts, c.places = append(c.doubts, cell), append(c.places, int32(k))
+		}
+	}
+	return c.sweeper.Sweep(ctx, c.values, c.doubts, c.pickEvery, func(k int, controls []int32, bounds []float64) {
+		best := slices.Index(bounds, slices.Min(bounds))
+		c.policy[c.doubts[k]], c.bounds[c.places[k]] = uint16(controls[best]), bounds[best]
+	})
+}
+
+// raise lifts the judged cells that must rise and appends them to changed. It
+// fails if a pinned cell would lose its certificate.
+func (c *climb) raise(cells, changed []int32) ([]int32, bool) {
+	for k, cell := range cells {
+		q := c.bounds[k]
+		if c.meets(q, c.values[cell]) {
+			continue
+		}
+		least := c.needs(q)
+		b := least + q*c.haste(int(c.count[cell]))
+		switch {
+		case least <= c.limit:
+			b = min(b, c.limit) // haste alone must not cost a certificate
+		case c.pinned(int(cell)):
+			return changed, false
+		case b > hopeless:
+			b = 1
+		}
+		c.hasty = c.hasty || b > least && least <= hopeless
+		c.values[cell], changed = b, append(changed, cell)
+		c.count[cell] = min(c.count[cell], math.MaxUint16-1) + 1
+	}
+	return changed, true
+}
+
+// haste returns the share by which to overshoot in a cell that has risen so
+// many times.
+func (c *climb) haste(risen int) float64 {
+	late := risen - hastyRises
+	if c.patient {
+		if late = risen - patientRises; late < 0 {
+			return 0
+		}
+	}
+	if late <= 0 {
+		return firstHaste
+	}
+	return min(firstHaste*math.Pow(hasteGrowth, float64(late)), maxHaste)
+}

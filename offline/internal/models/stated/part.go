@@ -1,0 +1,70 @@
+package stated
+
+import (
+	"github.com/parapet-shield/parapet/internal/formula"
+	"github.com/parapet-shield/parapet/internal/interval"
+)
+
+// A position is a cell along each input.
+type position [formula.MaxVariables]int
+
+// A subgrid is the cells of some of the inputs, the last varying fastest.
+type subgrid struct {
+	depends []int
+	entries int
+	spans   [][]interval.Interval // by input and cell
+}
+
+func newSubgrid(inputs formula.Set, spans [][]interval.Interval) subgrid {
+	g := subgrid{depends: inputs.List(), entries: 1, spans: spans}
+	for _, d := range g.depends {
+		g.entries *= len(spans[d])
+	}
+	return g
+}
+
+// locate sets the subgrid's inputs to the cells of an entry.
+func (g *subgrid) locate(entry int, at *position) {
+	for k := len(g.depends) - 1; k >= 0; k-- {
+		d := g.depends[k]
+		entry, at[d] = entry/len(g.spans[d]), entry%len(g.spans[d])
+	}
+}
+
+// entry is the inverse of locate.
+func (g *subgrid) entry(at *position) int {
+	entry := 0
+	for _, d := range g.depends {
+		entry = entry*len(g.spans[d]) + at[d]
+	}
+	return entry
+}
+
+// A part is a formula over the cells of a subgrid.
+type part struct {
+	subgrid
+	encloser *formula.Encloser
+	stored   []interval.Interval // by entry; nil if they are computed on demand
+}
+
+// store computes every enclosure once and for all.
+func (p *part) store() {
+	stored := make([]interval.Interval, p.entries)
+	var at position
+	for entry := range stored {
+		p.locate(entry, &at)
+		stored[entry] = p.enclose(&at)
+	}
+	p.stored = stored
+}
+
+func (p *part) enclose(at *position) interval.Interval {
+	if p.stored != nil {
+		return p.stored[p.entry(at)]
+	}
+	var box formula.Box
+	for _, d := range p.depends {
+		box[d] = p.spans[d][at[d]]
+	}
+	return p.encloser.Enclose(&box)
+}

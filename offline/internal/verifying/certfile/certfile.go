@@ -1,0 +1,78 @@
+// Package certfile reads and writes the certificate: what a verifier needs, beside
+// the problem and the shield, to confirm the guarantee without solving anything.
+// docs/certificate-format.md gives the bytes.
+package certfile
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/models/gp"
+)
+
+// The errors of this package each wrap one of these.
+var (
+	ErrFormat    = errors.New("not a parapet certificate")
+	ErrVersion   = errors.New("unknown certificate version")
+	ErrChecksum  = errors.New("the certificate is truncated or corrupt")
+	ErrTooLarge  = errors.New("the certificate is too large")
+	ErrMalformed = errors.New("malformed certificate")
+)
+
+// MaxSteps is the most sub-steps of a cell that a certificate can name.
+const MaxSteps = 1 << 16
+
+// A Certificate is a barrier and the choices that it was found with.
+type Certificate struct {
+	Cells     []int // along each input, as compiled
+	Horizon   int
+	Eta, Beta float64
+	Values    []float64 // the barrier, by state cell
+
+	// Steps gives, by state, the sub-steps of a cell to which the compiler
+	// rounded image boxes outward, or 0 where it did not round. It affects only
+	// how soon a verifier finishes, and may be nil.
+	Steps []int
+
+	Learned []gp.Params // by state; nil when nothing was learned
+	Inputs  []artifact.Input
+}
+
+// validate checks what can be checked without the problem.
+func (c *Certificate) validate() error {
+	fail := func(format string, args ...any) error {
+		return fmt.Errorf("%w: %s", ErrMalformed, fmt.Sprintf(format, args...))
+	}
+	switch {
+	case len(c.Cells) < 2 || len(c.Cells) > artifact.MaxStates+artifact.MaxControls:
+		return fail("it has %d axes", len(c.Cells))
+	case len(c.Steps) > artifact.MaxStates || len(c.Learned) > artifact.MaxStates:
+		return fail("it has more than %d states", artifact.MaxStates)
+	case len(c.Values) < 1 || len(c.Values) > artifact.MaxCells:
+		return fail("its barrier has %d cells", len(c.Values))
+	case c.Horizon < 1 || c.Horizon > math.MaxInt32:
+		return fail("its horizon is %d", c.Horizon)
+	case !isProbability(c.Eta) || !isProbability(c.Beta):
+		return fail("eta (%v) and beta (%v) must be in [0, 1]", c.Eta, c.Beta)
+	}
+	for d, n := range c.Cells {
+		if n < 1 || n > artifact.MaxControlCells {
+			return fail("axis %d has %d cells", d, n)
+		}
+	}
+	for d, n := range c.Steps {
+		if n < 0 || n > MaxSteps {
+			return fail("state %d has %d steps to a cell", d, n)
+		}
+	}
+	for cell, v := range c.Values {
+		if !isProbability(v) {
+			return fail("the barrier of cell %d is %v, outside [0, 1]", cell, v)
+		}
+	}
+	return nil
+}
+
+func isProbability(x float64) bool { return 0 <= x && x <= 1 }

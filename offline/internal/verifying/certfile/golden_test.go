@@ -1,0 +1,69 @@
+package certfile
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/binary"
+	"math"
+	"reflect"
+	"testing"
+)
+
+// versionOne spells out the sample as docs/certificate-format.md describes it.
+// Every release must go on reading these bytes.
+func versionOne() []byte {
+	float := func(x float64) string {
+		return "\xcb" + string(binary.BigEndian.AppendUint64(nil, math.Float64bits(x)))
+	}
+	stored := func(x float64) string { return string(binary.LittleEndian.AppendUint64(nil, math.Float64bits(x))) }
+	zeros := func(n int) string { return string(make([]byte, n)) }
+	const no, yes = "\xc2", "\xc3"
+	value := func(x float64, estimated string) string {
+		return "\x82\xa5Value" + float(x) + "\xa9Estimated" + estimated
+	}
+
+	file := "\x94\xacparapet-cert\x01\x89" +
+		"\xa5cells\x93\x03\x04\x02" +
+		"\xa7horizon\x64" +
+		"\xa3eta" + float(1e-5) +
+		"\xa4beta" + float(9e-7) +
+		"\xa5count\x0c" +
+		"\xa7barrier\xc4\x2e" +
+		"\x09" + // 2 ones
+		"\x0b" + stored(0.5) + stored(0.25) + // 2 distinct
+		"\x0c" + // 3 zeros
+		"\x07" + stored(1e-5) + // 1 distinct
+		"\x0e" + stored(0.75) + // 3 repeated
+		"\x07" + stored(1e-300) +
+		"\xa5steps\x92\x08\x00" +
+		"\xa7learned\x91\x8a" +
+		"\xa6Kernel\xa9linear+se" +
+		"\xa9Amplitude" + value(0.5, yes) +
+		"\xa6Linear" + value(2, no) +
+		"\xacLengthscales\x92" + value(1.5, yes) + value(3, no) +
+		"\xa9NormBound" + value(4, yes) +
+		"\xa7NoiseSD" + float(0.01) +
+		"\xaaNoiseBound" + float(0.03) +
+		"\xaeNoiseEstimated" + yes +
+		"\xa5Scale" + float(0.02) +
+		"\xa6Pivots\x92" + float(-1) + float(0.25) +
+		"\xa6inputs\x92" +
+		"\x83\xa4role\xa7problem\xa4name\xaarover.yaml\xa6sha256\xc4\x20\x01\x02" + zeros(30) +
+		"\x83\xa4role\xa3log\xa4name\xaaruns/a.csv\xa6sha256\xc4\x20" + zeros(31) + "\x09"
+	sum := sha256.Sum256([]byte(file))
+	return []byte(file + "\xc4\x20" + string(sum[:]))
+}
+
+func TestVersionOneIsRead(t *testing.T) {
+	if got, err := Decode(versionOne()); err != nil || !reflect.DeepEqual(got, sample()) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+// A change to any type that the file holds, learn.Params among them, shows here,
+// and needs a new version.
+func TestVersionOneIsWritten(t *testing.T) {
+	if got, want := mustEncode(t, sample()), versionOne(); !bytes.Equal(got, want) {
+		t.Errorf("got  %q\nwant %q", got, want)
+	}
+}

@@ -1,0 +1,93 @@
+package inequality
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/problem"
+)
+
+func TestEachBoundHoldsAtEveryPointOfTheBox(t *testing.T) {
+	for seed := range uint64(2500) {
+		rng := rand.New(rand.NewPCG(seed, 2))
+		c, _ := randomClaim(rng, 3)
+		c.Beta = []float64{0, 1e-6, 1e4}[rng.IntN(3)] // the last cuts off much of the tails
+		c.Steps = []int{rng.IntN(5), 1, 64}
+		axes, box := c.axes(), randomBox(rng, c.Grid.States)
+		var confined, rounded problem.Box
+		for d, side := range box {
+			confined = append(confined, axes[d].confine(side))
+			rounded = append(rounded, axes[d].round(confined[d]))
+		}
+		n := newNest(axes, c.Values)
+		bounds := map[string]float64{"rounded": n.over(rounded), "nested": n.over(confined), "sorted": sortedBound(axes, c.Values, confined)}
+		for range 20 {
+			m := randomPoint(rng, box)
+			want := expectation(c, m)
+			for name, got := range bounds {
+				if !(got >= want-twinError) {
+					t.Fatalf("seed %d: the %s bound is %v, and the expectation at %v is %v", seed, name, got, m, want)
+				}
+			}
+		}
+	}
+}
+
+func TestAtAPointBothBoundsAreTheExpectation(t *testing.T) {
+	for seed := range uint64(1000) {
+		rng := rand.New(rand.NewPCG(seed, 3))
+		c, _ := randomClaim(rng, 3)
+		var m []float64
+		var point problem.Box
+		for d, a := range c.Grid.States {
+			m = append(m, a.Min+(1.2*rng.Float64()-0.1)*(a.Max-a.Min))
+			point = append(point, problem.Interval{Lo: m[d], Hi: m[d]})
+		}
+		want, axes := expectation(c, m), c.axes()
+		nested, sorted := newNest(axes, c.Values).over(point), sortedBound(axes, c.Values, point)
+		if !(math.Abs(nested-want) < 1e-6 && math.Abs(sorted-want) < 1e-6) {
+			t.Fatalf("seed %d: nested %v and sorted %v, want %v", seed, nested, sorted, want)
+		}
+	}
+}
+
+func TestANestForgetsWhatASideHasChanged(t *testing.T) {
+	for seed := range uint64(200) {
+		rng := rand.New(rand.NewPCG(seed, 4))
+		c, _ := randomClaim(rng, 3)
+		axes, box := c.axes(), randomBox(rng, c.Grid.States)
+		n := newNest(axes, c.Values)
+		n.over(box)
+		for range 10 {
+			d := rng.IntN(len(axes))
+			box[d] = randomBox(rng, c.Grid.States)[d]
+			n.set(d, axes[d].spread(box[d]))
+			if got, want := n.bound(), newNest(axes, c.Values).over(box); got != want {
+				t.Fatalf("seed %d: %v, and afresh %v", seed, got, want)
+			}
+		}
+	}
+}
+
+func TestEveryCellThatTheRuntimePicksIsReached(t *testing.T) {
+	for _, a := range []artifact.Axis{
+		{Min: -1, Max: 1, Cells: 10},
+		{Min: 1.15025, Max: 1.54975, Cells: 799},
+		{Min: 1e9, Max: 1e9 + 1, Cells: 777},
+		{Min: -math.Pi, Max: math.Pi, Cells: 36, Periodic: true},
+	} {
+		x := newAxis(a, problem.Noise{}, 0, 0)
+		for k := 1; k < a.Cells; k++ {
+			edge, _ := a.Bounds(k)
+			for _, m := range []float64{down(down(edge)), down(edge), edge, up(edge), up(up(edge))} {
+				first, last, _ := x.window(x.round(problem.Interval{Lo: m, Hi: m}))
+				lo, hi := x.edge(k)
+				if picked := a.Locate(m); picked < first || picked > last || m < lo || m > hi {
+					t.Fatalf("%+v: %v is in cell %d, and reaches %d to %d; the edge is [%v, %v]", a, m, picked, first, last, lo, hi)
+				}
+			}
+		}
+	}
+}
