@@ -9,13 +9,16 @@ const (
 	MaxAxisCells    = 1 << 14 // along one axis
 	MaxCells        = 1 << 26 // state cells in all
 	MaxControlCells = 1 << 16 // control cells in all
+
+	MaxPredictiveStates = 16 // in place of MaxStates, for a shield with no grid
+	MaxDelay            = 64 // steps, for one control
 )
 
 // An Artifact is a compiled shield: a grid, the controls of each state cell,
 // and the guarantee that they carry.
 type Artifact struct {
 	Name     string
-	Method   string // "region" or "paper"
+	Method   string // "region", "paper", "horizon" or "predictive"
 	States   []Axis
 	Controls []Control
 
@@ -43,6 +46,10 @@ type Guarantee struct {
 	Beta       float64
 	Confidence float64 // of the learning-error bound; 0 when nothing was learned
 	Period     float64 // seconds per control step; 0 when unknown
+
+	// Expires says that the bound holds for at most Horizon steps, and is 1
+	// beyond. So do the bounds in Levels.
+	Expires bool
 }
 
 // A Kind says what the guarantee makes of a state cell.
@@ -53,6 +60,7 @@ const (
 	Avoided     Kind = iota // outside the safe set
 	Uncertified             // in the safe set, without the guarantee
 	Certified               // the guarantee holds for runs that start here
+	Goal                    // a run that enters has ended well; the rule's sets are not used within the grid
 )
 
 // A Rule is what the shield does in a state cell.

@@ -1,5 +1,10 @@
 package artifact
 
+import (
+	"slices"
+	"strconv"
+)
+
 // An Axis is a state or control variable, cut into cells.
 type Axis struct {
 	Name     string
@@ -7,9 +12,34 @@ type Axis struct {
 	Cells    int
 	Periodic bool // Min and Max are the same point
 
-	// Values, ascending, are the only values of a discrete control. Each is a
+	// Values, ascending, are the only values of a discrete axis. Each is a
 	// cell, and Min and Max are the first and the last.
 	Values []float64
+
+	// Low and High say what the ends of a state's range are. Both are Unsafe
+	// on a periodic state, which has no ends, and on a control.
+	Low, High End
+
+	// Sensor is how far the reading of a state may be from its true value.
+	Sensor float64
+}
+
+// An End says what becomes of a run at one end of a state's range.
+type End uint8
+
+// The kinds of end.
+const (
+	Unsafe End = iota // beyond it is outside the safe set
+	Stop              // the state saturates there, and a reading beyond counts as at the end
+	Exit              // a run that leaves there has ended well, unless it is unsafe on another axis
+)
+
+// String returns the word that a problem file has for the end.
+func (e End) String() string {
+	if e > Exit {
+		return "end(" + strconv.Itoa(int(e)) + ")"
+	}
+	return [...]string{"unsafe", "stop", "exit"}[e]
 }
 
 // A Control is an axis of the control set.
@@ -17,6 +47,8 @@ type Control struct {
 	Axis
 	Weight   float64 // in the distance that projection minimises
 	Fallback float64 // the output when the state is unusable
+	Delay    int     // steps until an output takes effect
+	MaxStep  float64 // the most that the output changes in one step; 0 for no limit
 }
 
 // Bounds returns the closed interval that is cell k.
@@ -38,7 +70,15 @@ func (a Axis) edge(k int) float64 {
 
 // Locate returns the cell that the runtime picks for a state x in [Min, Max].
 // Rounding can put x a few units in the last place outside that cell's Bounds;
-// the compiler pads every cell by more than that.
+// the compiler pads every cell by more than that. On a discrete axis it is the
+// cell of the nearest value, the lower of two that are as near.
 func (a Axis) Locate(x float64) int {
+	if a.Values != nil {
+		k, _ := slices.BinarySearch(a.Values[:a.Cells-1], x)
+		if k > 0 && x-a.Values[k-1] <= a.Values[k]-x {
+			k--
+		}
+		return k
+	}
 	return min(int((x-a.Min)*(float64(a.Cells)/(a.Max-a.Min))), a.Cells-1)
 }

@@ -8,8 +8,12 @@ import (
 // Over bounds the chance that a run from a certified cell leaves the safe set
 // within the given number of steps. It is Eta + steps*Beta, at most 1, and
 // never below the exact sum: each operation that rounded down is moved up.
-// A negative number of steps counts as none.
+// A negative number of steps counts as none. If the guarantee expires, the
+// bound is 1 for more than Horizon steps.
 func (g Guarantee) Over(steps int) float64 {
+	if g.Expires && steps > g.Horizon {
+		return 1
+	}
 	t := float64(max(steps, 0))
 	if t >= 1<<53 {
 		t = above(t)

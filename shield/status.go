@@ -29,9 +29,18 @@ const (
 	// Conflict, from [Shield.FilterBox] alone: the safe cells in the box have
 	// no control in common. The output is that for the box's centre.
 	Conflict
+	// Starting, from [Loop.Step] alone: the history is not yet full, and the
+	// guarantee has not begun. The output is as if the machine had been at
+	// rest at its first reading.
+	Starting
+	// Released: the state is in a goal or beyond an exit, so the run has ended
+	// well. The output is the proposal, brought into the control set.
+	Released
 )
 
-var statusNames = [...]string{"invalid", "passed", "projected", "replaced", "recovering", "outside", "conflict"}
+var statusNames = [...]string{
+	"invalid", "passed", "projected", "replaced", "recovering", "outside", "conflict", "starting", "released",
+}
 
 // String returns the status's name in lower case.
 func (s Status) String() string {
