@@ -55,7 +55,7 @@ func TestShieldThatWasNeverLoaded(t *testing.T) {
 }
 
 func TestStatusNames(t *testing.T) {
-	for number, want := range strings.Fields("invalid passed projected replaced recovering outside conflict status(7)") {
+	for number, want := range strings.Fields("invalid passed projected replaced recovering outside conflict starting released status(9)") {
 		if got := shield.Status(number).String(); got != want {
 			t.Errorf("status %d is %q, want %q", number, got, want)
 		}
