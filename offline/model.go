@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
 	"github.com/parapet-shield/parapet/offline/internal/models/gp"
 	"github.com/parapet-shield/parapet/offline/internal/verifying/certfile"
@@ -144,6 +145,31 @@ func (m *Model) Predict(state, control, mean, halfWidth []float64) {
 
 // Noise returns the law of each state's noise, stated or estimated.
 func (m *Model) Noise() []problem.Noise { return slices.Clone(m.noise) }
+
+// Envelope returns the bound on the noise that the guarantee assumes in place of
+// the laws of [Model.Noise], or nil if it assumes those. With rho the largest
+// over the states of the noise's size divided by [Model.NoiseScale], the chance
+// that rho exceeds radii[k] is at most tails[k]. The half widths of
+// [Model.Predict] then include the part of the noise that the past foretells.
+func (m *Model) Envelope() (radii, tails []float64) {
+	if m.learned == nil {
+		return nil, nil
+	}
+	radius := m.learned.Radius()
+	return radius.Radii, radius.Tails
+}
+
+// NoiseScale sets the scale of each state's noise at a point: that of the
+// [Model.Envelope] if there is one, else the standard deviation.
+func (m *Model) NoiseScale(state, control, scale []float64) {
+	if m.learned != nil {
+		m.learned.NoiseScale(state, control, scale)
+		return
+	}
+	for d, law := range m.noise {
+		scale[d] = noise.New(law.SD, law.Bound).Deviation()
+	}
+}
 
 // Transitions returns the steps of the logs, or nil if nothing was learned.
 func (m *Model) Transitions() *Transitions {

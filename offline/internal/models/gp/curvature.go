@@ -6,13 +6,13 @@ import (
 	"slices"
 )
 
-// curvature returns an envelope of -∂²f/∂z_d² and ∂²f/∂z_d², for each input d in
+// curvature returns an interpolant of -∂²f/∂z_d² and ∂²f/∂z_d², for each input d in
 // turn and every f in the band, from about the given number of evaluations.
 //
 // The band bounds these derivatives at the nodes, and the norm bounds how they
 // change between nodes. Where that gives more than the prior bound, which is
 // norm·amplitude·√3 with length scales as units, the prior bound is used.
-func (g *process) curvature(ctx context.Context, b band, evaluations float64) (*envelope, error) {
+func (g *process) curvature(ctx context.Context, b band, evaluations float64) (*interpolant, error) {
 	const (
 		tolerance = 0.02 // in units of norm·amplitude
 		long      = 8    // a length scale along which a lone node may do
@@ -79,15 +79,15 @@ func (l lattice) curvatureChange(d int, lengths []float64) float64 {
 	return interpolated + math.Sqrt(drifted)
 }
 
-// constantEnvelope returns the envelope with the same values everywhere.
-func constantEnvelope(inputs int, values []float64) *envelope {
-	return &envelope{lattice{nodes: slices.Repeat([][]float64{{0}}, inputs)}, len(values), values}
+// constantEnvelope returns the interpolant with the same values everywhere.
+func constantEnvelope(inputs int, values []float64) *interpolant {
+	return &interpolant{lattice{nodes: slices.Repeat([][]float64{{0}}, inputs)}, len(values), values}
 }
 
 // preferConstant replaces value k at every node by a bound that holds
 // everywhere, if that is lower on average. Replacing it at only some nodes
 // could take the interpolant below both bounds.
-func (e *envelope) preferConstant(k int, bound float64) {
+func (e *interpolant) preferConstant(k int, bound float64) {
 	sum := 0.0
 	for i := k; i < len(e.values); i += e.width {
 		sum += e.values[i]

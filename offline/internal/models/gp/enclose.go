@@ -7,17 +7,17 @@ import (
 	"github.com/parapet-shield/parapet/offline/internal/work"
 )
 
-// maxValuesKept limits the size of an envelope.
+// maxValuesKept limits the size of an interpolant.
 const maxValuesKept = 1 << 22
 
-// enclose returns an envelope of -f and f, for every f in the band, with the
+// enclose returns an interpolant of -f and f, for every f in the band, with the
 // prior mean added unless that is a formula. It aims to lose no more than
 // tolerance between nodes, in about as many operations as budget.
 //
 // In a lattice cell with sides h, f exceeds its multilinear interpolant by at
 // most Σ h_d²/8 · max(-∂²f/∂z_d², 0), each maximum taken over the cell. So each
 // node gets the band there, widened by that sum over the cells next to it.
-func (g *process) enclose(ctx context.Context, b band, tolerance, budget float64) (*envelope, error) {
+func (g *process) enclose(ctx context.Context, b band, tolerance, budget float64) (*interpolant, error) {
 	axes, size := g.target.axes, float64(g.basis.size)
 	evaluations := budget / (2*size*size + 40*size)
 	curvature, err := g.curvature(ctx, b, evaluations/4)

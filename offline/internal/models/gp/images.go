@@ -83,7 +83,7 @@ func (m *Model) cellSpans(g *grid.Grid, l lattice) [][]span {
 	return spans
 }
 
-// A source reads image boxes off each state's envelope, and stores none.
+// A source reads image boxes off each state's interpolant, and stores none.
 type source struct {
 	grid    *grid.Grid
 	cursors []sync.Pool    // by state, of *filler

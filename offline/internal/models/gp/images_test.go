@@ -113,8 +113,8 @@ plant:
 	}
 }
 
-// over returns an envelope's bounds at a point in scaled inputs.
-func (e *envelope) over(z []float64) (bounds []float64) {
+// over returns an interpolant's bounds at a point in scaled inputs.
+func (e *interpolant) over(z []float64) (bounds []float64) {
 	spans := make([][]span, len(z))
 	for d := range z {
 		spans[d] = []span{newSpan(e.nodes[d], z[d], z[d])}
@@ -145,7 +145,7 @@ func TestEnvelopeHoldsBetweenCoarseNodes(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			bare := &envelope{lattice: e.lattice, width: 2}
+			bare := &interpolant{lattice: e.lattice, width: 2}
 			for _, x := range e.nodes[0] {
 				for _, u := range e.nodes[1] {
 					mean, halfWidth := predict(m, []float64{x, u})

@@ -116,12 +116,12 @@ func (l lattice) around(other lattice) [][]span {
 	return spans
 }
 
-// tabulate returns an envelope on the lattice. In parallel, it puts each batch
+// tabulate returns an interpolant on the lattice. In parallel, it puts each batch
 // of nodes in an evaluator and has fill write their values.
 func (g *process) tabulate(ctx context.Context, l lattice, width int,
 	fill func(worker int, e *evaluator, first int, values []float64),
-) (*envelope, error) {
-	table := &envelope{l, width, make([]float64, l.count()*width)}
+) (*interpolant, error) {
+	table := &interpolant{l, width, make([]float64, l.count()*width)}
 	evaluators := make([]*evaluator, work.Workers())
 	return table, work.For(ctx, l.count(), batch, func(worker, lo, hi int) error {
 		if evaluators[worker] == nil {

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/parapet-shield/parapet/internal/noise"
+	"github.com/parapet-shield/parapet/offline/internal/models/envelope"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -33,6 +34,10 @@ type Params struct {
 	// the low-rank part of the kernel. They decide how tight the boxes are,
 	// never whether they hold.
 	Pivots []float64
+
+	// Envelope, if set, bounds the noise in place of its law. Every state has
+	// one, or none has.
+	Envelope *envelope.Params `msgpack:",omitempty"`
 }
 
 // A Value is a hyperparameter and where it came from.

@@ -54,6 +54,8 @@ func rebuild(ctx context.Context, t *target, stated, q Params) (*process, error)
 func (q *Params) check(stated *Params, t *target) error {
 	inputs := len(stated.Lengthscales)
 	switch {
+	case q.Envelope != nil:
+		return errors.New("it has a noise envelope")
 	case q.Kernel != stated.Kernel:
 		return fmt.Errorf("its kernel is not %s", stated.Kernel)
 	case len(q.Lengthscales) != inputs:
