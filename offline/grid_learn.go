@@ -2,8 +2,10 @@ package offline
 
 import (
 	"context"
+	"errors"
 
 	"github.com/parapet-shield/parapet/offline/internal/explaining/findings"
+	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/models/gp"
 	"github.com/parapet-shield/parapet/offline/internal/work"
 )
@@ -36,4 +38,19 @@ func (c *compilation) diagnose(ctx context.Context) error {
 		c.opts.notef("%s", note)
 	}
 	return nil
+}
+
+// solveLearned makes an attempt at a shield, and explains its failure. The
+// attempt's error is a [*barrier.Infeasible] if it certifies nothing.
+func (c *compilation) solveLearned(ctx context.Context, attempt func(context.Context) (*Result, error)) (*Result, error) {
+	result, err := attempt(ctx)
+	failure, ok := errors.AsType[*barrier.Infeasible](err)
+	if !ok {
+		return result, err
+	}
+	task, err := c.enclose(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return nil, c.refuse(ctx, task, failure)
 }
