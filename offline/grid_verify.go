@@ -17,15 +17,7 @@ import (
 )
 
 func (gridMethod) verify(ctx context.Context, v *verifier) error {
-	for _, step := range []func(context.Context) error{
-		v.checkAxes, v.checkGuarantee, v.checkCertificate, v.checkCells,
-		v.rebuild, v.checkAssumptions, v.checkInequality,
-	} {
-		if err := step(ctx); err != nil {
-			return err
-		}
-	}
-	return nil
+	return inTurn(ctx, v.layGrid, v.checkCells, v.rebuild, v.checkAssumptions, v.checkInequality)
 }
 
 // rebuild forms the image boxes anew. Of a learned model it takes from the

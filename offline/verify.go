@@ -16,7 +16,7 @@ import (
 // A Verification is a shield whose guarantee holds, on its assumptions.
 type Verification struct {
 	Artifact *artifact.Artifact
-	Pairs    int64 // those checked: all that the shield can output in a safe cell
+	Pairs    int64 // those checked: all that the shield can output in a safe cell; 0 without a grid
 }
 
 // A Rejection is the error of Verify when the answer is no.
@@ -57,13 +57,23 @@ func Verify(ctx context.Context, p *problem.Problem, shield, certificate []byte,
 		}
 		return nil, err
 	}
-	if err := v.checkInputs(ctx); err != nil {
+	if err := inTurn(ctx, v.checkInputs, v.checkAxes, v.checkGuarantee, v.checkCertificate); err != nil {
 		return nil, err
 	}
 	if err := methodOf(v.problem).verify(ctx, v); err != nil {
 		return nil, err
 	}
 	return &Verification{Artifact: v.shield, Pairs: v.pairs}, nil
+}
+
+// inTurn runs steps until one fails.
+func inTurn(ctx context.Context, steps ...func(context.Context) error) error {
+	for _, step := range steps {
+		if err := step(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // A verifier holds the files, and what its steps have established so far.
@@ -74,7 +84,7 @@ type verifier struct {
 	cert    *certfile.Certificate
 
 	logs   []logs.File       // from checkInputs; nil when nothing is learned
-	grid   *grid.Grid        // from checkAxes
+	grid   *grid.Grid        // from layGrid
 	data   *logs.Transitions // from rebuild; nil when nothing is learned
 	system *system           // from rebuild
 	pairs  int64             // from checkInequality

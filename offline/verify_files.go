@@ -20,6 +20,9 @@ var (
 	ErrCertificateInvalid  = certfile.ErrMalformed
 )
 
+// ErrNoBarrier is the error of [Barrier] for a shield without a grid.
+var ErrNoBarrier = errors.New("the shield has no grid, and so no barrier")
+
 // Barrier returns the barrier of a shield's certificate, by state cell with the
 // last axis varying fastest. It checks that the two files belong together, not
 // that the barrier holds.
@@ -30,6 +33,9 @@ func Barrier(shield, certificate []byte, opts Options) ([]float64, error) {
 	}
 	if err := belongsTo(c, a); err != nil {
 		return nil, err
+	}
+	if !c.HasBarrier() {
+		return nil, fmt.Errorf("%w: its method is %s", ErrNoBarrier, a.Method)
 	}
 	return c.Values, nil
 }
@@ -51,13 +57,7 @@ func decodeBoth(shield, certificate []byte, opts Options) (*artifact.Artifact, *
 
 // belongsTo compares all that a certificate and a shield both record.
 func belongsTo(c *certfile.Certificate, a *artifact.Artifact) error {
-	var cells []int
-	for _, s := range a.States {
-		cells = append(cells, s.Cells)
-	}
-	for _, u := range a.Controls {
-		cells = append(cells, u.Cells)
-	}
+	cells := gridCells(a)
 	var difference string
 	switch g := a.Guarantee; {
 	case !slices.Equal(c.Inputs, a.Inputs):
@@ -76,4 +76,18 @@ func belongsTo(c *certfile.Certificate, a *artifact.Artifact) error {
 		return nil
 	}
 	return errors.New("the certificate is not this shield's: " + difference)
+}
+
+// gridCells returns the cells along each axis of a shield's grid, if it has one.
+func gridCells(a *artifact.Artifact) (cells []int) {
+	if len(a.Cells) == 0 {
+		return nil
+	}
+	for _, s := range a.States {
+		cells = append(cells, s.Cells)
+	}
+	for _, u := range a.Controls {
+		cells = append(cells, u.Cells)
+	}
+	return cells
 }

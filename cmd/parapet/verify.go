@@ -174,8 +174,12 @@ func printVerification(cmd *cobra.Command, path string, s summary, pairs int64) 
 	fmt.Fprintf(w, "%s is verified\n", path)
 	printRow(w, "risk", "at most %s over %s", formatBound(s.Risk), s.duration(s.Horizon))
 	s.printConfidence(w)
-	printRow(w, "certified cells", "%s of %s", formatCount(s.CertifiedCells), formatCount(s.Cells))
-	printRow(w, "checked", "%s pairs, all that it can output in a safe cell", formatCount(pairs))
+	if s.Method == "predictive" {
+		printRow(w, "checked", "the model, and the rows and margins of every plan")
+	} else {
+		printRow(w, "certified cells", "%s of %s", formatCount(s.CertifiedCells), formatCount(s.Cells))
+		printRow(w, "checked", "%s pairs, all that it can output in a safe cell", formatCount(pairs))
+	}
 	printRow(w, "assumed", "%s; inspect has the details", listAssumptions(s.Assumptions))
 	return nil
 }

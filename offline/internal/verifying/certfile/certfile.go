@@ -24,7 +24,8 @@ var (
 // MaxSteps is the most sub-steps of a cell that a certificate can name.
 const MaxSteps = 1 << 16
 
-// A Certificate is a barrier and the choices that it was found with.
+// A Certificate is a barrier and the choices that it was found with. That of a
+// shield without a grid has only Horizon, Eta, Beta and Inputs.
 type Certificate struct {
 	Cells     []int // along each input, as compiled
 	Horizon   int
@@ -40,36 +41,58 @@ type Certificate struct {
 	Inputs  []artifact.Input
 }
 
+// HasBarrier reports whether the certificate is that of a shield with a grid.
+func (c *Certificate) HasBarrier() bool { return len(c.Cells)+len(c.Values) > 0 }
+
+// version returns the earliest version of the format that can hold c.
+func (c *Certificate) version() byte {
+	if !c.HasBarrier() {
+		return 2
+	}
+	return 1
+}
+
+func malformed(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrMalformed, fmt.Sprintf(format, args...))
+}
+
 // validate checks what can be checked without the problem.
 func (c *Certificate) validate() error {
-	fail := func(format string, args ...any) error {
-		return fmt.Errorf("%w: %s", ErrMalformed, fmt.Sprintf(format, args...))
+	switch {
+	case c.Horizon < 1 || c.Horizon > math.MaxInt32:
+		return malformed("its horizon is %d", c.Horizon)
+	case !isProbability(c.Eta) || !isProbability(c.Beta):
+		return malformed("eta (%v) and beta (%v) must be in [0, 1]", c.Eta, c.Beta)
+	case c.HasBarrier():
+		return c.validateBarrier()
+	case len(c.Steps)+len(c.Learned) > 0:
+		return malformed("it has the steps or the model of a grid, and no barrier")
 	}
+	return nil
+}
+
+func (c *Certificate) validateBarrier() error {
 	switch {
 	case len(c.Cells) < 2 || len(c.Cells) > artifact.MaxStates+artifact.MaxControls:
-		return fail("it has %d axes", len(c.Cells))
+		return malformed("it has %d axes", len(c.Cells))
 	case len(c.Steps) > artifact.MaxStates || len(c.Learned) > artifact.MaxStates:
-		return fail("it has more than %d states", artifact.MaxStates)
+		return malformed("it has more than %d states", artifact.MaxStates)
 	case len(c.Values) < 1 || len(c.Values) > artifact.MaxCells:
-		return fail("its barrier has %d cells", len(c.Values))
-	case c.Horizon < 1 || c.Horizon > math.MaxInt32:
-		return fail("its horizon is %d", c.Horizon)
-	case !isProbability(c.Eta) || !isProbability(c.Beta):
-		return fail("eta (%v) and beta (%v) must be in [0, 1]", c.Eta, c.Beta)
+		return malformed("its barrier has %d cells", len(c.Values))
 	}
 	for d, n := range c.Cells {
 		if n < 1 || n > artifact.MaxControlCells {
-			return fail("axis %d has %d cells", d, n)
+			return malformed("axis %d has %d cells", d, n)
 		}
 	}
 	for d, n := range c.Steps {
 		if n < 0 || n > MaxSteps {
-			return fail("state %d has %d steps to a cell", d, n)
+			return malformed("state %d has %d steps to a cell", d, n)
 		}
 	}
 	for cell, v := range c.Values {
 		if !isProbability(v) {
-			return fail("the barrier of cell %d is %v, outside [0, 1]", cell, v)
+			return malformed("the barrier of cell %d is %v, outside [0, 1]", cell, v)
 		}
 	}
 	return nil

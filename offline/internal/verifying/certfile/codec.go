@@ -15,7 +15,7 @@ import (
 // A file is the MessagePack array [name, version, body, checksum].
 const (
 	magic     = "\x94\xacparapet-cert" // an array of four, and the name
-	version   = 1                      // a positive fixint
+	newest    = 2                      // of the versions, each a positive fixint
 	sumHeader = "\xc4\x20"             // a bin of 32 bytes
 	sumSize   = len(sumHeader) + sha256.Size
 )
@@ -51,7 +51,8 @@ type input struct {
 	SHA256 []byte `msgpack:"sha256"`
 }
 
-// Encode returns the file of a valid certificate. Equal certificates give equal bytes.
+// Encode returns the file of a valid certificate, in the earliest version that
+// can hold it. Equal certificates give equal bytes.
 func Encode(c *Certificate) ([]byte, error) {
 	if err := c.validate(); err != nil {
 		return nil, err
@@ -69,33 +70,33 @@ func Encode(c *Certificate) ([]byte, error) {
 	if err := encoder.Encode(&b); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrMalformed, err)
 	}
-	return seal(encoded.Bytes()), nil
+	return seal(c.version(), encoded.Bytes()), nil
 }
 
 // seal returns the file that holds an encoded body.
-func seal(encoded []byte) []byte {
+func seal(version byte, encoded []byte) []byte {
 	file := make([]byte, 0, len(magic)+1+len(encoded)+sumSize)
 	file = append(append(append(file, magic...), version), encoded...)
 	sum := sha256.Sum256(file)
 	return append(append(file, sumHeader...), sum[:]...)
 }
 
-// unseal returns the encoded body of a file.
-func unseal(file []byte) ([]byte, error) {
+// unseal returns the version and the encoded body of a file.
+func unseal(file []byte) (version byte, encoded []byte, err error) {
 	rest, ok := bytes.CutPrefix(file, []byte(magic))
 	switch {
 	case !ok:
-		return nil, ErrFormat
-	case len(rest) > 0 && rest[0] != version:
-		return nil, fmt.Errorf("%w %d: this release reads version %d; use a newer parapet", ErrVersion, rest[0], version)
+		return 0, nil, ErrFormat
+	case len(rest) > 0 && (rest[0] < 1 || rest[0] > newest):
+		return 0, nil, fmt.Errorf("%w %d: this release reads versions 1 to %d; use a newer parapet", ErrVersion, rest[0], newest)
 	case len(rest) < 1+sumSize:
-		return nil, ErrChecksum
+		return 0, nil, ErrChecksum
 	}
 	end := len(file) - sumSize
 	if sum := sha256.Sum256(file[:end]); string(file[end:]) != sumHeader+string(sum[:]) {
-		return nil, ErrChecksum
+		return 0, nil, ErrChecksum
 	}
-	return file[len(magic)+1 : end], nil
+	return rest[0], file[len(magic)+1 : end], nil
 }
 
 // Decode reads and validates a certificate, within [DefaultLimit].
@@ -108,7 +109,7 @@ func DecodeWithin(data []byte, limit int64) (*Certificate, error) {
 	tooLarge := func(need int64) error {
 		return fmt.Errorf("%w: it needs %d bytes of memory, and the limit is %d", ErrTooLarge, need, limit)
 	}
-	encoded, err := unseal(data)
+	version, encoded, err := unseal(data)
 	if err != nil {
 		return nil, err
 	}
@@ -117,7 +118,7 @@ func DecodeWithin(data []byte, limit int64) (*Certificate, error) {
 		return nil, err
 	}
 	if len(scan.rest) > 0 {
-		return nil, fmt.Errorf("%w: %d bytes follow the body", ErrMalformed, len(scan.rest))
+		return nil, malformed("%d bytes follow the body", len(scan.rest))
 	}
 	need := baseCost + int64(len(encoded))*3/2 + scan.items*itemCost + scan.text*textCost
 	if need > limit {
@@ -130,13 +131,17 @@ func DecodeWithin(data []byte, limit int64) (*Certificate, error) {
 	if err := decoder.Decode(&b); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrMalformed, err)
 	}
-	if b.Count < 1 || b.Count > artifact.MaxCells {
-		return nil, fmt.Errorf("%w: its barrier has %d cells", ErrMalformed, b.Count)
+	if b.Count < 0 || b.Count > artifact.MaxCells {
+		return nil, malformed("its barrier has %d cells", b.Count)
 	}
 	if need += 8 * b.Count; need > limit {
 		return nil, tooLarge(need)
 	}
-	return b.certificate()
+	c, err := b.certificate()
+	if err == nil && c.version() > version {
+		return nil, malformed("it is marked as version %d, and holds what only version %d can", version, c.version())
+	}
+	return c, err
 }
 
 func (b *body) certificate() (*Certificate, error) {
@@ -150,7 +155,7 @@ func (b *body) certificate() (*Certificate, error) {
 	}
 	for _, in := range b.Inputs {
 		if len(in.SHA256) != sha256.Size {
-			return nil, fmt.Errorf("%w: an input's hash has %d bytes", ErrMalformed, len(in.SHA256))
+			return nil, malformed("an input's hash has %d bytes", len(in.SHA256))
 		}
 		c.Inputs = append(c.Inputs, artifact.Input{Role: in.Role, Name: in.Name, SHA256: [sha256.Size]byte(in.SHA256)})
 	}

@@ -34,6 +34,10 @@ func sample() *Certificate {
 	}
 }
 
+func withoutGrid() *Certificate {
+	return &Certificate{Horizon: 100, Beta: 9e-7, Inputs: sample().Inputs[:1]}
+}
+
 func mustEncode(t testing.TB, c *Certificate) []byte {
 	t.Helper()
 	data, err := Encode(c)
@@ -112,7 +116,7 @@ func TestEveryTruncationAndFlipIsRefused(t *testing.T) {
 // edited returns the body of the sample after a change.
 func edited(t *testing.T, edit func(*body)) string {
 	t.Helper()
-	encoded, err := unseal(mustEncode(t, sample()))
+	_, encoded, err := unseal(mustEncode(t, sample()))
 	var b body
 	if err = errors.Join(err, msgpack.Unmarshal(encoded, &b)); err != nil {
 		t.Fatal(err)
@@ -129,38 +133,48 @@ func TestMalformedBodies(t *testing.T) {
 		return func(b *body) { b.Count, b.Barrier = int64(len(values)), packRuns(values) }
 	}
 	for name, encoded := range map[string]string{
-		"empty":                "",
-		"nil":                  "\xc0",
-		"no fields":            "\x80",
-		"unknown field":        "\x81\xa1x\x01",
-		"wrong type":           "\x81\xa5cells\xa1x",
-		"huge string":          "\x81\xdb\xff\xff\xff\xff",
-		"huge array":           "\x81\xa5cells\xdd\xff\xff\xff\xff",
-		"huge map":             "\xdf\xff\xff\xff\xff",
-		"long key":             "\x81\xd9\x01x\x01",
-		"horizon past 32 bits": edited(t, func(b *body) { b.Horizon += 1 << 32 }),
-		"extension":            "\xd4\x00\x00",
-		"deep":                 strings.Repeat("\x91", 1<<20) + "\x00",
-		"trailing bytes":       edited(t, func(*body) {}) + "\x00",
-		"too many cells":       edited(t, func(b *body) { b.Count = 1 << 40 }),
-		"runs too short":       edited(t, func(b *body) { b.Count++ }),
-		"runs too long":        edited(t, func(b *body) { b.Count-- }),
-		"value cut":            edited(t, func(b *body) { b.Barrier = b.Barrier[:len(b.Barrier)-1] }),
-		"empty run":            edited(t, func(b *body) { b.Barrier = append([]byte{0}, b.Barrier...) }),
-		"negative value":       edited(t, barrier(0, -1e-9)),
-		"value above 1":        edited(t, barrier(1.5)),
-		"NaN value":            edited(t, barrier(math.NaN(), math.NaN())),
-		"NaN beta":             edited(t, func(b *body) { b.Beta = math.NaN() }),
-		"no horizon":           edited(t, func(b *body) { b.Horizon = 0 }),
-		"one axis":             edited(t, func(b *body) { b.Cells = b.Cells[:1] }),
-		"cells wrap round":     edited(t, func(b *body) { b.Cells[0] += 1 << 32 }),
-		"negative steps":       edited(t, func(b *body) { b.Steps[0] = -1 }),
-		"nine states":          edited(t, func(b *body) { b.Steps = make([]int64, 9) }),
-		"short hash":           edited(t, func(b *body) { b.Inputs[0].SHA256 = []byte{1} }),
+		"empty":                  "",
+		"nil":                    "\xc0",
+		"no fields":              "\x80",
+		"unknown field":          "\x81\xa1x\x01",
+		"wrong type":             "\x81\xa5cells\xa1x",
+		"huge string":            "\x81\xdb\xff\xff\xff\xff",
+		"huge array":             "\x81\xa5cells\xdd\xff\xff\xff\xff",
+		"huge map":               "\xdf\xff\xff\xff\xff",
+		"long key":               "\x81\xd9\x01x\x01",
+		"horizon past 32 bits":   edited(t, func(b *body) { b.Horizon += 1 << 32 }),
+		"extension":              "\xd4\x00\x00",
+		"deep":                   strings.Repeat("\x91", 1<<20) + "\x00",
+		"trailing bytes":         edited(t, func(*body) {}) + "\x00",
+		"too many cells":         edited(t, func(b *body) { b.Count = 1 << 40 }),
+		"runs too short":         edited(t, func(b *body) { b.Count++ }),
+		"runs too long":          edited(t, func(b *body) { b.Count-- }),
+		"value cut":              edited(t, func(b *body) { b.Barrier = b.Barrier[:len(b.Barrier)-1] }),
+		"empty run":              edited(t, func(b *body) { b.Barrier = append([]byte{0}, b.Barrier...) }),
+		"negative value":         edited(t, barrier(0, -1e-9)),
+		"value above 1":          edited(t, barrier(1.5)),
+		"NaN value":              edited(t, barrier(math.NaN(), math.NaN())),
+		"NaN beta":               edited(t, func(b *body) { b.Beta = math.NaN() }),
+		"no horizon":             edited(t, func(b *body) { b.Horizon = 0 }),
+		"one axis":               edited(t, func(b *body) { b.Cells = b.Cells[:1] }),
+		"cells wrap round":       edited(t, func(b *body) { b.Cells[0] += 1 << 32 }),
+		"negative steps":         edited(t, func(b *body) { b.Steps[0] = -1 }),
+		"nine states":            edited(t, func(b *body) { b.Steps = make([]int64, 9) }),
+		"cells and no barrier":   edited(t, barrier()),
+		"a barrier and no cells": edited(t, func(b *body) { b.Cells = nil }),
+		"a model and no grid":    edited(t, func(b *body) { b.Cells, b.Count, b.Barrier = nil, 0, nil }),
+		"short hash":             edited(t, func(b *body) { b.Inputs[0].SHA256 = []byte{1} }),
 	} {
-		if _, err := Decode(seal([]byte(encoded))); !errors.Is(err, ErrMalformed) {
+		if _, err := Decode(seal(newest, []byte(encoded))); !errors.Is(err, ErrMalformed) {
 			t.Errorf("%s: %v", name, err)
 		}
+	}
+}
+
+func TestVersionOneHoldsNothingNewer(t *testing.T) {
+	_, encoded, _ := unseal(mustEncode(t, withoutGrid()))
+	if _, err := Decode(seal(1, encoded)); !errors.Is(err, ErrMalformed) {
+		t.Error(err)
 	}
 }
 
@@ -175,15 +189,15 @@ func TestEncodeValidates(t *testing.T) {
 func TestLimitHolds(t *testing.T) {
 	const limit = 1 << 20
 	emptyModels := func(n int) []byte {
-		return seal(append([]byte{0x81, 0xa7, 'l', 'e', 'a', 'r', 'n', 'e', 'd', 0xdc, byte(n >> 8), byte(n)}, bytes.Repeat([]byte{0x80}, n)...))
+		return seal(newest, append([]byte{0x81, 0xa7, 'l', 'e', 'a', 'r', 'n', 'e', 'd', 0xdc, byte(n >> 8), byte(n)}, bytes.Repeat([]byte{0x80}, n)...))
 	}
 	for name, test := range map[string]struct {
 		data []byte
 		want error
 	}{
 		"many cells":               {mustEncode(t, banded()), ErrTooLarge},
-		"a long name":              {seal([]byte(edited(t, func(b *body) { b.Inputs[0].Name = strings.Repeat("n", 600_000) }))), ErrTooLarge},
-		"a name that just fits":    {seal([]byte(edited(t, func(b *body) { b.Inputs[0].Name = strings.Repeat("n", 90_000) }))), nil},
+		"a long name":              {seal(newest, []byte(edited(t, func(b *body) { b.Inputs[0].Name = strings.Repeat("n", 600_000) }))), ErrTooLarge},
+		"a name that just fits":    {seal(newest, []byte(edited(t, func(b *body) { b.Inputs[0].Name = strings.Repeat("n", 90_000) }))), nil},
 		"a barrier that just fits": {mustEncode(t, distinctValues(44_000)), nil},
 		"many models":              {emptyModels(60_000), ErrTooLarge},
 		"models that just fit":     {emptyModels(990), ErrMalformed},
@@ -208,13 +222,15 @@ func allocated() uint64 {
 
 // FuzzDecode seals its input, as no mutation would get past the checksum.
 func FuzzDecode(f *testing.F) {
-	encoded, _ := unseal(mustEncode(f, sample()))
+	_, encoded, _ := unseal(mustEncode(f, sample()))
+	f.Add(encoded)
+	_, encoded, _ = unseal(mustEncode(f, withoutGrid()))
 	f.Add(encoded)
 	f.Add([]byte("\x81\xdb\xff\xff\xff\xff"))
 	f.Add([]byte("\x81\xa7learned\x92\xc0\x91\xa2se"))
 	f.Fuzz(func(t *testing.T, encoded []byte) {
 		const limit = 1 << 20
-		data := seal(encoded)
+		data := seal(newest, encoded)
 		before := allocated()
 		c, err := DecodeWithin(data, limit)
 		if taken := allocated() - before; taken > 2*limit {

@@ -9,19 +9,30 @@ import (
 	"testing"
 )
 
+const no, yes = "\xc2", "\xc3"
+
+func float(x float64) string {
+	return "\xcb" + string(binary.BigEndian.AppendUint64(nil, math.Float64bits(x)))
+}
+
+func stored(x float64) string {
+	return string(binary.LittleEndian.AppendUint64(nil, math.Float64bits(x)))
+}
+
+func nulls(n int) string { return string(make([]byte, n)) }
+
+func value(x float64, estimated string) string {
+	return "\x82\xa5Value" + float(x) + "\xa9Estimated" + estimated
+}
+
+func withChecksum(file string) []byte {
+	sum := sha256.Sum256([]byte(file))
+	return []byte(file + "\xc4\x20" + string(sum[:]))
+}
+
 // versionOne spells out the sample as docs/certificate-format.md describes it.
 // Every release must go on reading these bytes.
 func versionOne() []byte {
-	float := func(x float64) string {
-		return "\xcb" + string(binary.BigEndian.AppendUint64(nil, math.Float64bits(x)))
-	}
-	stored := func(x float64) string { return string(binary.LittleEndian.AppendUint64(nil, math.Float64bits(x))) }
-	zeros := func(n int) string { return string(make([]byte, n)) }
-	const no, yes = "\xc2", "\xc3"
-	value := func(x float64, estimated string) string {
-		return "\x82\xa5Value" + float(x) + "\xa9Estimated" + estimated
-	}
-
 	file := "\x94\xacparapet-cert\x01\x89" +
 		"\xa5cells\x93\x03\x04\x02" +
 		"\xa7horizon\x64" +
@@ -48,22 +59,41 @@ func versionOne() []byte {
 		"\xa5Scale" + float(0.02) +
 		"\xa6Pivots\x92" + float(-1) + float(0.25) +
 		"\xa6inputs\x92" +
-		"\x83\xa4role\xa7problem\xa4name\xaarover.yaml\xa6sha256\xc4\x20\x01\x02" + zeros(30) +
-		"\x83\xa4role\xa3log\xa4name\xaaruns/a.csv\xa6sha256\xc4\x20" + zeros(31) + "\x09"
-	sum := sha256.Sum256([]byte(file))
-	return []byte(file + "\xc4\x20" + string(sum[:]))
+		"\x83\xa4role\xa7problem\xa4name\xaarover.yaml\xa6sha256\xc4\x20\x01\x02" + nulls(30) +
+		"\x83\xa4role\xa3log\xa4name\xaaruns/a.csv\xa6sha256\xc4\x20" + nulls(31) + "\x09"
+	return withChecksum(file)
 }
 
-func TestVersionOneIsRead(t *testing.T) {
-	if got, err := Decode(versionOne()); err != nil || !reflect.DeepEqual(got, sample()) {
-		t.Errorf("got %+v, %v", got, err)
-	}
+// versionTwo spells out the certificate of a shield without a grid.
+func versionTwo() []byte {
+	return withChecksum("\x94\xacparapet-cert\x02\x89" +
+		"\xa5cells\xc0" +
+		"\xa7horizon\x64" +
+		"\xa3eta" + float(0) +
+		"\xa4beta" + float(9e-7) +
+		"\xa5count\x00" +
+		"\xa7barrier\xc0" +
+		"\xa5steps\xc0" +
+		"\xa7learned\xc0" +
+		"\xa6inputs\x91" +
+		"\x83\xa4role\xa7problem\xa4name\xaarover.yaml\xa6sha256\xc4\x20\x01\x02" + nulls(30))
 }
 
-// A change to any type that the file holds, learn.Params among them, shows here,
+// A change to any type that the file holds, gp.Params among them, shows here,
 // and needs a new version.
-func TestVersionOneIsWritten(t *testing.T) {
-	if got, want := mustEncode(t, sample()), versionOne(); !bytes.Equal(got, want) {
-		t.Errorf("got  %q\nwant %q", got, want)
+func TestGoldenFilesAreReadAndWritten(t *testing.T) {
+	for name, golden := range map[string]struct {
+		file []byte
+		want *Certificate
+	}{
+		"version 1":                 {versionOne(), sample()},
+		"version 2, without a grid": {versionTwo(), withoutGrid()},
+	} {
+		if got, err := Decode(golden.file); err != nil || !reflect.DeepEqual(got, golden.want) {
+			t.Errorf("%s: read %+v, %v", name, got, err)
+		}
+		if got := mustEncode(t, golden.want); !bytes.Equal(got, golden.file) {
+			t.Errorf("%s:\nwrote %q\nwant  %q", name, got, golden.file)
+		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // The barrier is stored as runs of cells. A run starts with the uvarint
@@ -53,7 +54,7 @@ func standsAlone(values []float64) bool {
 // unpackRuns returns the values of exactly the given number of cells.
 func unpackRuns(data []byte, cells int) ([]float64, error) {
 	mismatch := fmt.Errorf("%w: the barrier's runs do not make up its %d cells", ErrMalformed, cells)
-	values := make([]float64, cells)
+	values := slices.Grow([]float64(nil), cells)[:cells] // nil for none
 	for rest := values; len(rest) > 0; {
 		header, size := binary.Uvarint(data)
 		if size <= 0 || header>>2 == 0 || header>>2 > uint64(len(rest)) {
