@@ -180,7 +180,7 @@ func TestWhatStopsVerifyIsNoRejection(t *testing.T) {
 	p := tasktest.Problem(t, drifter("0.03", "dynamics: "+drift))
 	result := compileAndVerify(t, p, offline.Options{})
 	good := result.Certificate
-	newer := bytes.Replace(good, []byte("cert\x01"), []byte("cert\x02"), 1)
+	newer := bytes.Replace(good, []byte("cert\x01"), []byte("cert\x7f"), 1)
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
 	for name, test := range map[string]struct {
