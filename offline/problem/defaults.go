@@ -12,8 +12,8 @@ import (
 const defaultConfidence = 0.99
 
 // WithDefaults returns a deep copy of the problem in which a zero Confidence,
-// Method, Kernel, Stride, Weight or Fallback has its default. The Values of a
-// discrete control are sorted, and set its Min, Max and Cells.
+// Method, Kernel, noise model, Stride, Weight or Fallback has its default. The
+// Values of a discrete axis are sorted, and set its Min, Max and Cells.
 func (p *Problem) WithDefaults() *Problem {
 	q := p.clone()
 	q.Confidence = cmp.Or(q.Confidence, defaultConfidence)
@@ -23,16 +23,27 @@ func (p *Problem) WithDefaults() *Problem {
 	}
 	q.Learn.Kernel = cmp.Or(q.Learn.Kernel, LinearSE)
 	q.Data.Stride = cmp.Or(q.Data.Stride, 1)
+	q.Learn.Noise = cmp.Or(q.Learn.Noise, AutoNoise)
+	for i := range q.States {
+		orderValues(&q.States[i].Axis)
+	}
+	for i := range q.Disturbances {
+		orderValues(&q.Disturbances[i])
+	}
 	for i := range q.Controls {
 		c := &q.Controls[i]
-		if n := len(c.Values); n > 0 {
-			slices.Sort(c.Values)
-			c.Min, c.Max, c.Cells = c.Values[0], c.Values[n-1], n
-		}
+		orderValues(&c.Axis)
 		c.Weight = cmp.Or(c.Weight, 1)
 		c.Fallback = cmp.Or(c.Fallback, nearestZero(c.Axis))
 	}
 	return q
+}
+
+func orderValues(a *artifact.Axis) {
+	if n := len(a.Values); n > 0 {
+		slices.Sort(a.Values)
+		a.Min, a.Max, a.Cells = a.Values[0], a.Values[n-1], n
+	}
 }
 
 // nearestZero returns the axis's value nearest 0; of two, the lower.
@@ -47,8 +58,15 @@ func (p *Problem) clone() *Problem {
 	q := *p
 	q.States, q.Controls, q.Avoid = slices.Clone(p.States), slices.Clone(p.Controls), slices.Clone(p.Avoid)
 	for i, s := range p.States {
-		q.States[i].Noise = clonePointer(s.Noise)
+		q.States[i].Noise, q.States[i].Values = clonePointer(s.Noise), slices.Clone(s.Values)
 	}
+	q.Disturbances = slices.Clone(p.Disturbances)
+	for i, a := range p.Disturbances {
+		q.Disturbances[i].Values = slices.Clone(a.Values)
+	}
+	q.Obstacles, q.Goal = cloneShapes(p.Obstacles), cloneShapes(p.Goal)
+	q.Define, q.ODE, q.PlantODE = slices.Clone(p.Define), slices.Clone(p.ODE), slices.Clone(p.PlantODE)
+	q.BetweenSteps = clonePointer(p.BetweenSteps)
 	for i, c := range p.Controls {
 		q.Controls[i].Values = slices.Clone(c.Values)
 	}

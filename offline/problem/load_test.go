@@ -105,7 +105,7 @@ func TestEveryKey(t *testing.T) {
 			Stride:  1, Period: 0.05, Decimal: ",",
 			Time: Column{Name: "stamp"}, TimeUnit: "ms", TimeFormat: "DD/MM/YYYY hh:mm:ss",
 		},
-		Learn: Learn{SE, map[string]Prior{"x": {
+		Learn: Learn{Noise: AutoNoise, Kernel: SE, States: map[string]Prior{"x": {
 			Amplitude: new(2.0), NormBound: new(3.0),
 			Lengthscales: map[string]float64{"x": 1, "y": 2, "no": 3, "z": 4, "u": 5, "m": 6},
 		}}},

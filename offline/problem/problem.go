@@ -6,8 +6,8 @@ import "github.com/parapet-shield/parapet/artifact"
 
 // A Problem is a system, its safe set and the guarantee asked of a shield.
 //
-// Wherever one slice covers states and controls, called the inputs, the states
-// come first.
+// Wherever one slice covers several kinds of axis, called the inputs, the states
+// come first, then the controls, then the disturbances.
 type Problem struct {
 	Name     string
 	States   []State
@@ -28,7 +28,38 @@ type Problem struct {
 	Dir    string         // the folder that Data.Files are relative to
 	Source artifact.Input // the problem file; zero for a problem built in Go
 
+	// Disturbances are inputs that nobody controls, each with a range or with
+	// Values. The guarantee holds whatever they do, even if they see the control.
+	Disturbances []artifact.Axis
+
+	Obstacles []Shape // what is cut out of the safe set besides the boxes of Avoid
+	Goal      []Shape // a run that enters one has ended well
+
+	Period float64 // seconds per loop step; 0 if it is not stated
+	Define []Term  // in order: each may use the inputs and the earlier terms
+
+	// ODE holds the derivative of each state, in place of Dynamics; or nil. The
+	// controls are held for the Period, and the noise is added at its end.
+	ODE      []string
+	PlantODE []string // the true system as derivatives, in place of Plant; or nil
+
+	// BetweenSteps says whether the path within a step must be safe too. It is
+	// nil for the default; see [Problem.SafeBetweenSteps].
+	BetweenSteps *bool
+
+	// Hold is the most loop steps for which a grid shield may hold one control,
+	// or HoldAuto. With 0 or 1 it holds none.
+	Hold int
+
 	origin origin
+}
+
+// HoldAuto, as a problem's Hold, lets the compiler choose the lengths of holds.
+const HoldAuto = -1
+
+// A Term is a named constant or formula.
+type Term struct {
+	Name, Text string
 }
 
 // A State is an axis of the safe set. Cells is 0 where the compiler is to choose.
@@ -57,13 +88,16 @@ type Interval struct {
 	Lo, Hi float64
 }
 
-// A Method is an algorithm for finding the barrier and pruning pairs.
+// A Method is an algorithm for certifying controls.
 type Method string
 
 // The methods.
 const (
 	Region Method = "region" // certify every cell that can be
 	Paper  Method = "paper"  // Algorithm 1 of Mazouz et al.
+
+	Horizon    Method = "horizon"    // a grid shield that is valid for the horizon and no longer
+	Predictive Method = "predictive" // a linear model with feedback plans, in place of a grid
 )
 
 // Data says where the logs are and how to read them.
@@ -78,6 +112,8 @@ type Data struct {
 	Period       float64  // seconds per control step to resample to; 0 to go by Stride
 	Decimal      string   // "." or ","; empty to infer it
 	ControlFiles []string // logs of the controls, one for each of Files, where they are apart
+
+	Run Column // numbers the runs in one file; zero when there is none
 }
 
 // A Column is given by Name or, when that is empty, by Position from 1.
@@ -90,7 +126,18 @@ type Column struct {
 type Learn struct {
 	Kernel Kernel
 	States map[string]Prior // by state name
+	Noise  NoiseModel       // for the states whose Noise is nil
 }
+
+// A NoiseModel is what is assumed of noise that is estimated from logs.
+type NoiseModel string
+
+// The noise models.
+const (
+	AutoNoise     NoiseModel = "auto"     // Gaussian where the log bears that out, else the envelope
+	GaussianNoise NoiseModel = "gaussian" // independent and Gaussian
+	EnvelopeNoise NoiseModel = "envelope" // any noise within a bound on its drift, scale and tail
+)
 
 // A Kernel is a family of covariance functions.
 type Kernel string
@@ -110,14 +157,32 @@ type Prior struct {
 	NormBound    *float64
 }
 
-// Inputs returns the axes of the states and then of the controls.
+// Inputs returns the axes of the states, the controls and the disturbances.
 func (p *Problem) Inputs() []artifact.Axis {
-	axes := make([]artifact.Axis, 0, len(p.States)+len(p.Controls))
+	axes := make([]artifact.Axis, 0, len(p.States)+len(p.Controls)+len(p.Disturbances))
 	for _, s := range p.States {
 		axes = append(axes, s.Axis)
 	}
 	for _, c := range p.Controls {
 		axes = append(axes, c.Axis)
 	}
-	return axes
+	return append(axes, p.Disturbances...)
+}
+
+// Counts returns how many of the inputs are of each kind.
+func (p *Problem) Counts() (states, controls, disturbances int) {
+	return len(p.States), len(p.Controls), len(p.Disturbances)
+}
+
+// Stated reports whether the problem gives its model as formulas, by Dynamics
+// or by ODE.
+func (p *Problem) Stated() bool { return p.Dynamics != nil || p.ODE != nil }
+
+// SafeBetweenSteps reports whether the path within a step must be safe too: the
+// flow of an ODE, or else the straight line. By default only a flow must be.
+func (p *Problem) SafeBetweenSteps() bool {
+	if p.BetweenSteps == nil {
+		return p.ODE != nil
+	}
+	return *p.BetweenSteps
 }
