@@ -3,45 +3,22 @@ package main
 import (
 	"fmt"
 	"io"
-	"math"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/cmd/parapet/internal/plain"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 )
 
 const textWidth = 80
 
-// formatBound gives an upper bound to three digits, rounded up so that it is
-// still a bound.
-func formatBound(x float64) string {
-	shown, _ := strconv.ParseFloat(fmt.Sprintf("%.2e", x), 64)
-	if shown < x {
-		shown += math.Pow(10, math.Floor(math.Log10(x))-2)
-	}
-	return fmt.Sprintf("%.3g", shown)
-}
-
-// formatShare gives a share in percent. It is 0% or 100% only when it is exactly that.
-func formatShare(x float64) string {
-	switch {
-	case x < 0.001 || x == 1:
-		return fmt.Sprintf("%.3g%%", 100*x)
-	case x > 0.999 && x < 1:
-		return "99.9%"
-	}
-	return fmt.Sprintf("%.1f%%", 100*x)
-}
-
-// formatCount groups the digits of n, which is not negative, in threes.
-func formatCount(n int64) string {
-	if n < 1000 {
-		return strconv.FormatInt(n, 10)
-	}
-	return fmt.Sprintf("%s,%03d", formatCount(n/1000), n%1000)
-}
+// Short names for the formats that every command uses.
+var (
+	formatBound = numfmt.Bound
+	formatShare = numfmt.Percent
+	formatCount = numfmt.Count[int64]
+)
 
 // formatSet gives a set of controls as a union of boxes.
 func formatSet(controls []artifact.Control, set artifact.Set) string {
@@ -62,12 +39,7 @@ func formatSet(controls []artifact.Control, set artifact.Set) string {
 	return strings.Join(boxes, ", or ")
 }
 
-func formatRange(name string, lo, hi float64) string {
-	if lo == hi {
-		return fmt.Sprintf("%s = %.6g", name, lo)
-	}
-	return fmt.Sprintf("%s in [%.6g, %.6g]", name, lo, hi)
-}
+func formatRange(name string, lo, hi float64) string { return numfmt.Range(name, lo, hi, 6) }
 
 // printWrapped prints a label and then text, whose later lines are indented by
 // the label's width. Control characters in both are escaped.

@@ -16,6 +16,9 @@ import (
 // default, so that the commands open whatever compile can write.
 const maxShieldBytes = 1 << 30
 
+// shieldHeadBytes are enough to tell a shield from any other file.
+const shieldHeadBytes = 64
+
 // readShield returns the bytes of the shield at path.
 func readShield(path string) ([]byte, error) {
 	f, err := os.Open(path)
@@ -25,7 +28,7 @@ func readShield(path string) ([]byte, error) {
 	defer f.Close() //nolint:errcheck // it was only read
 
 	// The first bytes tell a shield from a huge log that was named by mistake.
-	data, err := io.ReadAll(io.LimitReader(f, 64))
+	data, err := io.ReadAll(io.LimitReader(f, shieldHeadBytes))
 	if err != nil {
 		return nil, cannotRead(path, err)
 	}
@@ -52,7 +55,7 @@ func cannotRead(path string, err error) error {
 func notShield(path string, err error) error {
 	switch filepath.Ext(path) {
 	case ".yaml", ".yml":
-		return fmt.Errorf("%s is a problem, not a shield; make one with 'parapet compile %[1]s -o FILE'", path)
+		return fmt.Errorf("%s is a problem, not a shield; make one with 'parapet compile %[1]s'", path)
 	case ".cert":
 		return fmt.Errorf("%s is a certificate; name the shield that lies beside it", path)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/cmd/parapet/internal/plain"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/sim"
 )
@@ -34,7 +35,7 @@ func (s simulation) print(w io.Writer, p *problem.Problem) {
 		fromModel:    "the learned model: no independent check",
 	}[s.Plant])
 	printRow(w, "runs", "%s of up to %s steps, seed %d", formatCount(int64(s.Runs)), formatCount(int64(s.Horizon)), s.Seed)
-	printRow(w, "violations", "%s", formatPart(int64(s.Violations), int64(s.Runs), "runs"))
+	printRow(w, "violations", "%s", numfmt.Part(s.Violations, s.Runs, "run"))
 	if v := s.First; v != nil {
 		printRow(w, "first violation", "run %d, step %d, to %s", v.Run, v.Step, formatPoint(p.Inputs(), v.State))
 	}
@@ -67,7 +68,7 @@ func (s simulation) verdict() string {
 }
 
 func printTally(w io.Writer, t sim.Tally, steps int64) {
-	printRow(w, "interventions", "%s", formatPart(t.Interventions, steps, "steps"))
+	printRow(w, "interventions", "%s", numfmt.Part(t.Interventions, steps, "step"))
 	if t.MaxCorrection > 0 {
 		printRow(w, "correction", "mean %.3g, greatest %.3g, where 1 is a control's range", t.MeanCorrection, t.MaxCorrection)
 	}
@@ -84,10 +85,6 @@ func printTally(w io.Writer, t sim.Tally, steps int64) {
 	add(t.Statuses.Outside, "outside")
 	add(t.Statuses.Invalid, "invalid")
 	printRow(w, "statuses", "%s", strings.Join(counts, ", "))
-}
-
-func formatPart(part, whole int64, unit string) string {
-	return fmt.Sprintf("%s of %s %s (%s)", formatCount(part), formatCount(whole), unit, formatShare(float64(part)/float64(whole)))
 }
 
 // formatPoint names the values by the first axes.

@@ -9,6 +9,7 @@ import (
 	"image/color"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 )
 
 // maxPageCells is the most cells that a page holds for its sliders. A larger
@@ -60,7 +61,7 @@ func (r *Report) sliding() bool { return len(r.artifact.Cells) <= maxPageCells }
 func (r *Report) cellTable() *cellTable {
 	a, p := r.artifact, r.plane
 	t := &cellTable{
-		X: p.x, Y: p.y, At: p.at, Horizon: count(a.Guarantee.Horizon),
+		X: p.x, Y: p.y, At: p.at, Horizon: numfmt.Count(a.Guarantee.Horizon),
 		Colours: map[string][]string{"removed": cssAll(blues), "barrier": cssAll(browns)},
 	}
 	for _, s := range a.States {
@@ -99,7 +100,7 @@ func (r *Report) cellAdder(t *cellTable) func(cell int) {
 	return func(cell int) {
 		value := r.shading.value(cell)
 		if value > 0 {
-			value = roundUp(max(value, r.shading.floor()), 2)
+			value = numfmt.RoundUp(max(value, r.shading.floor()), 2)
 		}
 		like := likeness{r.artifact.Cells[cell], value}
 		if _, known := classes[like]; !known {
@@ -123,13 +124,13 @@ func (r *Report) class(cell, set int, value float64) cellClass {
 	}
 	return cellClass{
 		Kind: [...]string{artifact.Avoided: "avoided", artifact.Uncertified: "uncertified", artifact.Certified: "certified"}[kind],
-		Set:  set, Value: bound(g.Eta), Risk: bound(g.Over(g.Horizon)),
+		Set:  set, Value: numfmt.Bound(g.Eta), Risk: numfmt.Bound(g.Over(g.Horizon)),
 		Removed: r.shading.removed(cell), Barrier: r.shading.barrier(cell),
 	}
 }
 
 func (r *Report) tableSet(set int) tableSet {
-	s := tableSet{Share: percent(r.shading.kept[set])}
+	s := tableSet{Share: numfmt.Percent(r.shading.kept[set])}
 	for _, box := range r.artifact.Sets[set] {
 		sides := make([][2]int, len(box.First))
 		for d := range sides {

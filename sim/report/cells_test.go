@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 )
 
 func lookUp(t *cellTable, cell []int) cellClass {
@@ -33,9 +34,9 @@ func TestCellsBoundTheBarrierAndTheRisk(t *testing.T) {
 				t.Fatalf("cell %v of barrier %v: %+v is no bound", cell, b, class)
 			case c.Barrier != nil && value > max(1.11*b, r.shading.floor()):
 				t.Fatalf("cell %v of barrier %v: %+v is loose", cell, b, class)
-			case class.Kind == "certified" && risk > roundUp(g.Risk, 3):
+			case class.Kind == "certified" && risk > numfmt.RoundUp(g.Risk, 3):
 				t.Fatalf("cell %v: %+v is above the guarantee", cell, class)
-			case class.Removed != wantShade(r, state) || table.Sets[class.Set].Share != percent(permittedShare(r, state)):
+			case class.Removed != wantShade(r, state) || table.Sets[class.Set].Share != numfmt.Percent(permittedShare(r, state)):
 				t.Fatalf("cell %v: %+v is not what the runtime does", cell, class)
 			}
 		}

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/offline"
 )
 
@@ -89,12 +90,12 @@ func (r *Report) coverageFigure(inputs [][]float64) *figure {
 			points = append(points, plotter.XY{X: xs[i], Y: ys[i]})
 		}
 	}
-	caption := fmt.Sprintf("Where the logs' %s steps began", count(len(xs)))
+	caption := fmt.Sprintf("Where the logs' %s steps began", numfmt.Count(len(xs)))
 	if beyond := len(xs) - len(points); beyond > 0 {
-		caption += fmt.Sprintf("; %s lie beyond these ranges", count(beyond))
+		caption += fmt.Sprintf("; %s lie beyond these ranges", numfmt.Count(beyond))
 	}
 	if len(points) > drawnPoints {
-		caption += fmt.Sprintf("; %s of them are drawn", count(drawnPoints))
+		caption += fmt.Sprintf("; %s of them are drawn", numfmt.Count(drawnPoints))
 	}
 	p.Add(raster{regionOf(p), paint(1, 1, blues, func(_, _ int) shade { return 0 })}, dots{thin(points), translucent(blue, 190)})
 	return &figure{name: "coverage", caption: caption + ".", panels: []*plot.Plot{p}, size: vg.Point{X: mapSize.X + scaleWidth, Y: mapSize.Y}}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 )
 
 var mapSize = vg.Point{X: 320, Y: 310}
@@ -68,8 +69,8 @@ func (r *Report) barrierFigure() *figure {
 	}
 	g := r.artifact.Guarantee
 	f.name = "barrier"
-	f.caption = "From a cell of barrier value b, a run of T steps leaves the safe set with probability at most b + T × " + bound(g.Beta) +
-		". No certified cell is above " + bound(g.Eta) + "."
+	f.caption = "From a cell of barrier value b, a run of T steps leaves the safe set with probability at most b + T × " + numfmt.Bound(g.Beta) +
+		". No certified cell is above " + numfmt.Bound(g.Eta) + "."
 	if r.config.Barrier == nil {
 		f.caption += " Without the certificate, the values are rounded up to the shield's few levels."
 	}

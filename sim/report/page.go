@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/offline"
 )
 
@@ -71,8 +72,8 @@ func (r *Report) WriteHTML(w io.Writer) error {
 		return err
 	}
 	t, err := template.New("page").Funcs(template.FuncMap{
-		"bound": bound, "count": count[int], "count64": count[int64], "percent": percent, "extent": extent,
-		"share":   func(part, whole int64) string { return percent(float64(part) / float64(whole)) },
+		"bound": numfmt.Bound, "count": numfmt.Count[int], "count64": numfmt.Count[int64], "percent": numfmt.Percent, "extent": extent,
+		"share":   func(part, whole int64) string { return numfmt.Percent(float64(part) / float64(whole)) },
 		"seconds": func(steps int) string { return fmt.Sprintf("%.6g s", float64(steps)*p.Guarantee.Period) },
 		"words":   func(name string) string { return strings.ReplaceAll(name, "_", " ") },
 	}).Parse(pageMarkup)

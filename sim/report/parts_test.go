@@ -2,10 +2,7 @@ package report
 
 import (
 	"fmt"
-	"math"
-	"math/rand/v2"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -18,21 +15,8 @@ import (
 	"github.com/parapet-shield/parapet/sim"
 )
 
-func TestBoundRoundsUp(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 2))
-	for range 10000 {
-		x := math.Pow(10, -20*rng.Float64())
-		if shown := must(strconv.ParseFloat(bound(x), 64)); shown < x || shown > 1.01*x {
-			t.Fatalf("%v is shown as %v", x, shown)
-		}
-	}
-}
-
 func TestFormats(t *testing.T) {
 	for _, c := range [][2]string{
-		{bound(0), "0"}, {bound(1e-4), "0.0001"}, {bound(9.991e-5), "0.0001"},
-		{percent(1), "100%"}, {percent(0.99996), "99.996%"}, {percent(0.625), "62.5%"}, {percent(1e-5), "0.001%"},
-		{count(1234567), "1,234,567"},
 		{coordinate(artifact.Axis{Min: -0.3, Max: 0.6, Cells: 9}, 5e-17), "0"},
 		{coordinate(artifact.Axis{Min: 1e5, Max: 1e5 + 1, Cells: 1000}, 100000.002), "100000.002"},
 		{label("a\x00\nb"), "a\ufffd\ufffdb"}, {label(strings.Repeat("é", 41)), strings.Repeat("é", 39) + "…"},

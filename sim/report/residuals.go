@@ -13,6 +13,7 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/noise"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -53,7 +54,7 @@ func residualFigure(state int, name string, residuals []float64, law problem.Noi
 
 	return &figure{
 		name: fmt.Sprintf("residuals-%d", state+1), panels: []*plot.Plot{inOrder, spread}, size: vg.Point{X: 380, Y: 175},
-		caption: fmt.Sprintf("%s: %s steps, root mean square %.3g, largest %.3g.", name, count(len(points)), math.Sqrt(squares/max(n, 1)), worst),
+		caption: fmt.Sprintf("%s: %s steps, root mean square %.3g, largest %.3g.", name, numfmt.Count(len(points)), math.Sqrt(squares/max(n, 1)), worst),
 	}
 }
 

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/sim"
 )
 
@@ -122,7 +123,7 @@ func (r *Report) runPanel(t trial, background image.Image) *plot.Plot {
 			initial[i] = region{0, x.Max / 40, f.left, f.right}
 		}
 	}
-	p := newPanel(heading{t.Title, fmt.Sprintf("%s of %s runs left the safe set", count(t.Violations), count(t.Runs))}, x, y)
+	p := newPanel(heading{t.Title, fmt.Sprintf("%s of %s runs left the safe set", numfmt.Count(t.Violations), numfmt.Count(t.Runs))}, x, y)
 	p.Add(raster{regionOf(p), background})
 	if !r.plane.line() {
 		widen(&p.X, x)

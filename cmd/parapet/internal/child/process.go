@@ -14,6 +14,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/sim"
 )
 
@@ -135,9 +136,7 @@ func parseAnswer(line []byte, control []float64) error {
 	fields := bytes.Split(line, []byte(","))
 	ok := len(fields) == len(control)
 	for d := 0; ok && d < len(control); d++ {
-		var err error
-		control[d], err = strconv.ParseFloat(string(bytes.TrimSpace(fields[d])), 64)
-		ok = err == nil || errors.Is(err, strconv.ErrRange)
+		control[d], ok = numfmt.Parse(bytes.TrimSpace(fields[d]))
 	}
 	if !ok {
 		return fmt.Errorf("the controller answered %.80q; want one number for each control (%d), separated by commas, and anything else on standard error",
