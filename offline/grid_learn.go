@@ -21,11 +21,11 @@ func (c *compilation) learn(ctx context.Context) (err error) {
 	for _, note := range c.model.Notes() {
 		c.opts.notef("%s", note)
 	}
-	return c.diagnose(ctx)
+	return c.checkLogs(ctx)
 }
 
-// diagnose tests the learned model's assumptions against its logs.
-func (c *compilation) diagnose(ctx context.Context) error {
+// checkLogs tests the learned model's assumptions against its logs.
+func (c *compilation) checkLogs(ctx context.Context) error {
 	const stage = "checking the logs"
 	work.Report(ctx, stage, 0)
 	report, err := findings.Check(ctx, c.problem, c.data, c.model)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 )
 
 var seeds = flag.Uint64("seeds", 1, "learn from this many logs of each kind, with the kernel estimated if above 1")
@@ -78,7 +79,7 @@ func TestFalseAlarmsStayWithinTheirBudget(t *testing.T) {
 			alarms++
 		}
 	}
-	if t.Logf("%d of %d logs raise a finding", alarms, logCount); alarms > falseAlarms*logCount {
+	if t.Logf("%d of %d logs raise a finding", alarms, logCount); alarms > thresholds.FalseAlarms*logCount {
 		t.Fail()
 	}
 }

@@ -12,22 +12,22 @@ import (
 // lags is how many steps back autocorrelation is sought.
 const lags = 10
 
-// A memory is the correlation of residuals with those some steps earlier.
-type memory struct {
+// A laggedCorrelation is the correlation of residuals with those some steps earlier.
+type laggedCorrelation struct {
 	products
 	lag   int
 	found bool
 }
 
-// memory returns the strongest autocorrelation that is found or, if none is,
+// autocorrelation returns the strongest autocorrelation that is found or, if none is,
 // that at lag 1. Half of alpha goes to lag 1, a sixth to lag 2, and so on.
 //
 // Steps that are near in time are often near in state, so that each is predicted
 // from the other. That correlates their residuals negatively, by up to about the
 // leverage.
-func (r *residuals) memory(origins []logs.Origin, alpha float64) memory {
+func (r *residuals) autocorrelation(origins []logs.Origin, alpha float64) laggedCorrelation {
 	if !r.showsNoise() {
-		return memory{}
+		return laggedCorrelation{}
 	}
 	var sums [lags + 1]products
 	z, run := r.clipped(), 0
@@ -39,7 +39,7 @@ func (r *residuals) memory(origins []logs.Origin, alpha float64) memory {
 			sums[lag].add(z[i], z[i-lag])
 		}
 	}
-	worst := memory{products: sums[1], lag: 1}
+	worst := laggedCorrelation{products: sums[1], lag: 1}
 	for lag := 1; lag <= lags; lag++ {
 		p, allowance := sums[lag], 0.0
 		if p.ab < 0 {
@@ -47,7 +47,7 @@ func (r *residuals) memory(origins []logs.Origin, alpha float64) memory {
 		}
 		if p.correlated(allowance, alpha/float64(lag*(lag+1))) &&
 			(!worst.found || math.Abs(p.correlation()) > math.Abs(worst.correlation())) {
-			worst = memory{p, lag, true}
+			worst = laggedCorrelation{p, lag, true}
 		}
 	}
 	return worst
@@ -56,7 +56,7 @@ func (r *residuals) memory(origins []logs.Origin, alpha float64) memory {
 func (e evidence) autocorrelations(ctx context.Context, states []*residuals, spikes []spike) (findings []artifact.Finding) {
 	var stride string
 	for _, r := range states {
-		m := r.memory(e.data.Origins, share/float64(len(states)))
+		m := r.autocorrelation(e.data.Origins, share/float64(len(states)))
 		if !m.found {
 			continue
 		}
@@ -67,7 +67,7 @@ func (e evidence) autocorrelations(ctx context.Context, states []*residuals, spi
 		if m.lag == 1 && m.correlation() < 0 {
 			cause = "a negative correlation is the mark of a noisy or coarse sensor, so measure " + r.name + " more finely"
 		}
-		findings = append(findings, r.blameGlitches([]artifact.Finding{{
+		findings = append(findings, r.warnOfGlitches([]artifact.Finding{{
 			Check: "autocorrelation", State: r.name, Undermines: true,
 			Message: fmt.Sprintf("the residuals of %s have correlation %.2f with those %s earlier, over %d pairs",
 				r.name, m.correlation(), count(m.lag, "step"), m.n),

@@ -9,18 +9,13 @@ import (
 	"strings"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
 const (
 	// bins is how many parts a range is cut into.
 	bins = 20
-
-	// An empty box is large if it is this share of the safe set times the control
-	// set. A controlled system keeps away from its limits, so less is usual there;
-	// a hole between well-visited parts counts sooner.
-	largeGap  = 0.22
-	largeHole = 0.05
 
 	// holeSteps is how many steps a hole would hold at the density of its sides.
 	holeSteps = 25
@@ -145,7 +140,7 @@ func (v coverage) largestGap(x, y int) (gap box, largest float64) {
 			for b.lo[1] = 0; b.lo[1] < p.size[1]; b.lo[1]++ {
 				for b.hi[1] = b.lo[1] + 1; b.hi[1] <= p.size[1] && p.logged.sum(b) == 0; b.hi[1]++ {
 					volume := p.volume(b)
-					if volume > largest && (volume >= largeGap || volume >= largeHole && p.isHole(b)) && math.Pow(1-volume, steps) < v.alpha {
+					if volume > largest && (volume >= thresholds.LargeEmptyBox || volume >= thresholds.LargeHole && p.isHole(b)) && math.Pow(1-volume, steps) < v.alpha {
 						gap, largest = b, volume
 					}
 				}

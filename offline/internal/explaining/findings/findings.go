@@ -13,6 +13,7 @@ import (
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
 	"github.com/parapet-shield/parapet/offline/internal/models/gp"
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -20,9 +21,8 @@ import (
 // out equally over the checks that chance can trip. Each check divides its
 // share over its states, lags or ranges.
 const (
-	falseAlarms  = 0.01
 	chanceChecks = 7 // the two correlations, tails, the two sizes of noise, its spread, and coverage
-	share        = falseAlarms / chanceChecks
+	share        = thresholds.FalseAlarms / chanceChecks
 )
 
 // A Report is the outcome of the checks.
@@ -64,7 +64,7 @@ func (e evidence) examine(ctx context.Context) Report {
 	for d, r := range states {
 		size := r.noiseSize(alpha, hidden[d])
 		own := slices.Concat(size, r.heavyTails(e.data, alpha, size != nil), r.varyingNoise(e, alpha), r.refutedBound())
-		findings, notes = append(findings, r.blameGlitches(own)...), append(notes, r.shortfall()...)
+		findings, notes = append(findings, r.warnOfGlitches(own)...), append(notes, r.tooFewSteps()...)
 	}
 	findings = append(findings, gaps(e)...)
 

@@ -8,13 +8,7 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
-)
-
-// An outlier lies this many deviations out, and this many times as far as any
-// residual that is none. Without such a gap the large residuals are a tail.
-const (
-	outlierHeight = 6.5
-	outlierGap    = 1.6
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 )
 
 // findOutliers returns the few steps that stand far off all others, the furthest
@@ -34,7 +28,7 @@ func (r *residuals) findOutliers() []int {
 	var far []int
 	steps, next := 0, 0.0
 	for i, size := range sizes {
-		if size > outlierHeight*sd {
+		if size > thresholds.OutlierHeight*sd {
 			far = append(far, i)
 		} else if size > next {
 			next = size
@@ -43,12 +37,12 @@ func (r *residuals) findOutliers() []int {
 			steps++
 		}
 	}
-	if steps < fewestSteps {
+	if steps < thresholds.FewestSteps {
 		return nil
 	}
 	slices.SortStableFunc(far, func(i, j int) int { return cmp.Compare(sizes[j], sizes[i]) })
 	for k := len(far); k > 0; k-- {
-		if k <= max(steps/100, 4) && sizes[far[k-1]] >= outlierGap*next {
+		if k <= max(steps/100, 4) && sizes[far[k-1]] >= thresholds.OutlierGap*next {
 			return far[:k]
 		}
 		next = sizes[far[k-1]]
@@ -134,10 +128,10 @@ func likewise(data *logs.Transitions, places []place) string {
 	return "; likewise " + list(data, places)
 }
 
-// blameGlitches warns that findings may be the work of the state's glitches. The
+// warnOfGlitches warns that findings may be the work of the state's glitches. The
 // checks leave those steps out, but the model does not, and passes about the
 // leverage's share of their squares on to the other residuals.
-func (r *residuals) blameGlitches(findings []artifact.Finding) []artifact.Finding {
+func (r *residuals) warnOfGlitches(findings []artifact.Finding) []artifact.Finding {
 	squares := 0.0
 	for i, e := range r.residual {
 		if r.glitched[i] && !math.IsNaN(e) {

@@ -8,14 +8,8 @@ import (
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 	"github.com/parapet-shield/parapet/offline/problem"
-)
-
-// A control is not held if it moves by over this share of its range within over
-// this share of the steps. Less is the jitter of a measured control.
-const (
-	largeMove = 0.05
-	manyMoves = 0.1
 )
 
 func unheld(e evidence) (findings []artifact.Finding) {
@@ -34,7 +28,7 @@ func unheld(e evidence) (findings []artifact.Finding) {
 
 // unheldSteps counts, by control, the steps within which it moves, if they are many.
 func unheldSteps(p *problem.Problem, data *logs.Transitions) []int {
-	counts, many := make([]int, len(p.Controls)), int(manyMoves*float64(data.Len()))
+	counts, many := make([]int, len(p.Controls)), int(thresholds.ManyMoves*float64(data.Len()))
 	for k, varied := range data.Varied {
 		if varied > many {
 			if n := min(varied, largeMoves(data, k, p.Controls[k].Axis)); n > many {
@@ -60,7 +54,7 @@ func largeMoves(data *logs.Transitions, k int, a artifact.Axis) (n int) {
 			}
 			row += max(slices.Index(s.Lines[row:], o.Line), 0)
 			rows := max(slices.Index(s.Lines[row:], o.NextLine), 0)
-			if swing(a, s.Controls[k][row:row+rows]) > largeMove*(a.Max-a.Min) {
+			if swing(a, s.Controls[k][row:row+rows]) > thresholds.LargeMove*(a.Max-a.Min) {
 				n++
 			}
 		}

@@ -6,13 +6,11 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
 const (
-	// fewestSteps is the least number of residuals in which a pattern is sought.
-	fewestSteps = 30
-
 	// clip is where residuals are cut off, in deviations, so that no few of them
 	// make a pattern or hide one.
 	clip = 3
@@ -47,7 +45,7 @@ func newResiduals(p *problem.Problem, data *logs.Transitions, fits []fit, spikes
 		for _, i := range r.outliers {
 			r.glitched[i] = true
 		}
-		r.sift()
+		r.keepSharpSteps()
 		states[d] = r
 	}
 	return states
@@ -58,7 +56,7 @@ func (r *residuals) deflated(i int) float64 {
 	return r.residual[i] / math.Sqrt(1+square(r.sd[i]/r.scale))
 }
 
-func (r *residuals) sift() {
+func (r *residuals) keepSharpSteps() {
 	r.noise = make([]float64, len(r.residual))
 	for i := range r.noise {
 		r.noise[i] = math.NaN()
@@ -84,7 +82,7 @@ func (r *residuals) showsNoise() bool {
 	if r.floored() {
 		least = r.scale
 	}
-	return r.sharp >= fewestSteps && r.level > least
+	return r.sharp >= thresholds.FewestSteps && r.level > least
 }
 
 // clipped returns noise in deviations, cut off at clip, with 0 for NaN.
@@ -98,13 +96,13 @@ func (r *residuals) clipped() []float64 {
 	return z
 }
 
-// shortfall says so if the silence of the checks means nothing.
-func (r *residuals) shortfall() []string {
-	if r.sharp >= fewestSteps || r.floored() {
+// tooFewSteps says so if the silence of the checks means nothing.
+func (r *residuals) tooFewSteps() []string {
+	if r.sharp >= thresholds.FewestSteps || r.floored() {
 		return nil
 	}
 	return []string{fmt.Sprintf("%s: its noise is not checked for independence or shape, which takes %d transitions that the model predicts well; there are %d",
-		r.name, fewestSteps, r.sharp)}
+		r.name, thresholds.FewestSteps, r.sharp)}
 }
 
 // refutedBound passes on the model's own test of its error bound.

@@ -9,12 +9,7 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/noise"
-)
-
-// The logged noise may be this many times the stated before the gap is large.
-const (
-	mostNoise  = 1.1
-	leastNoise = 0.75
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 )
 
 // noiseSize compares the residuals with the noise that the problem states. The
@@ -44,10 +39,10 @@ func (r *residuals) noiseSize(alpha, hidden float64) []artifact.Finding {
 	f := artifact.Finding{State: r.name, Undermines: true}
 	level, sharp := cmp.Or(hidden, math.Sqrt(logged/n)), float64(r.sharp)
 	switch {
-	case hidden > 0 || over > n*square(mostNoise) && distuv.ChiSquared{K: n}.Survival(over) < alpha:
+	case hidden > 0 || over > n*square(thresholds.MostNoise) && distuv.ChiSquared{K: n}.Survival(over) < alpha:
 		f.Check = "noise_too_small"
 		f.Threat = "the risk and the error bound are computed for less noise than the system has, so both are too small"
-	case under < sharp*square(leastNoise) && distuv.ChiSquared{K: sharp}.CDF(under) < alpha:
+	case under < sharp*square(thresholds.LeastNoise) && distuv.ChiSquared{K: sharp}.CDF(under) < alpha:
 		f.Check, level = "noise_too_large", r.level
 		f.Threat = "the shield permits less than it could, and too much noise is not always the safe side: the risk may count on noise to carry the state off a bad spot"
 	default:

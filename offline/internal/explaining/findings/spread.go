@@ -7,14 +7,12 @@ import (
 	"sort"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 )
 
 const (
 	// bands is how many parts of equal count an input's logged values are cut into.
 	bands = 8
-
-	// wider is how many times the noise elsewhere makes a large difference.
-	wider = 1.25
 )
 
 // A band sums the residuals of the steps whose input lies in [lo, hi].
@@ -41,7 +39,7 @@ func (b *band) sd() float64 { return math.Sqrt(b.raw / b.n) }
 func contrast(in, out band) float64 {
 	a, b := in.sum/in.n, out.sum/out.n
 	ratio := math.Sqrt(in.squares / in.n / (out.squares / out.n))
-	if min(in.n, out.n) < fewestSteps/2 || !(a > b && ratio > wider || a < b && ratio < 1/wider) {
+	if min(in.n, out.n) < thresholds.FewestSteps/2 || !(a > b && ratio > thresholds.UnevenNoise || a < b && ratio < 1/thresholds.UnevenNoise) {
 		return 0
 	}
 	n := in.n + out.n

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 )
 
 func square(x float64) float64 { return x * x }
@@ -66,14 +68,11 @@ func (p *products) add(a, b float64) {
 
 func (p *products) correlation() float64 { return p.ab / math.Sqrt(p.aa*p.bb) }
 
-// leastCorrelation is the smallest that counts as large.
-const leastCorrelation = 0.1
-
 // correlated reports whether the correlation is large, and exceeds an allowance
 // with significance alpha. The sum is measured against its own terms, so that
 // noise which is uncorrelated passes whatever its tails and however it varies.
 func (p *products) correlated(allowance, alpha float64) bool {
 	excess := math.Abs(p.ab) - allowance*math.Sqrt(p.aa*p.bb)
-	return p.n >= fewestSteps && math.Abs(p.correlation()) >= leastCorrelation &&
+	return p.n >= thresholds.FewestSteps && math.Abs(p.correlation()) >= thresholds.LeastCorrelation &&
 		excess > 0 && beyond(excess/math.Sqrt(p.abab)) < alpha
 }

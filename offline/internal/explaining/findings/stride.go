@@ -59,7 +59,7 @@ func (e evidence) adviseStride(ctx context.Context, spikes []spike) string {
 			break
 		}
 		learned, err := learnQuietly(ctx, e.restated(t), t.data)
-		if err == nil && t.judge(e.problem, credible(learned, t.polynomials), spikes) && t.judge(e.problem, credible(t.polynomials, learned), spikes) {
+		if err == nil && t.judge(e.problem, betterFits(learned, t.polynomials), spikes) && t.judge(e.problem, betterFits(t.polynomials, learned), spikes) {
 			return t.advice(e.problem)
 		}
 	}
@@ -89,9 +89,9 @@ func (e evidence) screen(ctx context.Context, spikes []spike) (trials []trial) {
 	return trials
 }
 
-// credible returns the fits, with the rival's in place of any that misses by far
+// betterFits returns the fits, with the rival's in place of any that misses by far
 // more, or is too unsure at most steps to show their noise.
-func credible(fits, rivals []fit) []fit {
+func betterFits(fits, rivals []fit) []fit {
 	const farMore = 1.25
 	chosen := slices.Clone(fits)
 	for d, rival := range rivals {
@@ -112,7 +112,7 @@ func credible(fits, rivals []fit) []fit {
 func (t *trial) judge(p *problem.Problem, fits []fit, spikes []spike) bool {
 	t.passes, t.worst, t.levels = true, 0, nil
 	for _, r := range newResiduals(p, t.data, fits, spikes) {
-		m := r.memory(t.data.Origins, trialAlpha/float64(len(fits)))
+		m := r.autocorrelation(t.data.Origins, trialAlpha/float64(len(fits)))
 		if m.n > 0 {
 			t.worst = max(t.worst, math.Abs(m.correlation()))
 		}

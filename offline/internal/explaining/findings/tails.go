@@ -8,13 +8,11 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 )
 
 // tailMarks are the distances, in deviations, beyond which residuals are counted.
 var tailMarks = []float64{3, 3.5, 4, 5, 6}
-
-// heavier is how many times the expected count makes a large one.
-const heavier = 2
 
 // A tail is the steps that score beyond a mark.
 type tail struct {
@@ -76,7 +74,7 @@ func (r *residuals) heaviestTail(alpha float64, score func(step int) float64) (w
 			far = far[:len(far)-1]
 		}
 		expected := float64(r.sharp) * beyond(mark)
-		if float64(len(far)) < heavier*expected {
+		if float64(len(far)) < thresholds.HeavierTail*expected {
 			continue
 		}
 		if chance := atLeast(len(far), r.sharp, beyond(mark)); chance < least {

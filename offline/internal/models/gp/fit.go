@@ -4,15 +4,13 @@ import (
 	"context"
 	"math"
 	"sync"
+
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 )
 
 const (
 	// usualNorm stands in for a norm bound that is not yet estimated.
 	usualNorm = 10
-
-	// leastNorm is the floor under an estimated norm bound. A log that shows
-	// little of a function gives a small norm, whatever the function's is.
-	leastNorm = 5
 
 	// decisive is the difference in log likelihood that settles a choice
 	// between two kernels.
@@ -27,7 +25,7 @@ func fit(ctx context.Context, t *target, stated Params) (*process, error) {
 		return nil, err
 	}
 	g, err := fitWith(ctx, t, q, scale)
-	if err != nil || !q.kernelEstimated() || !g.strained() {
+	if err != nil || !q.kernelEstimated() || !g.needsRicherKernel() {
 		return g, err
 	}
 	other, err := fitWith(ctx, t, t.refine(ctx, g.params), g.params.Scale)
@@ -37,13 +35,13 @@ func fit(ctx context.Context, t *target, stated Params) (*process, error) {
 	return g, ctx.Err()
 }
 
-// strained reports whether the whole log asks for a richer kernel. Under the
+// needsRicherKernel reports whether the whole log asks for a richer kernel. Under the
 // right one, the mean's squared norm is near its degrees of freedom.
-func (g *process) strained() bool {
+func (g *process) needsRicherKernel() bool {
 	if square(g.posterior.norm()) > 2*g.posterior.freedom()+20 {
 		return true
 	}
-	_, found := g.misses(g.atRows().residuals, make([]float64, len(g.target.y)))
+	_, found := g.worstPatch(g.atRows().residuals, make([]float64, len(g.target.y)))
 	return found
 }
 
@@ -83,7 +81,7 @@ func estimate(ctx context.Context, t *target, q Params) (*process, error) {
 		return nil, err
 	}
 	if q.NormBound.Estimated {
-		g.unrounded.norm = max(2*g.posterior.norm(), leastNorm) // a guess: no log can prove one
+		g.unrounded.norm = max(thresholds.NormFactor*g.posterior.norm(), thresholds.LeastNorm) // a guess: no log can prove one
 		q.NormBound.Value = roundedUp(g.unrounded.norm)
 	}
 	g.params = q

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 )
 
 // The likelihood judges a kernel by the rows alone. Most functions look straight
@@ -13,10 +15,10 @@ import (
 // stay so in the rest. So where the rows leave a gap in a range, the search must
 // leave room for a bend.
 
-// caution returns a number from 0 to 1 that grows with the largest gap in the
+// gapSeverity returns a number from 0 to 1 that grows with the largest gap in the
 // range of an input.
-func (s *sample) caution(input int) float64 {
-	const small, large = 0.15, 0.6 // gaps, in half ranges
+func (s *sample) gapSeverity(input int) float64 {
+	const small, large = thresholds.SmallGap, thresholds.LargeGap
 	a, logged := s.axes[input], slices.Sorted(slices.Values(s.z[input]))
 	wanted := a.Values
 	if wanted == nil {
@@ -37,17 +39,17 @@ func (s *sample) caution(input int) float64 {
 	return min(max((gap-small)/(large-small), 0), 1)
 }
 
-// unseenBend returns the amplitude that a full caution leaves room for, given the
+// unseenBend returns the amplitude that the severest gap leaves room for, given the
 // root mean square of the state's steps. A short step bends little, so it is a
 // share of the steps, scaled up from the rows' extent to the ranges.
 func (t *target) unseenBend(move float64) float64 {
-	most, extent := 0.2*halfRange(t.axis), math.Inf(1)
+	most, extent := thresholds.BendOfRange*halfRange(t.axis), math.Inf(1)
 	for d, z := range t.z {
 		if t.axes[d].Min < t.axes[d].Max {
 			extent = min(extent, stat.PopStdDev(z, nil))
 		}
 	}
-	if bend := 0.3 * move / extent; bend < most { // false for the NaN of a log at rest
+	if bend := thresholds.BendOfStep * move / extent; bend < most { // false for the NaN of a log at rest
 		return bend
 	}
 	return most

@@ -69,7 +69,7 @@ func build(ctx context.Context, p *problem.Problem, data *logs.Transitions,
 			m.states[state], err = learn(state, t, statedParams(p, state))
 		}
 		if err == nil {
-			err = m.states[state].bound(p)
+			err = m.states[state].setBand(p)
 		}
 		if err != nil {
 			return fmt.Errorf("state %s: %w", p.States[state].Name, err)

@@ -41,7 +41,7 @@ func (m *Model) gapped() (names []string) {
 	for d, a := range m.sample.axes {
 		if slices.ContainsFunc(m.states, func(g *process) bool {
 			t, amplitude, length := g.target, g.params.Amplitude, g.params.Lengthscales[d]
-			return t.cautions[d] > 0 && (amplitude.Estimated && amplitude.Value < 1.01*t.leastAmplitude ||
+			return t.gapSeverities[d] > 0 && (amplitude.Estimated && amplitude.Value < 1.01*t.leastAmplitude ||
 				length.Estimated && length.Value > 0.99*t.searchRange(lengthsAt+d).most)
 		}) {
 			names = append(names, a.Name)
@@ -59,7 +59,7 @@ func (m *Model) Contradiction(state int) string {
 	for row, v := range fit.variance {
 		halfWidths[row] = g.band.halfWidth(v, fit.rest[row])
 	}
-	worst, found := g.misses(fit.residuals, halfWidths)
+	worst, found := g.worstPatch(fit.residuals, halfWidths)
 	if !found {
 		return ""
 	}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/parapet-shield/parapet/offline/internal/models/simd"
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 	"github.com/parapet-shield/parapet/offline/internal/work"
 )
 
@@ -18,8 +19,8 @@ const (
 	// relative to the size of its terms: 128 units in the last place.
 	sumError = 0x1p-46
 
-	// maxDrift is the most that this margin may change the posterior precision.
-	maxDrift = 0.02
+	// maxPrecisionError is the most that this margin may change the posterior precision.
+	maxPrecisionError = 0.02
 )
 
 // Moments are all that the posterior needs of the rows. With Φ their features:
@@ -68,11 +69,11 @@ func (b *basis) gather(ctx context.Context, t *target) (*moments, error) {
 }
 
 // leastScale returns a sub-Gaussian constant at which the rounding of a
-// posterior on this many rows stays within maxDrift. It does not depend on where
+// posterior on this many rows stays within maxPrecisionError. It does not depend on where
 // the rows lie: the error bound needs a constant that is fixed before the log.
 func (b *basis) leastScale(rows int) float64 {
 	variance := square(b.amplitude) + square(b.linear)*(1+reach*reach*float64(len(b.lengths)))
-	return math.Sqrt(sumError * float64(rows) * variance / maxDrift)
+	return math.Sqrt(sumError * float64(rows) * variance / maxPrecisionError)
 }
 
 // A posterior is the distribution of the features' weights, given the rows: its
@@ -149,7 +150,7 @@ func (p *posterior) noiseInNorm() float64 {
 
 // radius bounds |θ - weights| in the norm of A, where θ are the true weights of
 // a function whose RKHS norm is at most norm. It fails with probability at most
-// failure, even for rows from a closed loop and pivots chosen among them. Blur
+// failure, even for rows from a closed loop and pivots chosen among them. PriorRounding
 // bounds the norm of any error in y.
 //
 // With all the kernel's features, Ville's inequality bounds |θ - Φ'w/s²| in the
@@ -157,7 +158,7 @@ func (p *posterior) noiseInNorm() float64 {
 // bounds its two terms apart. Dropping features only lowers that norm. What they
 // add to y has length at most norm·sqrt(rest), and moves the weights by at most
 // that over s. They add at most rest/s² to the log determinant.
-func (p *posterior) radius(norm, failure, blur float64, additive bool) float64 {
+func (p *posterior) radius(norm, failure, priorRounding float64, additive bool) float64 {
 	s := p.scale
 	drift := sumError * (p.trace/square(s) + float64(len(p.weights))) // bounds the error of A, which is at least I
 	gain := p.logDet + p.rest/square(s) - float64(len(p.weights))*math.Log1p(-drift)
@@ -166,7 +167,7 @@ func (p *posterior) radius(norm, failure, blur float64, additive bool) float64 {
 	if additive {
 		alpha = norm + math.Sqrt(exponent)
 	}
-	dropped := (norm*math.Sqrt(p.rest) + blur) / s
+	dropped := (norm*math.Sqrt(p.rest) + priorRounding) / s
 	rounding := drift*p.norm() + sumError*(math.Sqrt(p.trace)/s+1)*math.Sqrt(p.squares())/s
 	return (alpha + dropped + rounding) * (1 + drift)
 }
@@ -192,5 +193,5 @@ func (m *moments) estimateNoise(guess, floor float64) (float64, error) {
 			break
 		}
 	}
-	return sd * math.Sqrt(left/distuv.ChiSquared{K: left}.Quantile(0.05)), nil
+	return sd * math.Sqrt(left/distuv.ChiSquared{K: left}.Quantile(1-thresholds.NoiseConfidence)), nil
 }

@@ -34,11 +34,11 @@ func (b band) halfWidth(variance, remainder float64) float64 {
 	return b.radius*math.Sqrt(variance) + b.rest*math.Sqrt(remainder)
 }
 
-// bound sets the band, which shares the problem's confidence with those of the
+// setBand sets the band, which shares the problem's confidence with those of the
 // other states.
-func (g *process) bound(p *problem.Problem) error {
+func (g *process) setBand(p *problem.Problem) error {
 	norm, failure := g.params.NormBound.Value, (1-p.Confidence)/float64(len(p.States))
-	radius := g.posterior.radius(norm, failure, g.target.blur, p.Method == problem.Paper)
+	radius := g.posterior.radius(norm, failure, g.target.priorRounding, p.Method == problem.Paper)
 	if !(radius <= huge) {
 		return fmt.Errorf("its error bound is %v; state a kernel and a norm bound nearer the size of the data", radius)
 	}

@@ -19,9 +19,9 @@ type scan struct {
 	worst              patch
 }
 
-// misses returns the place, if there is one, where the residuals exceed what is
+// worstPatch returns the place, if there is one, where the residuals exceed what is
 // allowed at each row by more than noise explains.
-func (g *process) misses(residuals, allowed []float64) (worst patch, found bool) {
+func (g *process) worstPatch(residuals, allowed []float64) (worst patch, found bool) {
 	const (
 		falseAlarms = 0.01
 		clip        = 3 // so that no lone glitch makes a patch

@@ -40,7 +40,7 @@ func (t *target) searchRange(i int) searchRange {
 	// then no affordable rank follows the kernel. So short ones must earn their
 	// place, and the usual one grows as the distances between rows do.
 	apart := math.Sqrt(max(float64(len(t.z))/3, 1))
-	most := min(longest, apart/t.cautions[i-lengthsAt])
+	most := min(longest, apart/t.gapSeverities[i-lengthsAt])
 	return searchRange{0.03, most, min(1.5*apart, most), 0.6, 2}
 }
 

@@ -132,14 +132,14 @@ func (s *sample) only(rows []int) *sample {
 // A target is what one state's Gaussian process is fitted to.
 type target struct {
 	*sample
-	axis   artifact.Axis
-	prior  priorMean
-	y      []float64 // [row]: the successor less the prior mean
-	blur   float64   // bounds the Euclidean norm of the prior mean's rounding in y
-	spread float64   // the root mean square of y
+	axis          artifact.Axis
+	prior         priorMean
+	y             []float64 // [row]: the successor less the prior mean
+	priorRounding float64   // bounds the Euclidean norm of the prior mean's rounding in y
+	spread        float64   // the root mean square of y
 
 	// These limit an estimated kernel where the rows leave gaps.
-	cautions       []float64 // [input]; see [sample.caution]
+	gapSeverities  []float64 // [input]; see [sample.gapSeverity]
 	leastAmplitude float64
 }
 
@@ -168,7 +168,7 @@ func newTarget(p *problem.Problem, state int, s *sample, data *logs.Transitions)
 				whereNext(data, int(step)), data.Next[state][step], mean)
 		}
 		defined, t.y = append(defined, row), append(t.y, y)
-		t.blur += radius * radius
+		t.priorRounding += radius * radius
 		t.spread += y * y
 		move := data.Next[state][step] - x[state]
 		if t.axis.Periodic {
@@ -182,11 +182,11 @@ func newTarget(p *problem.Problem, state int, s *sample, data *logs.Transitions)
 	if len(defined) < len(s.steps) {
 		t.sample = s.only(defined)
 	}
-	t.blur, t.spread = math.Sqrt(t.blur), math.Sqrt(t.spread/float64(len(t.y)))
+	t.priorRounding, t.spread = math.Sqrt(t.priorRounding), math.Sqrt(t.spread/float64(len(t.y)))
 	for d := range t.axes {
-		t.cautions = append(t.cautions, t.caution(d))
+		t.gapSeverities = append(t.gapSeverities, t.gapSeverity(d))
 	}
-	t.leastAmplitude = slices.Max(t.cautions) * t.unseenBend(math.Sqrt(moves/float64(len(t.y))))
+	t.leastAmplitude = slices.Max(t.gapSeverities) * t.unseenBend(math.Sqrt(moves/float64(len(t.y))))
 	return t, nil
 }
 
