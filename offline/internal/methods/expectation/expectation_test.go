@@ -196,7 +196,7 @@ func TestNoiseOfSeveralTurnsIsFollowed(t *testing.T) {
 }
 
 func TestUnrolledBytesAreNearWhatASweepLaysOut(t *testing.T) {
-	task := tasktest.Known(t, `
+	task := tasktest.Stated(t, `
 states:
   - {name: a, range: [0, 6], cells: 6, noise: 0.5, periodic: true}
   - {name: b, range: [0, 6], cells: 6, noise: 0.1, periodic: true}

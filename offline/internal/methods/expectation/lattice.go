@@ -22,7 +22,7 @@ const (
 	margin = 1e-5
 )
 
-// Noise that reaches beyond farReach cells blurs a part of a cell so well that
+// Noise that reaches beyond farReach cells smooths over a part of a cell so well that
 // more than farSteps steps would add weights to store and nothing else.
 const (
 	farReach = 256

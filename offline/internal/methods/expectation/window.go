@@ -89,26 +89,26 @@ type shape struct{ lo, hi, taps int }
 // weigh returns the window of each side, and how many rows they read in all.
 func (l *lattice) weigh(sides []span) ([]window, int) {
 	windows := make([]window, len(sides))
-	known := map[shape]*weights{}
+	byShape := map[shape]*weights{}
 	extent := l.Cells
 	for k, s := range sides {
-		windows[k] = l.window(int(s.lo), int(s.hi), known)
+		windows[k] = l.window(int(s.lo), int(s.hi), byShape)
 		extent = max(extent, int(windows[k].end))
 	}
 	return windows, extent
 }
 
-func (l *lattice) window(lo, hi int, known map[shape]*weights) window {
+func (l *lattice) window(lo, hi int, byShape map[shape]*weights) window {
 	cells := float64(l.Cells)
 	switch turn := l.Cells * l.steps; {
 	case l.Periodic && (hi-lo >= turn || l.reach > maxReach):
-		return certain(0, l.Cells, known)
+		return certain(0, l.Cells, byShape)
 	case !l.Periodic && (lo < -turn || hi > 2*turn):
 		return lost
 	case l.law.None() && !l.Periodic && (lo < 0 || hi > turn):
 		return lost
 	case l.law.None():
-		return certain(lo, hi-lo, known)
+		return certain(lo, hi-lo, byShape)
 	}
 	from, to := l.widen(lo, hi)
 	width := math.Floor(to-from) + 1
@@ -122,16 +122,16 @@ func (l *lattice) window(lo, hi int, known map[shape]*weights) window {
 	start := int(first)
 	key := shape{lo - start*l.steps, hi - start*l.steps, int(last-first) + 1}
 	switch {
-	case known[key] != nil:
+	case byShape[key] != nil:
 	case l.Periodic:
-		known[key] = l.weights(key, int(width)).fold(l.Cells)
+		byShape[key] = l.weights(key, int(width)).fold(l.Cells)
 	case key.taps > longTaps:
-		known[key] = l.sharedWeights(key, int(width), known)
+		byShape[key] = l.sharedWeights(key, int(width), byShape)
 	default:
-		known[key] = l.weights(key, int(width))
+		byShape[key] = l.weights(key, int(width))
 	}
 	start -= l.Cells * floorDiv(start, l.Cells)
-	return window{int32(start), int32(start + known[key].taps + int(width) - 1), known[key]}
+	return window{int32(start), int32(start + byShape[key].taps + int(width) - 1), byShape[key]}
 }
 
 // widen returns a side in cells, widened by the margin and by the padding, as
@@ -172,22 +172,22 @@ func (l *lattice) weights(s shape, width int) *weights {
 
 // sharedWeights cuts a shape's weights from those of a shape that has the same
 // side but for whole cells, and every tap that such a side can have.
-func (l *lattice) sharedWeights(s shape, width int, known map[shape]*weights) *weights {
+func (l *lattice) sharedWeights(s shape, width int, byShape map[shape]*weights) *weights {
 	room := int(min(l.reach, float64(2*l.Cells))) + 3 // no side lies further from a cell that it reads
 	first := room - floorDiv(s.lo, l.steps)
 	whole := shape{s.lo + first*l.steps, s.hi + first*l.steps, 2*room + 1}
-	if known[whole] == nil {
-		known[whole] = l.weights(whole, width)
+	if byShape[whole] == nil {
+		byShape[whole] = l.weights(whole, width)
 	}
-	return known[whole].cut(first, s.taps, l.exit(s, width))
+	return byShape[whole].cut(first, s.taps, l.exit(s, width))
 }
 
 // certain returns the window that takes the largest of some cells.
-func certain(first, width int, known map[shape]*weights) window {
+func certain(first, width int, byShape map[shape]*weights) window {
 	key := shape{hi: width} // no noisy window has 0 taps
-	if known[key] == nil {
-		known[key] = newWeights(1, width)
-		known[key].narrow[0] = 1
+	if byShape[key] == nil {
+		byShape[key] = newWeights(1, width)
+		byShape[key].narrow[0] = 1
 	}
-	return window{int32(first), int32(first + width), known[key]}
+	return window{int32(first), int32(first + width), byShape[key]}
 }

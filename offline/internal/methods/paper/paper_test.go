@@ -160,7 +160,7 @@ func TestSolutionsHoldForTheTrueDynamics(t *testing.T) {
 
 func TestTrueExcessSeesShrunkenBoxes(t *testing.T) {
 	m := scalar(0.9, 0, 40, 1, noise.New(0.1, 0))
-	m.blur = -0.002
+	m.padding = -0.002
 	task := m.task()
 	s, _, _ := solve(t, task)
 	if excess := trueExcess(m, task.Grid, s, rand.New(rand.NewPCG(4, 4))); excess < 1e-6 {

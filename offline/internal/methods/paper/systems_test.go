@@ -16,7 +16,7 @@ type model struct {
 	states, controls []artifact.Axis
 	laws             []noise.Law
 	f                func(state int, z []float64) float64
-	blur             float64 // added to each side of a box, as a learning error is
+	padding          float64 // added to each side of a box, as a learning error is
 	initial          problem.Box
 	avoid            []problem.Box
 	horizon          int
@@ -59,7 +59,7 @@ func (c corners) Fill(state, first int, lo, hi []float64) error {
 				left, right := grid.Span(a, index[d])
 				z[d] = [2]float64{left, right}[corner>>d&1]
 			}
-			lo[e], hi[e] = min(lo[e], c.f(state, z)-c.blur), max(hi[e], c.f(state, z)+c.blur)
+			lo[e], hi[e] = min(lo[e], c.f(state, z)-c.padding), max(hi[e], c.f(state, z)+c.padding)
 		}
 	}
 	return nil
@@ -100,11 +100,11 @@ func linear() model {
 	return planar(axis(0, 0.5, 5), func(d int, z []float64) float64 { return 0.5*z[d] + z[2] })
 }
 
-func dubins(blur float64) model {
+func dubins(padding float64) model {
 	m := planar(axis(-math.Pi, math.Pi, 20), func(d int, z []float64) float64 {
 		return z[d] + 0.2*math.Cos(z[2]-float64(d)*math.Pi/2)
 	})
-	m.blur = blur
+	m.padding = padding
 	return m
 }
 

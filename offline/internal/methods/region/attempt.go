@@ -20,7 +20,7 @@ type attempt struct {
 	kept       *barrier.Pairs
 	permitted  int64       // kept pairs of certified cells
 	candidates []candidate // the pruned pairs that might return, unless too many
-	hopeful    int64       // how many might
+	restorable int64       // how many might
 }
 
 // A candidate is a pruned pair of a certified cell, and how far it would raise
@@ -65,7 +65,7 @@ func (a *attempt) feasible(g *grid.Grid) bool { return a.certified(a.hardest(g))
 // larger beta, if given, is the starting point.
 func (s *solver) leastBarrier(ctx context.Context, beta float64, from *attempt) (*attempt, error) {
 	a := &attempt{beta: beta, limit: s.Risk - float64(s.Horizon)*beta - s.Risk*0x1p-50}
-	a.limit = math.Min(a.limit, hopeless)
+	a.limit = math.Min(a.limit, doomedAbove)
 	if from != nil {
 		a.values, a.policy = slices.Clone(from.values), slices.Clone(from.policy)
 	} else {
@@ -80,13 +80,13 @@ func (s *solver) leastBarrier(ctx context.Context, beta float64, from *attempt) 
 	if _, err := c.run(ctx, s.cellsWhere(func(cell int) bool { return a.values[cell] < 1 }), math.MaxInt64); err != nil {
 		return nil, err
 	}
-	if !c.hasty {
+	if !c.overshot {
 		return a, nil
 	}
 	return a, s.descend(ctx, a)
 }
 
-// descend takes back some of what haste overshot. Lowering a cell to what its
+// descend takes back some of the overshoot. Lowering a cell to what its
 // policy needs only lowers other bounds, so the inequality goes on holding.
 func (s *solver) descend(ctx context.Context, a *attempt) error {
 	const rounds = 8
@@ -109,7 +109,7 @@ func (s *solver) descend(ctx context.Context, a *attempt) error {
 // inequality. The guarantee rests on this sweep alone, not on how the barrier
 // was found.
 func (s *solver) prune(ctx context.Context, a *attempt) error {
-	a.kept, a.permitted, a.hopeful, a.candidates = barrier.NewPairs(s.Grid), 0, 0, nil
+	a.kept, a.permitted, a.restorable, a.candidates = barrier.NewPairs(s.Grid), 0, 0, nil
 	for cell, b := range a.values {
 		if b == 1 && !s.Grid.Avoided[cell] { // no bound exceeds 1
 			for l := range s.every {
@@ -127,14 +127,14 @@ func (s *solver) prune(ctx context.Context, a *attempt) error {
 				a.kept.Add(cell, l)
 			} else if b <= a.limit && a.needs(q) <= a.limit {
 				mu.Lock()
-				if a.hopeful++; a.hopeful <= maxCandidates {
+				if a.restorable++; a.restorable <= maxCandidates {
 					a.candidates = append(a.candidates, candidate{int32(cell), int32(l), a.needs(q) - b})
 				}
 				mu.Unlock()
 			}
 		}
 	})
-	if a.hopeful > maxCandidates {
+	if a.restorable > maxCandidates {
 		a.candidates = nil
 	}
 	for _, cell := range cells {

@@ -8,21 +8,21 @@ import (
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
 )
 
-// hopeless is the value above which a cell is given 1 and no more thought.
-const hopeless = 0.999
+// doomedAbove is the value above which a cell is given 1 and no more thought.
+const doomedAbove = 0.999
 
 // Where a cell leaks a little faster than beta, plain iteration creeps upward
 // for millions of rounds. So a cell that keeps rising is raised by a growing
-// share more than it needs: haste. That is always sound, and costs a little
-// volume. On a task of at most patientPairs, haste starts only after
-// patientRises; on a larger one it starts at once, and saves most rounds.
+// share more than it needs. Overshooting is always sound, and costs a little
+// volume. On a task of at most smallTaskPairs, it starts only after
+// smallTaskRises; on a larger one it starts at once, and saves most rounds.
 const (
-	patientPairs = 30000
-	patientRises = 2000
-	hastyRises   = 20
-	firstHaste   = 5e-3
-	hasteGrowth  = 1.2
-	maxHaste     = 0.25
+	smallTaskPairs  = 30000
+	smallTaskRises  = 2000
+	largeTaskRises  = 20
+	firstOvershoot  = 5e-3
+	overshootGrowth = 1.2
+	maxOvershoot    = 0.25
 )
 
 // A climb raises a barrier until the inequality holds in every cell: for the
@@ -31,9 +31,9 @@ const (
 type climb struct {
 	*solver
 	*attempt
-	pairs *barrier.Pairs
-	count []uint16 // by cell: how often it rose
-	hasty bool     // some value may be above the least that would do
+	pairs    *barrier.Pairs
+	count    []uint16 // by cell: how often it rose
+	overshot bool     // some value may be above the least that would do
 }
 
 // An outcome is how a climb ended.
@@ -111,15 +111,15 @@ func (c *climb) judge(ctx context.Context, cells []int32, thorough bool) error {
 	if err != nil || len(c.every) == 1 {
 		return err
 	}
-	c.doubts, c.places = c.doubts[:0], c.places[:0]
+	c.failing, c.places = c.failing[:0], c.places[:0]
 	for k, cell := range cells {
 		if !c.meets(c.bounds[k], c.values[cell]) && !c.pinned(int(cell)) {
-			c.doubts, c.places = append(c.doubts, cell), append(c.places, int32(k))
+			c.failing, c.places = append(c.failing, cell), append(c.places, int32(k))
 		}
 	}
-	return c.sweeper.Sweep(ctx, c.values, c.doubts, c.pickEvery, func(k int, controls []int32, bounds []float64) {
+	return c.sweeper.Sweep(ctx, c.values, c.failing, c.pickEvery, func(k int, controls []int32, bounds []float64) {
 		best := slices.Index(bounds, slices.Min(bounds))
-		c.policy[c.doubts[k]], c.bounds[c.places[k]] = uint16(controls[best]), bounds[best]
+		c.policy[c.failing[k]], c.bounds[c.places[k]] = uint16(controls[best]), bounds[best]
 	})
 }
 
@@ -132,33 +132,33 @@ func (c *climb) raise(cells, changed []int32) ([]int32, bool) {
 			continue
 		}
 		least := c.needs(q)
-		b := least + q*c.haste(int(c.count[cell]))
+		b := least + q*c.overshoot(int(c.count[cell]))
 		switch {
 		case least <= c.limit:
-			b = min(b, c.limit) // haste alone must not cost a certificate
+			b = min(b, c.limit) // the overshoot alone must not cost a certificate
 		case c.pinned(int(cell)):
 			return changed, false
-		case b > hopeless:
+		case b > doomedAbove:
 			b = 1
 		}
-		c.hasty = c.hasty || b > least && least <= hopeless
+		c.overshot = c.overshot || b > least && least <= doomedAbove
 		c.values[cell], changed = b, append(changed, cell)
 		c.count[cell] = min(c.count[cell], math.MaxUint16-1) + 1
 	}
 	return changed, true
 }
 
-// haste returns the share by which to overshoot in a cell that has risen so
+// overshoot returns the share by which to overshoot in a cell that has risen so
 // many times.
-func (c *climb) haste(risen int) float64 {
-	late := risen - hastyRises
-	if c.patient {
-		if late = risen - patientRises; late < 0 {
+func (c *climb) overshoot(risen int) float64 {
+	late := risen - largeTaskRises
+	if c.small {
+		if late = risen - smallTaskRises; late < 0 {
 			return 0
 		}
 	}
 	if late <= 0 {
-		return firstHaste
+		return firstOvershoot
 	}
-	return min(firstHaste*math.Pow(hasteGrowth, float64(late)), maxHaste)
+	return min(firstOvershoot*math.Pow(overshootGrowth, float64(late)), maxOvershoot)
 }

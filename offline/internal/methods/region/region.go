@@ -74,26 +74,26 @@ type solver struct {
 	sweeper  *expectation.Sweeper
 	frontier *expectation.Frontier
 	every    []int32 // the control cells
-	patient  bool    // the task is small enough to iterate without haste
+	small    bool    // the task is small enough to iterate without overshooting
 	overhead int64   // work other than bounds, in the same unit
 	list     []int32 // the result of cellsWhere
 
 	// Cells are judged a slab at a time, which keeps these small.
-	bounds []float64 // by place in the slab
-	doubts []int32   // the cells whose policy fails
-	places []int32   // and their places
+	bounds  []float64 // by place in the slab
+	failing []int32   // the cells whose policy fails
+	places  []int32   // and their places
 }
 
 func newSolver(ctx context.Context, task barrier.Task, table *expectation.Table) (*solver, error) {
 	frontier, err := table.NewFrontier(ctx)
 	s := &solver{
 		Task: task, sweeper: table.NewSweeper(), frontier: frontier,
-		every:   make([]int32, task.Grid.ControlCells),
-		patient: task.Grid.Pairs() <= patientPairs,
-		list:    make([]int32, 0, task.Grid.Cells),
+		every: make([]int32, task.Grid.ControlCells),
+		small: task.Grid.Pairs() <= smallTaskPairs,
+		list:  make([]int32, 0, task.Grid.Cells),
 	}
 	slab := s.sweeper.Slab()
-	s.bounds, s.doubts, s.places = make([]float64, slab), make([]int32, slab), make([]int32, slab)
+	s.bounds, s.failing, s.places = make([]float64, slab), make([]int32, slab), make([]int32, slab)
 	for l := range s.every {
 		s.every[l] = int32(l)
 	}

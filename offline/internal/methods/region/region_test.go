@@ -39,7 +39,7 @@ type bench struct {
 
 func newBench(t *testing.T, yaml string) bench {
 	t.Helper()
-	task := tasktest.Known(t, yaml)
+	task := tasktest.Stated(t, yaml)
 	table, err := expectation.New(t.Context(), task, 1)
 	if err != nil {
 		t.Fatal(err)

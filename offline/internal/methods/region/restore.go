@@ -17,7 +17,7 @@ import (
 func (s *solver) restore(ctx context.Context, a *attempt, budget int64) (undecided int64, err error) {
 	// A trial ends with a sweep or more, and another must follow the last.
 	if len(a.candidates) == 0 || int64(s.Grid.Pairs()) > budget/4 {
-		return a.hopeful, nil
+		return a.restorable, nil
 	}
 	queue := a.candidates
 	slices.SortFunc(queue, func(x, y candidate) int {
@@ -45,7 +45,7 @@ func (s *solver) restore(ctx context.Context, a *attempt, budget int64) (undecid
 		return 0, err
 	}
 	work.Report(ctx, "restoring", 1)
-	undecided = a.hopeful
+	undecided = a.restorable
 	for _, c := range a.candidates {
 		if refuted[[2]int32{c.cell, c.control}] {
 			undecided--
@@ -74,7 +74,7 @@ func (s *solver) trial(ctx context.Context, a *attempt, batch []candidate, until
 	for _, c := range batch {
 		a.kept.Remove(int(c.cell), int(c.control))
 	}
-	if climb.hasty { // the overshoot may be what broke it
+	if climb.overshot { // the overshoot may be what broke it
 		result = abandoned
 	}
 	return result, err

@@ -24,8 +24,8 @@ func Problem(tb testing.TB, yaml string) *problem.Problem {
 	return p
 }
 
-// Known returns the task of a problem file with dynamics, cells and noise.
-func Known(tb testing.TB, yaml string) barrier.Task {
+// Stated returns the task of a problem file with dynamics, cells and noise.
+func Stated(tb testing.TB, yaml string) barrier.Task {
 	tb.Helper()
 	p := Problem(tb, yaml)
 	task := barrier.Task{Grid: grid.New(p), Horizon: p.Horizon, Risk: p.Risk}
