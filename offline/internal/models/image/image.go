@@ -1,7 +1,24 @@
 // Package image defines how a model hands its image boxes to the later stages.
 //
-// The image box of a pair holds f(x, u) for every x and u in the pair's padded
-// cells ([grid.Span]). On a periodic state it lies on the unwrapped line.
+// The image box of a pair holds f(x, u, d) for every x and u in the pair's
+// padded cells ([grid.Span]) and every disturbance d. The step's noise is added
+// to it, and only then do the ends of a range act: a box may pass a stop or an
+// exit, and on a periodic state it lies on the unwrapped line. A side is read
+// by the kind of its state:
+//
+//   - With noise, it holds every value that f takes.
+//   - Without noise, it comes within [grid.Pad] of every cell that the runtime
+//     can pick for a successor, and passes every end that a successor passes. It
+//     may stop short of an edge that the state provably does not cross.
+//   - On a discrete state, [Reached] gives the values that it stands for.
+//   - With a sensor, the cell is that of a reading, and the side plus the noise
+//     holds the next reading as well as the next state. The sensor's error may
+//     depend on that noise, so only the bound E[max over the box] applies.
+//
+// A [Source] may also be a [Splitter], which a method is free to ignore, and a
+// [Hazard], which it must not ignore. The bound for a pair is
+//
+//	Q = min(1, Risk(pair) + the largest Q of its boxes).
 package image
 
 import (
