@@ -34,7 +34,7 @@ func ChooseCells(p *problem.Problem) (chosen []artifact.Axis) {
 			a.Cells = tidy(min(unit*a.share, a.most))
 		}
 		pairs := 1.0
-		for _, a := range p.Inputs() {
+		for _, a := range p.Inputs()[:len(p.States)+len(p.Controls)] {
 			pairs *= float64(a.Cells)
 		}
 		if pairs <= affordable {

@@ -15,30 +15,38 @@ import (
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
-// onEdge is how near, in cells, a face of an avoid box must be to a cell edge
-// to lie on it.
-const onEdge = 1e-9
-
 // A Grid is the partition of the states and controls.
+//
+// A state cell is a set of readings. Where a state has a sensor error, the true
+// state may lie that far outside its cell; see [TrueSpan].
 type Grid struct {
-	Inputs   []artifact.Axis // States, then Controls
-	States   []artifact.Axis
-	Controls []artifact.Axis
+	Layout       axes.Layout
+	Inputs       []artifact.Axis // States, then Controls, then Disturbances
+	States       []artifact.Axis
+	Controls     []artifact.Axis
+	Disturbances []artifact.Axis // a range is one cell
 
 	Cells        int // state cells, avoided ones included
 	ControlCells int
 
-	Avoided []bool // by state cell
+	Avoided []bool // by state cell: the true state may be unsafe
+	Goal    []bool // by state cell: the true state is in a goal, and the cell is not avoided
 	Initial []int  // the cells that the runtime can pick for an initial state
 }
 
-// New returns the grid of a problem whose axes all have their cells.
+// New returns the grid of a valid problem whose states and controls all have
+// their cells.
 func New(p *problem.Problem) *Grid {
-	g := &Grid{Inputs: p.Inputs()}
-	g.States, g.Controls = g.Inputs[:len(p.States)], g.Inputs[len(p.States):]
+	g := &Grid{Layout: axes.NewLayout(p.Counts()), Inputs: p.Inputs()}
+	g.States = axes.Of(g.Layout, axes.State, g.Inputs)
+	g.Controls = axes.Of(g.Layout, axes.Control, g.Inputs)
+	g.Disturbances = axes.Of(g.Layout, axes.Disturbance, g.Inputs)
+	for d, a := range g.Disturbances {
+		g.Disturbances[d].Cells = max(len(a.Values), 1)
+	}
 	g.Cells, g.ControlCells = Count(g.States), Count(g.Controls)
-	g.Avoided = make([]bool, g.Cells)
-	for _, box := range p.Avoid {
+	g.Avoided, g.Goal = make([]bool, g.Cells), make([]bool, g.Cells)
+	for _, box := range slices.Concat(p.Avoid, beyondUnsafeEnds(g.States)) {
 		g.visit(box, avoided, func(cell int) { g.Avoided[cell] = true })
 	}
 	if p.Initial != nil {
@@ -58,92 +66,6 @@ func (g *Grid) OnEdge(position []int) bool {
 		}
 	}
 	return false
-}
-
-// visit calls f, in ascending order, for each cell that the box selects on
-// every axis.
-func (g *Grid) visit(box problem.Box, selects func(artifact.Axis, problem.Interval) []int, f func(cell int)) {
-	along := make([][]int, len(g.States))
-	for d, a := range g.States {
-		along[d] = selects(a, box[d])
-	}
-	var walk func(d, cell int)
-	walk = func(d, cell int) {
-		if d == len(along) {
-			f(cell)
-			return
-		}
-		for _, k := range along[d] {
-			walk(d+1, cell*g.States[d].Cells+k)
-		}
-	}
-	walk(0, 0)
-}
-
-// avoided returns the cells that an open interval overlaps. One so thin that it
-// lies all on an edge still takes the cells that its points are put in.
-func avoided(a artifact.Axis, in problem.Interval) []int {
-	parts := unroll(a, in)
-	cells := cellsWhere(a, func(k int) bool {
-		return slices.ContainsFunc(parts, func(part problem.Interval) bool {
-			lo, hi := (part.Lo-a.Min)/Width(a), (part.Hi-a.Min)/Width(a)
-			return lo < float64(k+1)-onEdge && hi > float64(k)+onEdge
-		})
-	})
-	if cells == nil && (a.Periodic || in.Lo < a.Max && in.Hi > a.Min) {
-		return picked(a, in)
-	}
-	return cells
-}
-
-// picked returns the cells that the runtime picks for the points of a closed
-// interval that meets the range. Locate is monotone, so the ends decide.
-func picked(a artifact.Axis, in problem.Interval) []int {
-	from, to := max(in.Lo, a.Min), min(in.Hi, a.Max)
-	if a.Periodic {
-		if in.Hi-in.Lo >= a.Max-a.Min-Width(a)/2 {
-			return cellsWhere(a, func(int) bool { return true })
-		}
-		from, to = axes.Wrap(&a, in.Lo), axes.Wrap(&a, in.Hi)
-		if from > to && from-to < Width(a)/4 { // a tiny arc, whose ends rounding has swapped
-			from, to = to, from
-		}
-	}
-	first, last := a.Locate(from), a.Locate(to)
-	onSeam := a.Periodic && (from == a.Min || to == a.Max)
-	return cellsWhere(a, func(k int) bool {
-		if from > to {
-			return first <= k || k <= last
-		}
-		return first <= k && k <= last || onSeam && (k == 0 || k == a.Cells-1)
-	})
-}
-
-func cellsWhere(a artifact.Axis, wanted func(k int) bool) (cells []int) {
-	for k := range a.Cells {
-		if wanted(k) {
-			cells = append(cells, k)
-		}
-	}
-	return cells
-}
-
-// unroll returns the copies of an interval that can meet the axis's range: the
-// interval itself, or on a periodic axis its shifts by whole turns.
-func unroll(a artifact.Axis, in problem.Interval) []problem.Interval {
-	turn := a.Max - a.Min
-	if !a.Periodic {
-		return []problem.Interval{in}
-	}
-	if in.Hi-in.Lo >= turn {
-		return []problem.Interval{{Lo: a.Min, Hi: a.Max}}
-	}
-	shift := turn * math.Floor((in.Lo-a.Min)/turn)
-	return []problem.Interval{
-		{Lo: in.Lo - shift, Hi: in.Hi - shift},
-		{Lo: in.Lo - shift - turn, Hi: in.Hi - shift - turn},
-		{Lo: in.Lo - shift + turn, Hi: in.Hi - shift + turn},
-	}
 }
 
 // Count returns the number of cells that the axes span together.
@@ -179,6 +101,21 @@ func Span(a artifact.Axis, k int) (lo, hi float64) {
 		return lo, hi
 	}
 	return max(lo-Pad(a), a.Min), min(hi+Pad(a), a.Max)
+}
+
+// TrueSpan returns the true states that can be read as cell k: its [Span],
+// widened by the sensor's error. It stays within the range, unless the axis is
+// periodic, as a true state beyond an end has already ended its run.
+func TrueSpan(a artifact.Axis, k int) (lo, hi float64) {
+	lo, hi = Span(a, k)
+	if a.Sensor == 0 {
+		return lo, hi
+	}
+	lo, hi = math.Nextafter(lo-a.Sensor, math.Inf(-1)), math.Nextafter(hi+a.Sensor, math.Inf(1))
+	if a.Periodic {
+		return lo, hi
+	}
+	return max(lo, a.Min), min(hi, a.Max)
 }
 
 // Describe gives a cell in words, such as "x in [0.1, 0.2], mode = 1".
