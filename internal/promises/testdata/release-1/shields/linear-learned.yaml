@@ -1,0 +1,11 @@
+# The paper's method, learned from a sampled log.
+method: paper
+states:
+  - {name: x, range: [0, 1], cells: 10, noise: 0.01}
+controls:
+  - {name: u, range: [0, 0.6], cells: 6}
+initial: {x: [0.4, 0.5]}
+horizon: 100
+risk: 1e-4
+data: {files: [linear-learned.csv]}
+plant: {x: 0.5*x + u}
