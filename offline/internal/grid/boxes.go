@@ -13,12 +13,12 @@ import (
 // to lie on it.
 const onEdge = 1e-9
 
-// visit calls f, in ascending order, for each cell that the readings of a box's
-// states select on every axis.
+// visit calls f, in ascending order, for each cell that the box selects on
+// every axis.
 func (g *Grid) visit(box problem.Box, selects func(artifact.Axis, problem.Interval) []int, f func(cell int)) {
 	along := make([][]int, len(g.States))
 	for d, a := range g.States {
-		along[d] = selects(a, readings(a, box[d]))
+		along[d] = selects(a, box[d])
 	}
 	var walk func(d, cell int)
 	walk = func(d, cell int) {
@@ -106,35 +106,7 @@ func unroll(a artifact.Axis, in problem.Interval) []problem.Interval {
 	}
 }
 
-// readings returns what the sensor can read while a state is in an interval.
-func readings(a artifact.Axis, in problem.Interval) problem.Interval {
-	return problem.Interval{Lo: in.Lo - a.Sensor, Hi: in.Hi + a.Sensor}
-}
-
 // valuesIn returns the cells of a discrete axis that a closed interval holds.
 func valuesIn(a artifact.Axis, in problem.Interval) []int {
 	return cellsWhere(a, func(k int) bool { return in.Lo <= a.Values[k] && a.Values[k] <= in.Hi })
-}
-
-// beyondUnsafeEnds returns the boxes that lie beyond the unsafe ends of the
-// states with a sensor error. A reading within the range can stem from them.
-func beyondUnsafeEnds(states []artifact.Axis) (boxes []problem.Box) {
-	everywhere := problem.Interval{Lo: math.Inf(-1), Hi: math.Inf(1)}
-	add := func(d int, lo, hi float64) {
-		box := slices.Repeat(problem.Box{everywhere}, len(states))
-		box[d] = problem.Interval{Lo: lo, Hi: hi}
-		boxes = append(boxes, box)
-	}
-	for d, a := range states {
-		if a.Sensor == 0 || a.Periodic {
-			continue
-		}
-		if a.Low == artifact.Unsafe {
-			add(d, everywhere.Lo, a.Min)
-		}
-		if a.High == artifact.Unsafe {
-			add(d, a.Max, everywhere.Hi)
-		}
-	}
-	return boxes
 }

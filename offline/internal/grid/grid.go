@@ -7,7 +7,6 @@ package grid
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/parapet-shield/parapet/artifact"
@@ -15,10 +14,8 @@ import (
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
-// A Grid is the partition of the states and controls.
-//
-// A state cell is a set of readings. Where a state has a sensor error, the true
-// state may lie that far outside its cell; see [TrueSpan].
+// A Grid is the partition of the states and controls. Avoided, Goal and Initial
+// are about true states: a sensor's error is left to the method.
 type Grid struct {
 	Layout       axes.Layout
 	Inputs       []artifact.Axis // States, then Controls, then Disturbances
@@ -29,8 +26,8 @@ type Grid struct {
 	Cells        int // state cells, avoided ones included
 	ControlCells int
 
-	Avoided []bool // by state cell: the true state may be unsafe
-	Goal    []bool // by state cell: the true state is in a goal, and the cell is not avoided
+	Avoided []bool // by state cell: some of it may be unsafe
+	Goal    []bool // by state cell: all of it is in a goal, and it is not avoided
 	Initial []int  // the cells that the runtime can pick for an initial state
 }
 
@@ -46,7 +43,7 @@ func New(p *problem.Problem) *Grid {
 	}
 	g.Cells, g.ControlCells = Count(g.States), Count(g.Controls)
 	g.Avoided, g.Goal = make([]bool, g.Cells), make([]bool, g.Cells)
-	for _, box := range slices.Concat(p.Avoid, beyondUnsafeEnds(g.States)) {
+	for _, box := range p.Avoid {
 		g.visit(box, avoided, func(cell int) { g.Avoided[cell] = true })
 	}
 	if p.Initial != nil {
@@ -88,9 +85,16 @@ func Split(axes []artifact.Axis, cell int, index []int) {
 func Width(a artifact.Axis) float64 { return (a.Max - a.Min) / float64(a.Cells) }
 
 // Pad bounds how far a value can lie outside the cell that the runtime picks
-// for it, with room for the rounding of the edges themselves.
+// for it, with room for the rounding of the edges themselves. On a discrete
+// axis, a number that is this near to a value is that value.
 func Pad(a artifact.Axis) float64 {
-	return 1e-9*Width(a) + 0x1p-48*max(math.Abs(a.Min), math.Abs(a.Max))
+	width := Width(a)
+	for k := 1; k < len(a.Values); k++ {
+		if gap := a.Values[k] - a.Values[k-1]; k == 1 || gap < width {
+			width = gap
+		}
+	}
+	return 1e-9*width + 0x1p-48*max(math.Abs(a.Min), math.Abs(a.Max))
 }
 
 // Span returns cell k, closed and padded but within the axis's range. An image
@@ -101,21 +105,6 @@ func Span(a artifact.Axis, k int) (lo, hi float64) {
 		return lo, hi
 	}
 	return max(lo-Pad(a), a.Min), min(hi+Pad(a), a.Max)
-}
-
-// TrueSpan returns the true states that can be read as cell k: its [Span],
-// widened by the sensor's error. It stays within the range, unless the axis is
-// periodic, as a true state beyond an end has already ended its run.
-func TrueSpan(a artifact.Axis, k int) (lo, hi float64) {
-	lo, hi = Span(a, k)
-	if a.Sensor == 0 {
-		return lo, hi
-	}
-	lo, hi = math.Nextafter(lo-a.Sensor, math.Inf(-1)), math.Nextafter(hi+a.Sensor, math.Inf(1))
-	if a.Periodic {
-		return lo, hi
-	}
-	return max(lo, a.Min), min(hi, a.Max)
 }
 
 // Describe gives a cell in words, such as "x in [0.1, 0.2], mode = 1".
