@@ -7,7 +7,7 @@ package formula
 // the slope between any two points that differ in that variable alone. This is
 // the mean value theorem and, for abs, min and max, the same rule for max(t, 0),
 // whose slopes opStep encloses. Where a slope is unbounded, as that of sqrt is
-// at 0, the enclosure is undefined.
+// at 0, or where the node may jump, the enclosure is undefined.
 type differentiator struct {
 	*builder
 	variable  int
@@ -36,6 +36,9 @@ func (d differentiator) of(i int) int {
 
 func (d differentiator) rule(i int) int {
 	n := d.nodes[i]
+	if n.op == opFloor || n.op.comparison() || n.op.logical() {
+		return d.unary(opJump, i)
+	}
 	a, b, da, db := n.a, n.b, d.of(n.a), d.of(n.b)
 	switch n.op {
 	case opAdd:
@@ -49,10 +52,18 @@ func (d differentiator) rule(i int) int {
 	case opPow:
 		byBase := d.mul(b, d.apply(opPow, a, d.apply(opSub, b, d.one)))
 		return d.add(d.mul(da, byBase), d.mul(db, d.mul(i, d.unary(opLog, a))))
-	case opMin:
+	case opMin, opAtMost:
 		return d.blend(d.apply(opSub, b, a), da, db)
-	case opMax:
+	case opMax, opAtLeast:
 		return d.blend(d.apply(opSub, a, b), da, db)
+	case opMod:
+		turns := d.unary(opFloor, d.apply(opDiv, a, b))
+		return d.add(d.unary(opJump, turns), d.add(da, d.unary(opNeg, d.mul(turns, db))))
+	case opAtan2:
+		across := d.add(d.mul(b, da), d.unary(opNeg, d.mul(a, db)))
+		return d.add(d.apply(opCut, a, b), d.apply(opDiv, across, d.add(d.apply(opMul, a, a), d.apply(opMul, b, b))))
+	case opWhere:
+		return d.add(d.of(n.c), d.where(n.c, da, db))
 	}
 	return d.mul(da, d.outer(i))
 }
@@ -71,6 +82,10 @@ func (d differentiator) outer(i int) int {
 		return d.add(d.one, square(i))
 	case opTanh:
 		return d.apply(opSub, d.one, square(i))
+	case opAsin:
+		return d.apply(opDiv, d.one, d.unary(opSqrt, d.apply(opSub, d.one, square(a))))
+	case opAcos:
+		return d.apply(opDiv, d.number(-1), d.unary(opSqrt, d.apply(opSub, d.one, square(a))))
 	case opAtan:
 		return d.apply(opDiv, d.one, d.add(d.one, square(a)))
 	case opExp:

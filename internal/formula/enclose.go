@@ -20,21 +20,20 @@ const (
 // A Box holds a bounded interval for each variable that a formula uses.
 type Box [MaxVariables]interval.Interval
 
-// An Encloser bounds a formula over boxes. It is safe from many goroutines.
+// A slopeEncloser bounds a formula over boxes. It is safe from many goroutines.
 //
 // Plain interval arithmetic is exact where each variable occurs once. For those
-// that repeat, an Encloser also uses the formula's slopes.
-type Encloser struct {
+// that repeat, it also uses the formula's slopes.
+type slopeEncloser struct {
 	root     int
 	repeated []int // variables
 	slopes   []int // the node of the derivative by each of them
 	searches sync.Pool
 }
 
-// Encloser prepares the formula for enclosing.
-func (f *Formula) Encloser() *Encloser {
+func newSlopeEncloser(f *Formula) *slopeEncloser {
 	b := newBuilder()
-	e := &Encloser{root: b.copy(f, nil)}
+	e := &slopeEncloser{root: b.copy(f, nil)}
 	e.repeated = b.nodes[e.root].repeats.List()
 	for _, v := range e.repeated {
 		e.slopes = append(e.slopes, b.derivative(e.root, v))
@@ -42,7 +41,7 @@ func (f *Formula) Encloser() *Encloser {
 	nodes := b.nodes
 	e.searches.New = func() any {
 		withSlopes := append([]int{e.root}, e.slopes...)
-		s := &search{Encloser: e, whole: newTape(nodes, withSlopes...)}
+		s := &search{slopeEncloser: e, whole: newTape(nodes, withSlopes...), value: newTape(nodes, e.root)}
 		if len(e.repeated) > 0 {
 			s.part = newTape(nodes, withSlopes...)
 			s.face = [2]*tape{newTape(nodes, e.root), newTape(nodes, e.root)}
@@ -52,10 +51,20 @@ func (f *Formula) Encloser() *Encloser {
 	return e
 }
 
-// Enclose returns an interval that holds the formula's value at every point of
-// the box. It is undefined unless the formula is shown to have a value at all of
-// them. The result depends on the box alone, not on earlier calls.
-func (e *Encloser) Enclose(box *Box) interval.Interval {
+// compare encloses the truth of a comparison of the formula with 0. It takes the
+// slopes only where plain arithmetic leaves that open.
+func (e *slopeEncloser) compare(o op, box *Box) interval.Interval {
+	s := e.searches.Get().(*search)
+	truth := o.compare(s.value.run(box)[e.root], interval.Point(0))
+	e.searches.Put(s)
+	if truth.IsPoint() || len(e.repeated) == 0 {
+		return truth
+	}
+	return o.compare(e.enclose(box), interval.Point(0))
+}
+
+// enclose is as [Encloser.Enclose], but keeps the branches together.
+func (e *slopeEncloser) enclose(box *Box) interval.Interval {
 	s := e.searches.Get().(*search)
 	values := s.whole.run(box)
 	y := values[e.root]
@@ -89,7 +98,8 @@ func (s side) of(x interval.Interval) interval.Interval {
 // A search is one goroutine's working memory. Each tape sees boxes of one kind,
 // so that little changes from one of its runs to the next.
 type search struct {
-	*Encloser
+	*slopeEncloser
+	value *tape    // the value alone, over the box asked for
 	whole *tape    // the value and slopes over the box asked for
 	part  *tape    // the same over parts of it
 	face  [2]*tape // by side, the value with the repeated variables held at points

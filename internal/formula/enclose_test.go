@@ -47,10 +47,21 @@ func randomFormula(r *rand.Rand, depth int) string {
 	case depth == 0:
 		return pick("x", "x", "x", "y", "y", "0", "1", "2", "3", "0.3", "(-1.5)")
 	case r.IntN(3) == 0:
-		return fmt.Sprintf("%s(%s)", pick("-", "sin", "cos", "tan", "tanh", "atan", "exp", "log", "sqrt", "abs"), randomFormula(r, depth-1))
+		return fmt.Sprintf("%s(%s)", pick("-", "sin", "cos", "tan", "tanh", "atan", "exp", "log", "sqrt", "abs",
+			"asin", "acos", "floor", "sign"), randomFormula(r, depth-1))
+	case r.IntN(5) == 0:
+		return fmt.Sprintf("where(%s, %s, %s)", randomCondition(r, r.IntN(depth)), randomFormula(r, depth-1), randomFormula(r, r.IntN(depth)))
 	}
-	shape := pick("(%s + %s)", "(%s - %s)", "(%s - %s)", "(%s * %s)", "(%s * %s)", "(%s / %s)", "(%s)^(%s)", "min(%s, %s)", "max(%s, %s)")
+	shape := pick("(%s + %s)", "(%s - %s)", "(%s - %s)", "(%s * %s)", "(%s * %s)", "(%s / %s)", "(%s)^(%s)", "min(%s, %s)", "max(%s, %s)",
+		"atan2(%s, %s)", "mod(%s, %s)", "hypot(%s, %s)")
 	return fmt.Sprintf(shape, randomFormula(r, depth-1), randomFormula(r, r.IntN(depth)))
+}
+
+func randomCondition(r *rand.Rand, depth int) string {
+	if depth > 0 && r.IntN(3) == 0 {
+		return fmt.Sprintf([]string{"(%s and %s)", "(%s or %s)", "(%s and not %s)"}[r.IntN(3)], randomCondition(r, depth-1), randomCondition(r, depth-1))
+	}
+	return randomFormula(r, depth) + []string{"<", "<=", ">", ">=", "==", "!="}[r.IntN(6)] + randomFormula(r, 0)
 }
 
 func TestRandomFormulasAreEnclosed(t *testing.T) {
@@ -80,6 +91,7 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 	for _, text := range []string{
 		"-x*y", "y - x", "y/x", "x/y", "x^3", "y^x", "x^x", "sin(2*x)", "cos(x)", "tan(x)", "tanh(x)", "atan(x)", "exp(x)",
 		"log(x)", "sqrt(x)", "abs(x)", "abs(x - y)", "min(3*x, -x)", "min(x, 2*x)", "max(3*x, -x)", "max(x, 2*x)",
+		"asin(x)", "acos(x)", "atan2(x, -y)", "atan2(y, x)", "mod(5*x, y)", "mod(y, x)", "floor(x)", "where(x < y, x^2, x)",
 	} {
 		f, err := Parse(text, names)
 		if err != nil {

@@ -9,15 +9,20 @@ import (
 // Fault names the first operation that may leave its domain over a box, and says
 // how to keep it inside. It is empty if there is none.
 func (f *Formula) Fault(box *Box) string {
-	t := newTape(f.nodes, f.root)
-	values := t.run(box)
+	values := newTape(f.nodes, f.root).run(box)
 	if values[f.root].Defined() {
 		return ""
 	}
-	for _, i := range t.order {
-		n := f.nodes[i]
-		if x, y := values[n.a], values[n.b]; !values[i].Defined() && x.Defined() && y.Defined() {
-			return n.op.fault(x, y)
+	for i := f.root; !f.nodes[i].op.leaf(); {
+		switch n := f.nodes[i]; {
+		case !values[n.c].Defined():
+			i = n.c
+		case !values[n.a].Defined() && (n.op != opWhere || values[n.c] != never):
+			i = n.a
+		case !values[n.b].Defined():
+			i = n.b
+		default:
+			return n.op.fault(values[n.a], values[n.b])
 		}
 	}
 	return "a constant lies within rounding of where it has no value; write it as a number"
@@ -26,12 +31,14 @@ func (f *Formula) Fault(box *Box) string {
 func (o op) fault(x, y interval.Interval) string {
 	const narrow = "narrow the range, avoid that place, or "
 	switch o {
-	case opDiv:
+	case opDiv, opMod:
 		return "a divisor, in " + show(y) + ", may be 0; " + narrow + "keep it from 0 with max or min"
 	case opLog:
 		return "the argument of log, in " + show(x) + ", may be 0 or less; " + narrow + "write log(max(..., 1e-9))"
 	case opSqrt:
 		return "the argument of sqrt, in " + show(x) + ", may be negative; " + narrow + "write sqrt(max(..., 0))"
+	case opAsin, opAcos:
+		return "the argument of asin or acos, in " + show(x) + ", may be beyond -1 or 1; " + narrow + "write clamp(..., -1, 1) around it"
 	case opTan:
 		return "the argument of tan, in " + show(x) + ", may be an odd multiple of pi/2; " + narrow + "limit it with min and max"
 	}

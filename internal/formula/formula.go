@@ -1,23 +1,27 @@
 // Package formula parses the formulas of a problem, evaluates them at points
-// and encloses their values over boxes.
+// and encloses their values over boxes. docs/formulas.md describes the language.
 //
 // A number in a formula, pi included, stands for the float64 nearest to it.
 // Enclosures hold the formula's value in exact arithmetic on those numbers.
 package formula
 
 import (
-	"math"
 	"math/bits"
 
 	"github.com/parapet-shield/parapet/artifact"
-	"github.com/parapet-shield/parapet/internal/interval"
 )
 
+// MaxDisturbances is the most disturbances that a problem can have.
+const MaxDisturbances = 8
+
 // MaxVariables is the most variables that a formula can be given.
-const MaxVariables = artifact.MaxStates + artifact.MaxControls
+const MaxVariables = artifact.MaxPredictiveStates + artifact.MaxControls + MaxDisturbances
 
 // A Set is a set of variables: bit v stands for variable v.
 type Set uint32
+
+// Range returns the variables from first up to, but not including, end.
+func Range(first, end int) Set { return Set(1)<<end - Set(1)<<first }
 
 // Has reports whether variable v is in the set.
 func (s Set) Has(v int) bool { return s>>v&1 != 0 }
@@ -40,112 +44,41 @@ type Formula struct {
 // Variables returns the variables that the formula uses.
 func (f *Formula) Variables() Set { return f.nodes[f.root].uses }
 
+// Curved returns the variables that enter the formula other than as a term with
+// a constant factor.
+func (f *Formula) Curved() Set { return f.nodes[f.root].curved }
+
+// Branches reports whether the formula holds a condition.
+func (f *Formula) Branches() bool { return f.nodes[f.root].branches }
+
 // Size returns the number of distinct constants, variables and operations.
 func (f *Formula) Size() int { return len(f.nodes) }
 
-// A node is a constant, a variable or an operation on earlier nodes.
-type node struct {
-	op      op
-	a, b    int // the operands, equal if there is only one; a is a variable's number
-	uses    Set
-	repeats Set  // the variables that occur more than once
-	partial bool // it may be undefined somewhere
-
-	// A constant's enclosure, and its value in float64 arithmetic.
-	bounds interval.Interval
-	value  float64
+// Fix returns the formula with some variables held at the given values.
+func (f *Formula) Fix(values map[int]float64) *Formula {
+	b := newBuilder()
+	return b.formula(b.copy(f, values))
 }
 
-// A builder makes the nodes of formulas. It stores equal nodes once, and folds
-// operations on constants.
-type builder struct {
-	nodes []node
-	index map[node]int
-}
-
-func newBuilder() *builder { return &builder{index: map[node]int{}} }
-
-func (b *builder) formula(root int) *Formula { return &Formula{b.nodes, root} }
-
-func (b *builder) intern(n node) int {
-	i, ok := b.index[n]
-	if !ok {
-		i = len(b.nodes)
-		b.nodes, b.index[n] = append(b.nodes, n), i
-	}
-	return i
-}
-
-func (b *builder) number(x float64) int {
-	return b.intern(node{op: opConst, bounds: interval.Point(x), value: x})
-}
-
-func (b *builder) variable(v int) int { return b.intern(node{op: opVar, a: v, uses: 1 << v}) }
-
-func (b *builder) unary(o op, x int) int { return b.apply(o, x, x) }
-
-func (b *builder) apply(o op, x, y int) int {
-	p, q := b.nodes[x], b.nodes[y]
-	switch {
-	case p.op == opConst && q.op == opConst:
-		bounds := o.enclose(p.bounds, q.bounds)
-		return b.intern(node{op: opConst, bounds: bounds, value: o.eval(p.value, q.value), partial: !bounds.Defined()})
-	case o == opMul && x == y:
-		return b.apply(opPow, x, b.number(2)) // known not to be negative
-	}
-	n := node{op: o, a: x, b: y, uses: p.uses | q.uses, repeats: p.repeats | q.repeats}
-	if o.binary() {
-		n.repeats |= p.uses & q.uses
-	}
-	n.partial = p.partial || q.partial || o.partial() && !total(o, q)
-	return b.intern(n)
-}
-
-// total reports whether a partial operation is defined everywhere, given its
-// second operand.
-func total(o op, second node) bool {
-	y := second.bounds
-	if second.op != opConst {
-		return false
-	}
-	return o == opDiv && (y.Lo > 0 || y.Hi < 0) ||
-		o == opPow && y.IsPoint() && y.Lo >= 0 && y.Lo < 1<<53 && y.Lo == math.Trunc(y.Lo)
-}
-
-// simplify is apply, but drops a factor of 0 together with what it multiplies,
-// unless that may be undefined.
-func (b *builder) simplify(o op, x, y int) int {
-	if o == opMul && (b.isNumber(x, 0) && !b.nodes[y].partial || b.isNumber(y, 0) && !b.nodes[x].partial) {
-		return b.number(0)
-	}
-	return b.apply(o, x, y)
-}
-
-// isNumber reports whether node i is exactly x.
-func (b *builder) isNumber(i int, x float64) bool {
-	return b.nodes[i].op == opConst && b.nodes[i].bounds == interval.Point(x)
-}
-
-// copy adds a formula with some variables replaced by numbers, and returns its root.
-func (b *builder) copy(f *Formula, fixed map[int]float64) int {
-	copies := map[int]int{}
-	var visit func(i int) int
-	visit = func(i int) int {
-		c, done := copies[i]
-		if done {
-			return c
+// Minus returns the formula less a variable. Where it is that variable plus other
+// terms, the variable cancels exactly, in every branch.
+func (f *Formula) Minus(variable int) *Formula {
+	b := newBuilder()
+	v := b.variable(variable)
+	done := map[int]int{}
+	var subtract func(i int) int
+	subtract = func(i int) int {
+		result, ok := done[i]
+		if ok {
+			return result
 		}
-		n := f.nodes[i]
-		switch x, isFixed := fixed[n.a]; {
-		case n.op == opVar && isFixed:
-			c = b.number(x)
-		case n.op.leaf():
-			c = b.intern(n)
-		default:
-			c = b.simplify(n.op, visit(n.a), visit(n.b))
+		if n := b.nodes[i]; n.op == opWhere {
+			result = b.where(n.c, subtract(n.a), subtract(n.b))
+		} else {
+			result = b.sumOf(b.apply(opSub, i, v)).total()
 		}
-		copies[i] = c
-		return c
+		done[i] = result
+		return result
 	}
-	return visit(f.root)
+	return b.formula(subtract(b.copy(f, nil)))
 }

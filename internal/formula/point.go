@@ -1,52 +1,122 @@
 package formula
 
-// A Func evaluates a formula in float64 arithmetic. Its variables are those of
-// first and then those of second. It does not allocate, and is safe from many
-// goroutines.
+import "sync"
+
+// A Program evaluates some formulas in float64 arithmetic, and computes what
+// they share once. It does not allocate, and is safe from many goroutines.
+type Program struct {
+	constants []float64 // the first registers
+	variables []int     // the numbers of those in the next registers
+	steps     []step    // each fills the next register
+	results   []int32   // the register of each formula
+
+	spare sync.Pool // of registers, where they are too many for the stack
+}
+
+// A step is an operation on registers.
+type step struct {
+	op      op
+	a, b, c int32
+}
+
+// NewProgram returns the program for the formulas.
+func NewProgram(formulas ...*Formula) *Program {
+	nodes, roots := merge(formulas)
+	order, p := needed(nodes, roots), new(Program)
+	register, size := make([]int32, len(nodes)), int32(0)
+	for _, kind := range []op{opConst, opVar, opNeg} {
+		for _, i := range order {
+			switch n := &nodes[i]; {
+			case min(n.op, opNeg) != kind:
+				continue
+			case kind == opConst:
+				p.constants = append(p.constants, n.value)
+			case kind == opVar:
+				p.variables = append(p.variables, n.a)
+			default:
+				p.steps = append(p.steps, step{n.op, register[n.a], register[n.b], register[n.c]})
+			}
+			register[i], size = size, size+1
+		}
+	}
+	for _, root := range roots {
+		p.results = append(p.results, register[root])
+	}
+	p.spare.New = func() any { return new(make([]float64, size)) }
+	return p
+}
+
+// Eval writes the value of each formula to results, which may alias variables. A
+// formula that is undefined there gives NaN or an infinity.
+func (p *Program) Eval(variables, results []float64) { p.eval(variables, nil, len(variables), results) }
+
+func (p *Program) eval(first, second []float64, split int, results []float64) {
+	switch size := len(p.constants) + len(p.variables) + len(p.steps); {
+	case size <= 32:
+		var registers [32]float64
+		p.run(registers[:], first, second, split, results)
+	case size <= 256:
+		var registers [256]float64
+		p.run(registers[:], first, second, split, results)
+	default:
+		registers := p.spare.Get().(*[]float64)
+		p.run(*registers, first, second, split, results)
+		p.spare.Put(registers)
+	}
+}
+
+func (p *Program) run(r, first, second []float64, split int, results []float64) {
+	next := copy(r, p.constants)
+	for _, v := range p.variables {
+		if v < split {
+			r[next] = first[v]
+		} else {
+			r[next] = second[v-split]
+		}
+		next++
+	}
+	for _, s := range p.steps {
+		switch x, y := r[s.a], r[s.b]; s.op {
+		case opAdd:
+			r[next] = x + y
+		case opSub:
+			r[next] = x - y
+		case opMul:
+			r[next] = x * y
+		case opWhere:
+			r[next] = pick(r[s.c], x, y)
+		default:
+			r[next] = s.op.eval(x, y)
+		}
+		next++
+	}
+	for k, register := range p.results {
+		results[k] = r[register]
+	}
+}
+
+// pick is where(condition, x, y) for a condition that may be NaN.
+func pick(condition, x, y float64) float64 {
+	switch condition {
+	case 1:
+		return x
+	case 0:
+		return y
+	}
+	return condition
+}
+
+// A Func evaluates a formula as a [Program] does. Its variables are those of
+// first and then those of second.
 type Func func(first, second []float64) float64
 
 // Func returns the formula as a function whose first argument holds split
 // variables.
-func (f *Formula) Func(split int) Func { return f.compile(f.root, split) }
-
-func (f *Formula) compile(i, split int) Func {
-	n := f.nodes[i]
-	o, v, value := n.op, n.a, n.value
-	switch {
-	case o == opConst:
-		return func(_, _ []float64) float64 { return value }
-	case o == opVar && v < split:
-		return func(x, _ []float64) float64 { return x[v] }
-	case o == opVar:
-		return func(_, u []float64) float64 { return u[v-split] }
-	case o == opMul && f.nodes[n.a].op == opConst:
-		return f.compileScaled(f.nodes[n.a].value, n.b, split)
+func (f *Formula) Func(split int) Func {
+	p := NewProgram(f)
+	return func(first, second []float64) float64 {
+		var result [1]float64
+		p.eval(first, second, split, result[:])
+		return result[0]
 	}
-	a := f.compile(n.a, split)
-	if !o.binary() {
-		apply := unaries[o]
-		return func(x, u []float64) float64 { return apply(a(x, u)) }
-	}
-	b := f.compile(n.b, split)
-	switch o {
-	case opAdd:
-		return func(x, u []float64) float64 { return a(x, u) + b(x, u) }
-	case opSub:
-		return func(x, u []float64) float64 { return a(x, u) - b(x, u) }
-	case opMul:
-		return func(x, u []float64) float64 { return a(x, u) * b(x, u) }
-	}
-	return func(x, u []float64) float64 { return o.eval(a(x, u), b(x, u)) }
-}
-
-// compileScaled compiles c times node i, the commonest shape of a term.
-func (f *Formula) compileScaled(c float64, i, split int) Func {
-	switch o, v := f.nodes[i].op, f.nodes[i].a; {
-	case o == opVar && v < split:
-		return func(x, _ []float64) float64 { return c * x[v] }
-	case o == opVar:
-		return func(_, u []float64) float64 { return c * u[v-split] }
-	}
-	a := f.compile(i, split)
-	return func(x, u []float64) float64 { return c * a(x, u) }
 }

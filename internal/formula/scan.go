@@ -16,60 +16,103 @@ const (
 	MaxDepth  = 200     // parentheses within parentheses
 )
 
-// A word is a number or a name.
-type word struct {
-	text     string
-	isNumber bool
-	number   float64
+// A token is a number, a name, a symbol or the end of the text.
+type token struct {
+	kind   tokenKind
+	text   string
+	number float64
+	at     int // its offset, in characters
 }
 
-var numeral = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?`)
+type tokenKind uint8
 
-// mask replaces each word of a formula by underscores, and returns the words by
-// their offsets in characters. The parser then sees arithmetic alone: none of
-// its keywords, comments or literals can take on a meaning.
-func mask(text string) (string, map[int]word, error) {
-	if len(text) > MaxLength {
-		return "", nil, fmt.Errorf("the formula has %d bytes, and the limit is %d; shorten it", len(text), MaxLength)
+const (
+	end tokenKind = iota
+	symbol
+	number
+	name
+	quotedName
+)
+
+func (t token) startsOperand() bool { return t.kind > symbol || t.text == "(" }
+
+var (
+	numeral = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?`)
+
+	// symbols lists the longer of two that start alike first.
+	symbols = strings.Fields("** <= >= == != + - * / ^ ( ) , < >")
+
+	// misspelt gives the cure for what other languages write.
+	misspelt = [][2]string{
+		{"//", "divide with /"}, {"/*", "divide with /"}, {"=<", "write <="}, {"=>", "write >="}, {"<>", "write !="},
+		{"&&", "write and"}, {"||", "write or"},
 	}
-	var masked strings.Builder
-	words := map[int]word{}
-	depth, afterValue := 0, false
+)
+
+// scan cuts a formula into tokens, and checks its parentheses.
+func scan(text string) ([]token, error) {
+	if len(text) > MaxLength {
+		return nil, fmt.Errorf("the formula has %d bytes, and the limit is %d; shorten it", len(text), MaxLength)
+	}
+	var tokens []token
+	depth, at := 0, 0
 	for rest := text; rest != ""; {
-		at := masked.Len()
-		w, size, err := scanWord(rest)
-		r, width := utf8.DecodeRuneInString(rest)
-		switch r = PlainSign(r); {
+		t, size, err := scanWord(rest)
+		if size == 0 && err == nil {
+			t, size, err = scanSymbol(rest)
+		}
+		switch t.at = at; {
 		case err != nil:
-			return "", nil, errorAt(at, "%v", err)
-		case size > 0 && afterValue:
-			return "", nil, errorAt(at, "an operator is missing before %q; write a product with *", w.text)
-		case size > 0:
-			words[at], afterValue, width = w, true, size
-			masked.WriteString(strings.Repeat("_", utf8.RuneCountInString(rest[:size])))
-		case unicode.IsSpace(r):
-			masked.WriteByte(' ')
-		case !strings.ContainsRune("+-*/^(),", r):
-			return "", nil, errorAt(at, "%q has no meaning here; use + - * / ^ and ( ), and put an unusual name in `backquotes`", r)
-		case strings.HasPrefix(rest, "//"), strings.HasPrefix(rest, "/*"):
-			return "", nil, errorAt(at, "%q is not an operator; divide with /", rest[:2])
-		default:
-			masked.WriteRune(r)
-			afterValue = r == ')'
-			depth += strings.Count(rest[:1], "(") - strings.Count(rest[:1], ")")
+			return nil, errorAt(at, "%v", err)
+		case t.kind != symbol:
+		case t.text == "(" && depth == MaxDepth:
+			return nil, errorAt(at, "parentheses are nested more than %d deep; flatten the formula", MaxDepth)
+		case t.text == "(":
+			depth++
+		case t.text == ")" && depth == 0:
+			return nil, errorAt(at, "this ) closes nothing; remove it or add a (")
+		case t.text == ")":
+			depth--
 		}
-		if depth < 0 {
-			return "", nil, errorAt(at, "this ) closes nothing; remove it or add a (")
+		if t.kind != end {
+			tokens = append(tokens, t)
 		}
-		if depth > MaxDepth {
-			return "", nil, errorAt(at, "parentheses are nested more than %d deep; flatten the formula", MaxDepth)
-		}
-		rest = rest[width:]
+		at, rest = at+utf8.RuneCountInString(rest[:size]), rest[size:]
 	}
 	if depth > 0 {
-		return "", nil, errors.New("a ( is never closed; add the )")
+		return nil, errors.New("a ( is never closed; add the )")
 	}
-	return masked.String(), words, nil
+	return append(tokens, token{at: at}), nil
+}
+
+// scanSymbol reads the symbol that s starts with. For a space it returns the
+// zero token.
+func scanSymbol(s string) (t token, size int, err error) {
+	r, size := utf8.DecodeRuneInString(s)
+	if unicode.IsSpace(r) {
+		return t, size, nil
+	}
+	if plain, ok := map[rune]string{'≤': "<=", '≥': ">=", '≠': "!="}[r]; ok {
+		return token{kind: symbol, text: plain}, size, nil
+	}
+	if plain := PlainSign(r); plain != r {
+		return token{kind: symbol, text: string(plain)}, size, nil
+	}
+	for _, wrong := range misspelt {
+		if strings.HasPrefix(s, wrong[0]) {
+			return t, 0, fmt.Errorf("%q is not an operator; %s", wrong[0], wrong[1])
+		}
+	}
+	for _, text := range symbols {
+		if strings.HasPrefix(s, text) {
+			return token{kind: symbol, text: text}, len(text), nil
+		}
+	}
+	cure, ok := map[rune]string{'=': "compare with ==", '!': "write not", '%': "write mod(a, b)", '?': "write where(condition, a, b)"}[r]
+	if !ok {
+		cure = "use + - * / ^ and ( )"
+	}
+	return t, 0, fmt.Errorf("%q has no meaning here; %s, and put an unusual name in `backquotes`", r, cure)
 }
 
 // PlainSign turns the minus and times signs of typeset text into - and *.
@@ -83,20 +126,20 @@ func PlainSign(r rune) rune {
 	return r
 }
 
-// scanWord reads the word that s starts with. Its size is 0 if there is none.
-func scanWord(s string) (w word, size int, err error) {
+// scanWord reads the number or name that s starts with. Its size is 0 if there is none.
+func scanWord(s string) (w token, size int, err error) {
 	switch r, _ := utf8.DecodeRuneInString(s); {
 	case r == '`':
-		name, _, closed := strings.Cut(s[1:], "`")
+		quoted, _, closed := strings.Cut(s[1:], "`")
 		if !closed {
 			return w, 0, errors.New("this ` is never closed; add another after the name")
 		}
-		return word{text: name}, len(name) + 2, nil
+		return token{kind: quotedName, text: quoted}, len(quoted) + 2, nil
 	case r == '_' || unicode.IsLetter(r):
 		size = len(s) - len(strings.TrimLeftFunc(s, inName))
-		return word{text: s[:size]}, size, nil
+		return token{kind: name, text: s[:size]}, size, nil
 	case r == '.' || unicode.IsDigit(r):
-		w = word{text: numeral.FindString(s[:len(s)-len(strings.TrimLeft(s, "0123456789.eE+-"))]), isNumber: true}
+		w = token{kind: number, text: numeral.FindString(s[:len(s)-len(strings.TrimLeft(s, "0123456789.eE+-"))])}
 		if w.number, err = strconv.ParseFloat(w.text, 64); errors.Is(err, strconv.ErrRange) {
 			return w, 0, fmt.Errorf("%.40s is too large for a float64", w.text)
 		}

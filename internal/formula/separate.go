@@ -8,42 +8,53 @@ import "slices"
 // The range of such a sum over a box is the sum of its parts' ranges, so the
 // parts can be enclosed apart at no loss, and each over far fewer boxes.
 func (f *Formula) Separate(fixed map[int]float64) []*Formula {
-	s := sum{builder: newBuilder(), factors: map[int]int{}}
-	s.constant = s.number(0)
-	s.collect(s.copy(f, fixed), s.number(1))
-
+	b := newBuilder()
+	s := b.sumOf(b.copy(f, fixed))
 	var roots []int
-	for _, term := range s.terms {
-		switch factor := s.factors[term]; {
-		case s.isNumber(factor, 0) && !s.nodes[term].partial:
-			continue
-		case !s.isNumber(factor, 1):
-			term = s.apply(opMul, factor, term)
-		}
+	for _, term := range s.scaledTerms() {
 		// The term joins every part with which it shares a variable.
 		roots = slices.DeleteFunc(roots, func(root int) bool {
-			shares := s.nodes[root].uses&s.nodes[term].uses != 0
+			shares := b.nodes[root].uses&b.nodes[term].uses != 0
 			if shares {
-				term = s.apply(opAdd, root, term)
+				term = b.apply(opAdd, root, term)
 			}
 			return shares
 		})
 		roots = append(roots, term)
 	}
-	parts := []*Formula{s.formula(s.constant)}
+	parts := []*Formula{b.formula(s.offset)}
 	for _, root := range roots {
-		parts = append(parts, s.formula(root))
+		parts = append(parts, b.formula(root))
 	}
 	return parts
+}
+
+// Terms writes the formula as a sum of terms that are not themselves sums. The
+// first is a constant.
+func (f *Formula) Terms() []*Formula {
+	b := newBuilder()
+	s := b.sumOf(b.copy(f, nil))
+	var terms []*Formula
+	for _, root := range append([]int{s.offset}, s.scaledTerms()...) {
+		terms = append(terms, b.formula(root))
+	}
+	return terms
 }
 
 // A sum is a constant plus constant factors times terms. Being nodes, the
 // constants keep an enclosure of their rounding.
 type sum struct {
 	*builder
-	constant int
-	terms    []int       // in order of appearance
-	factors  map[int]int // by term
+	offset  int
+	terms   []int       // in order of appearance
+	factors map[int]int // by term
+}
+
+// sumOf writes node i as a sum.
+func (b *builder) sumOf(i int) *sum {
+	s := &sum{builder: b, offset: b.number(0), factors: map[int]int{}}
+	s.collect(i, b.number(1))
+	return s
 }
 
 // collect adds factor times node i to the sum.
@@ -52,7 +63,9 @@ func (s *sum) collect(i, factor int) {
 	constant := func(i int) bool { return s.nodes[i].op == opConst }
 	switch {
 	case n.op == opConst:
-		s.constant = s.apply(opAdd, s.constant, s.apply(opMul, factor, i))
+		s.offset = s.apply(opAdd, s.offset, s.apply(opMul, factor, i))
+	case n.spelled == manyOperations: // named terms that double at every level
+		s.addTerm(i, factor)
 	case n.op == opAdd:
 		s.collect(n.a, factor)
 		s.collect(n.b, factor)
@@ -66,11 +79,38 @@ func (s *sum) collect(i, factor int) {
 	case (n.op == opMul || n.op == opDiv) && constant(n.b):
 		s.collect(n.a, s.apply(n.op, factor, n.b))
 	default:
-		if earlier, ok := s.factors[i]; ok {
-			factor = s.apply(opAdd, earlier, factor)
-		} else {
-			s.terms = append(s.terms, i)
-		}
-		s.factors[i] = factor
+		s.addTerm(i, factor)
 	}
+}
+
+func (s *sum) addTerm(i, factor int) {
+	if earlier, ok := s.factors[i]; ok {
+		factor = s.apply(opAdd, earlier, factor)
+	} else {
+		s.terms = append(s.terms, i)
+	}
+	s.factors[i] = factor
+}
+
+// scaledTerms returns each term times its factor, without those that cancel.
+func (s *sum) scaledTerms() (scaled []int) {
+	for _, term := range s.terms {
+		switch factor := s.factors[term]; {
+		case s.isNumber(factor, 0) && !s.nodes[term].partial:
+		case s.isNumber(factor, 1):
+			scaled = append(scaled, term)
+		default:
+			scaled = append(scaled, s.apply(opMul, factor, term))
+		}
+	}
+	return scaled
+}
+
+// total returns the sum as one node.
+func (s *sum) total() int {
+	result := s.offset
+	for _, term := range s.scaledTerms() {
+		result = s.apply(opAdd, result, term)
+	}
+	return result
 }

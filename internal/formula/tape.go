@@ -13,19 +13,9 @@ type tape struct {
 }
 
 func newTape(nodes []node, roots ...int) *tape {
-	needed := make([]bool, len(nodes))
-	for _, root := range roots {
-		needed[root] = true
-	}
-	for i := len(nodes) - 1; i >= 0; i-- {
-		if n := nodes[i]; needed[i] && !n.op.leaf() {
-			needed[n.a], needed[n.b] = true, true
-		}
-	}
 	t := &tape{nodes: nodes, values: make([]interval.Interval, len(nodes))}
-	for i, n := range nodes {
-		switch {
-		case !needed[i]:
+	for _, i := range needed(nodes, roots) {
+		switch n := &nodes[i]; {
 		case n.op == opConst:
 			t.values[i] = n.bounds
 		case n.op == opVar:
@@ -48,7 +38,11 @@ func (t *tape) run(box *Box) []interval.Interval {
 		}
 	}
 	for _, i := range t.order {
-		if n := &t.nodes[i]; n.uses&changed != 0 {
+		switch n := &t.nodes[i]; {
+		case n.uses&changed == 0:
+		case n.op == opWhere:
+			t.values[i] = choose(t.values[n.c], t.values[n.a], t.values[n.b])
+		default:
 			t.values[i] = n.op.enclose(t.values[n.a], t.values[n.b])
 		}
 	}

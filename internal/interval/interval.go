@@ -107,6 +107,19 @@ func Step(x Interval) Interval {
 	return Interval{0, 1}
 }
 
+// Floor encloses the greatest whole number at or below x.
+func Floor(x Interval) Interval { return Interval{math.Floor(x.Lo), math.Floor(x.Hi)} }
+
+// Mod encloses x - y*floor(x/y), which has the sign of y. It is undefined where
+// y holds 0.
+func Mod(x, y Interval) Interval {
+	turns := Floor(Div(x, y))
+	if !turns.Defined() {
+		return Undefined()
+	}
+	return Meet(Hull(y, Point(0)), Sub(x, Mul(y, turns)))
+}
+
 // Sqrt encloses the square root. It is undefined where x holds a negative number.
 func Sqrt(x Interval) Interval {
 	if !(x.Lo >= 0) {

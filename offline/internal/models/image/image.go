@@ -11,9 +11,6 @@
 //     can pick for a successor, and passes every end that a successor passes. It
 //     may stop short of an edge that the state provably does not cross.
 //   - On a discrete state, [Reached] gives the values that it stands for.
-//   - With a sensor, the cell is that of a reading, and the side plus the noise
-//     holds the next reading as well as the next state. The sensor's error may
-//     depend on that noise, so only the bound E[max over the box] applies.
 //
 // A [Source] may also be a [Splitter], which a method is free to ignore, and a
 // [Hazard], which it must not ignore. The bound for a pair is

@@ -1,0 +1,98 @@
+package formula
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// Limits on named terms.
+const (
+	MaxTerms = 1000
+
+	// MaxOperations is the most distinct operations and constants in a formula
+	// and the terms that it uses.
+	MaxOperations = 1 << 17
+
+	// maxDefined is the most of those in all the terms, each counted with the
+	// terms that it uses.
+	maxDefined = 1 << 21
+)
+
+// A Scope holds the names that formulas may use: variables, and terms. Once its
+// terms are defined it is safe from many goroutines.
+type Scope struct {
+	names   []string // the variables, then the terms
+	terms   []term
+	defined int // the nodes of the terms
+}
+
+// A term is a parsed formula of either kind.
+type term struct {
+	*Formula
+	isCondition bool
+}
+
+// NewScope returns a scope in which names[v] is variable v. There are at most
+// MaxVariables names.
+func NewScope(names []string) *Scope { return &Scope{names: slices.Clone(names)} }
+
+// Define gives a name to a formula or a condition, for use in later ones.
+func (s *Scope) Define(name, text string) error {
+	switch at := slices.Index(s.names, name); {
+	case name == "":
+		return errors.New("the term has no name; give it one")
+	case at >= s.variables():
+		return fmt.Errorf("%.60q is already defined; choose another name", name)
+	case at >= 0:
+		return fmt.Errorf("%.60q is already the name of an axis; choose another name", name)
+	case len(s.terms) == MaxTerms:
+		return fmt.Errorf("there are more than %d terms, which is the limit; merge some", MaxTerms)
+	}
+	t, err := s.parse(text, newBuilder())
+	if err != nil {
+		return err
+	}
+	if s.defined += t.Size(); s.defined > maxDefined {
+		return fmt.Errorf("the terms have more than %d operations in all, each counted with the terms that it uses; simplify them", maxDefined)
+	}
+	s.names, s.terms = append(s.names, name), append(s.terms, t)
+	return nil
+}
+
+func (s *Scope) variables() int { return len(s.names) - len(s.terms) }
+
+// Parse reads a formula whose value is a number.
+func (s *Scope) Parse(text string) (*Formula, error) { return s.parseNumber(text, newBuilder()) }
+
+func (s *Scope) parseNumber(text string, b *builder) (*Formula, error) {
+	t, err := s.parse(text, b)
+	if err == nil && t.isCondition {
+		return nil, errors.New("this is a condition, and a number is needed; write where(condition, 1, 0)")
+	}
+	return t.Formula, err
+}
+
+// ParseCondition reads a condition.
+func (s *Scope) ParseCondition(text string) (*Condition, error) {
+	t, err := s.parse(text, newBuilder())
+	switch {
+	case err != nil:
+		return nil, err
+	case !t.isCondition:
+		return nil, errors.New("this is a number, and a condition is needed; compare it with < or >")
+	}
+	return &Condition{t.Formula, t.Encloser(), NewProgram(t.Formula)}, nil
+}
+
+// Parse reads a formula in which names[v] is variable v.
+func Parse(text string, names []string) (*Formula, error) { return NewScope(names).Parse(text) }
+
+// Constant returns the value of a formula without variables, such as "-pi/2".
+func Constant(text string) (float64, error) {
+	f, err := NewScope(nil).parseNumber(text, newBuilder())
+	if err != nil {
+		return 0, err
+	}
+	return f.nodes[f.root].value, nil
+}

@@ -1,0 +1,142 @@
+// Package ode follows differential equations: from a point, in float64
+// arithmetic, and from a box, with every error bounded.
+package ode
+
+import (
+	"math"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/formula"
+)
+
+const (
+	// tolerance is the error allowed in a substep, relative to the state's size.
+	tolerance = 1e-10
+
+	// pathPoints is the fewest points of a path that are visited after its start.
+	pathPoints = 16
+
+	// A substep may be as short as finestShare of the duration, which pins down
+	// a jump in a derivative. After manyTries the least is coarsestShare, since
+	// a state that slides along a jump meets it in every substep.
+	finestShare   = 0x1p-34
+	coarsestShare = 0x1p-13
+	manyTries     = 400
+)
+
+// An Integrator follows the flow from a point, by the Runge-Kutta pair of Dormand
+// and Prince with adaptive substeps. It does not allocate, and is safe from many
+// goroutines.
+type Integrator struct {
+	derivatives *formula.Program
+	states      int
+	period      float64
+}
+
+// NewIntegrator returns the integrator for a derivative of each state. The
+// states are the formulas' first variables.
+func NewIntegrator(derivatives []*formula.Formula, period float64) *Integrator {
+	return &Integrator{formula.NewProgram(derivatives...), len(derivatives), period}
+}
+
+// Advance is [Integrator.AdvanceBy] for one period.
+func (in *Integrator) Advance(inputs, next []float64, visit func(t float64, state []float64)) {
+	in.AdvanceBy(in.period, inputs, next, visit)
+}
+
+// AdvanceBy writes to next the state after the given time, with all other inputs
+// held. next may alias inputs. It is NaN if the flow comes to where a derivative
+// has no value, or grows without bound.
+//
+// Unless visit is nil, it is called at the end of each substep, and so at least
+// 16 times. It must not change the state, which is held in next.
+func (in *Integrator) AdvanceBy(duration float64, inputs, next []float64, visit func(t float64, state []float64)) {
+	var s stages
+	copy(s.start[:], inputs)
+	next = next[:in.states]
+	copy(next, inputs)
+	longest := duration
+	if visit != nil {
+		longest /= pathPoints
+	}
+	in.derivatives.Eval(s.start[:], s.slopes[0][:])
+	for t, h, tries := 0.0, longest, 0; t < duration; tries++ {
+		shortest := duration * finestShare
+		if tries > manyTries {
+			shortest = duration * coarsestShare
+		}
+		h = max(min(h, longest), shortest)
+		atLimit, last := h == shortest, t+h*(1+1e-9) >= duration
+		if last {
+			h = duration - t
+		}
+		excess := in.try(&s, h)
+		switch {
+		case math.IsNaN(excess) && atLimit:
+			for d := range next {
+				next[d] = math.NaN()
+			}
+			return
+		case math.IsNaN(excess):
+			h /= 8
+			continue
+		case excess <= 1 || atLimit:
+			if t += h; last {
+				t = duration
+			}
+			s.start, s.slopes[0] = s.end, s.slopes[len(weights)]
+			copy(next, s.end[:])
+			if visit != nil {
+				visit(t, next)
+			}
+		}
+		if !last || excess > 1 {
+			h *= min(max(0.9*math.Pow(excess, -0.2), 0.1), 5)
+		}
+	}
+}
+
+// stages is the working memory of a substep.
+type stages struct {
+	start, end [formula.MaxVariables]float64
+	slopes     [len(weights) + 1][artifact.MaxPredictiveStates]float64
+}
+
+// weights gives each stage from the slopes before it. The last is the result.
+var weights = [6][]float64{
+	{1.0 / 5},
+	{3.0 / 40, 9.0 / 40},
+	{44.0 / 45, -56.0 / 15, 32.0 / 9},
+	{19372.0 / 6561, -25360.0 / 2187, 64448.0 / 6561, -212.0 / 729},
+	{9017.0 / 3168, -355.0 / 33, 46732.0 / 5247, 49.0 / 176, -5103.0 / 18656},
+	{35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84},
+}
+
+// errorWeights gives the result of order five less that of order four.
+var errorWeights = []float64{71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40}
+
+// try takes a substep, and returns its estimated error as a multiple of that allowed.
+func (in *Integrator) try(s *stages, h float64) (excess float64) {
+	s.end = s.start
+	for stage, row := range weights {
+		for d := range in.states {
+			s.end[d] = s.start[d] + h*s.combine(row, d)
+		}
+		in.derivatives.Eval(s.end[:], s.slopes[stage+1][:])
+	}
+	for d := range in.states {
+		if math.IsInf(s.end[d], 0) {
+			return math.NaN()
+		}
+		allowed := tolerance*(math.Abs(s.start[d])+math.Abs(s.end[d])) + tolerance*tolerance
+		excess = max(excess, math.Abs(h*s.combine(errorWeights, d))/allowed)
+	}
+	return excess
+}
+
+func (s *stages) combine(row []float64, d int) (sum float64) {
+	for k, weight := range row {
+		sum += weight * s.slopes[k][d]
+	}
+	return sum
+}
