@@ -10,8 +10,10 @@ const (
 	MaxCells        = 1 << 26 // state cells in all
 	MaxControlCells = 1 << 16 // control cells in all
 
-	MaxPredictiveStates = 16 // in place of MaxStates, for a shield with no grid
-	MaxDelay            = 64 // steps, for one control
+	MaxPredictiveStates = 16        // in place of MaxStates, for a shield with no grid
+	MaxDelay            = 64        // steps, for one control
+	MaxSlots            = 8         // past outputs that a grid remembers, of all controls
+	MaxHold             = 1<<16 - 1 // steps
 )
 
 // An Artifact is a compiled shield: a grid, the controls of each state cell,
@@ -35,6 +37,15 @@ type Artifact struct {
 	Sets   []Set     // the distinct control sets
 	Rules  []Rule    // the distinct rules
 	Cells  []uint32  // the rule of each state cell; the last axis varies fastest
+
+	// Table is nil unless a control has a Delay or a MaxStep. The rule then
+	// depends on past outputs too: Table holds it for each cell of
+	// [Artifact.TableAxes], and Cells equals [Artifact.RestBlock].
+	Table []uint32
+
+	// FullRecovery narrows the boxes of the recovery controls, wherever they are
+	// in force, to [Control.Strongest]. A reader may ignore it.
+	FullRecovery bool
 }
 
 // A Guarantee bounds the chance that a run from a certified cell leaves the
@@ -76,13 +87,19 @@ type Rule struct {
 	// Recovery indexes the controls for a state beyond the grid whose nearest
 	// cell this is. It equals Set unless the cell is safe and on the grid's edge.
 	Recovery int
+
+	// Hold is the number of steps for which an output of this rule is kept, or 0
+	// for a single step. The hold ends early at a state whose level is exactly
+	// 0, and at one that is unusable, outside the safe set or released.
+	Hold int
 }
 
 // A Set is a non-empty union of disjoint boxes of control cells.
 type Set []Box
 
 // A Box spans, on control axis d, the closed cells First[d] to Last[d]. It
-// never wraps round a periodic axis.
+// never wraps round a periodic axis. A side with Last[d] = First[d]-1 is the
+// single control 0, which must be the lower edge of cell First[d].
 type Box struct {
 	First, Last []int
 }

@@ -1,6 +1,7 @@
 package artifact
 
 import (
+	"math"
 	"slices"
 	"strconv"
 )
@@ -42,15 +43,6 @@ func (e End) String() string {
 	return [...]string{"unsafe", "stop", "exit"}[e]
 }
 
-// A Control is an axis of the control set.
-type Control struct {
-	Axis
-	Weight   float64 // in the distance that projection minimises
-	Fallback float64 // the output when the state is unusable
-	Delay    int     // steps until an output takes effect
-	MaxStep  float64 // the most that the output changes in one step; 0 for no limit
-}
-
 // Bounds returns the closed interval that is cell k.
 func (a Axis) Bounds(k int) (lo, hi float64) {
 	if a.Values != nil {
@@ -66,6 +58,24 @@ func (a Axis) edge(k int) float64 {
 	// The conversion forbids a fused multiply-add, so that every processor
 	// gets the same bits.
 	return a.Min + float64((a.Max-a.Min)*(float64(k)/float64(a.Cells)))
+}
+
+// Readings returns the interval of readings that count as within the range of a
+// state that is not periodic. It reaches past a discrete state's first and last
+// values by half the gap to their neighbours, and has no end at a [Stop].
+func (a Axis) Readings() (lo, hi float64) {
+	lo, hi = a.Min, a.Max
+	if n := len(a.Values); n > 1 {
+		lo -= float64((a.Values[1] - a.Values[0]) / 2)
+		hi += float64((a.Values[n-1] - a.Values[n-2]) / 2)
+	}
+	if a.Low == Stop {
+		lo = math.Inf(-1)
+	}
+	if a.High == Stop {
+		hi = math.Inf(1)
+	}
+	return lo, hi
 }
 
 // Locate returns the cell that the runtime picks for a state x in [Min, Max].

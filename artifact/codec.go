@@ -7,7 +7,7 @@ import (
 )
 
 // Encode validates an artifact and returns its file. Equal artifacts give
-// equal bytes.
+// equal bytes. Text that is not UTF-8 is written as [ValidText] gives it.
 func Encode(a *Artifact) ([]byte, error) {
 	if err := a.Validate(); err != nil {
 		return nil, err
@@ -19,7 +19,7 @@ func Encode(a *Artifact) ([]byte, error) {
 	if len(body) > maxSize-headSize-fieldSize {
 		return nil, fmt.Errorf("%w: a file holds less than 2 GiB", ErrTooLarge)
 	}
-	return seal(Version, body), nil
+	return seal(uint32(a.FormatVersion()), body), nil
 }
 
 // Decode reads and validates a file. Whatever the bytes, it does not panic, and
@@ -30,11 +30,14 @@ func Decode(data []byte, opts ...Option) (*Artifact, error) {
 	for _, opt := range opts {
 		opt(&memory)
 	}
-	body, err := unseal(data)
+	body, version, err := unseal(data)
 	if err != nil {
 		return nil, err
 	}
 	a, err := decodeBody(body, &memory)
+	if err == nil && a.FormatVersion() > int(version) {
+		return nil, invalid(fmt.Errorf("the file is of version %d, and its contents of version %d", version, a.FormatVersion()))
+	}
 	return a, invalid(err)
 }
 
@@ -51,18 +54,15 @@ func decodeBody(data []byte, memory *budget) (*Artifact, error) {
 		return nil, err
 	}
 	a := fromWire(&body)
+	if err := a.addOptions(&body); err != nil {
+		return nil, err
+	}
 	// The axes give the size of the tables, so they are checked first.
 	if err := a.checkHead(); err != nil {
 		return nil, err
 	}
-	if a.Sets, err = unpackSets(body.Sets, len(a.Controls), memory); err != nil {
-		return nil, fmt.Errorf("sets: %w", err)
-	}
-	if a.Rules, err = unpackRules(body.Rules, memory); err != nil {
-		return nil, fmt.Errorf("rules: %w", err)
-	}
-	if a.Cells, err = unpackCells(body.Cells, a.States, memory); err != nil {
-		return nil, fmt.Errorf("cells: %w", err)
+	if err := a.unpackTables(&body, memory); err != nil {
+		return nil, err
 	}
 	if err := a.checkTables(); err != nil {
 		return nil, err
@@ -70,11 +70,36 @@ func decodeBody(data []byte, memory *budget) (*Artifact, error) {
 	return a, nil
 }
 
+func (a *Artifact) unpackTables(body *wire.Body, memory *budget) (err error) {
+	if a.FullRecovery {
+		if err := memory.spend(int64(len(body.Sets)) * recoveryCost); err != nil {
+			return err
+		}
+	}
+	if a.Sets, err = unpackSets(body.Sets, len(a.Controls), memory); err != nil {
+		return fmt.Errorf("sets: %w", err)
+	}
+	if a.Rules, err = unpackRules(body.Rules, memory); err != nil {
+		return fmt.Errorf("rules: %w", err)
+	}
+	if err := unpackHolds(body.Holds, a.Rules); err != nil {
+		return fmt.Errorf("holds: %w", err)
+	}
+	if a.Cells, err = unpackCells(body.Cells, a.TableAxes(), memory); err != nil {
+		return fmt.Errorf("cells: %w", err)
+	}
+	if a.slots() > 0 {
+		a.Table = a.Cells
+		a.Cells = a.RestBlock()
+	}
+	return nil
+}
+
 func toWire(a *Artifact) *wire.Body {
 	g := a.Guarantee
-	return &wire.Body{
-		Name:   a.Name,
-		Method: a.Method,
+	b := &wire.Body{
+		Name:   ValidText(a.Name),
+		Method: ValidText(a.Method),
 		States: convert(a.States, axisToWire),
 		Controls: convert(a.Controls, func(c Control) wire.Control {
 			return wire.Control{Axis: axisToWire(c.Axis), Weight: c.Weight, Fallback: c.Fallback}
@@ -82,18 +107,20 @@ func toWire(a *Artifact) *wire.Body {
 		Guarantee: wire.Guarantee{
 			Horizon: int32(g.Horizon), Risk: g.Risk, Eta: g.Eta, Beta: g.Beta, Confidence: g.Confidence, Period: g.Period,
 		},
-		Assumptions: convert(a.Assumptions, func(x Assumption) wire.Assumption { return wire.Assumption(x) }),
-		Findings:    convert(a.Findings, func(x Finding) wire.Finding { return wire.Finding(x) }),
-		Inputs:      convert(a.Inputs, func(x Input) wire.Input { return wire.Input(x) }),
+		Assumptions: convert(a.Assumptions, assumptionToWire),
+		Findings:    convert(a.Findings, findingToWire),
+		Inputs:      convert(a.Inputs, inputToWire),
 		Undecided:   a.Undecided,
 		Levels:      a.Levels,
 		Sets:        packSets(a.Sets),
 		Rules:       packRules(a.Rules),
-		Cells:       packCells(a.Cells, a.States),
+		Cells:       packCells(a.table(), a.TableAxes()),
 	}
+	a.writeOptions(b)
+	return b
 }
 
-// fromWire converts all but the packed tables.
+// fromWire converts all but the packed tables and the optional keys.
 func fromWire(b *wire.Body) *Artifact {
 	g := b.Guarantee
 	return &Artifact{

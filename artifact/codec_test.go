@@ -49,18 +49,28 @@ func TestSecondDecoder(t *testing.T) {
 	if file.Magic != "parapet" || file.Version != 1 || file.Size != len(data) || file.Checksum != crc32.ChecksumIEEE(data[:len(data)-5]) {
 		t.Errorf("the envelope is %+v", file)
 	}
+	type axis struct {
+		Name     string
+		Min, Max float64
+		Cells    int
+		Periodic bool
+		Values   []float64
+	}
 	type control struct {
-		Axis             Axis
+		Axis             axis
 		Weight, Fallback float64
 	}
-	a := sample()
-	for i := range a.States {
-		a.States[i].Values = []float64{}
+	type guarantee struct {
+		Horizon                             int
+		Risk, Eta, Beta, Confidence, Period float64
 	}
-	a.Controls[0].Values = []float64{}
+	plain := func(a Axis) axis {
+		return axis{a.Name, a.Min, a.Max, a.Cells, a.Periodic, append([]float64{}, a.Values...)}
+	}
+	a := sample()
 	want := map[string]any{
-		"name": a.Name, "method": a.Method, "states": a.States, "guarantee": a.Guarantee,
-		"controls":    []control{{a.Controls[0].Axis, 1, 0.25}, {a.Controls[1].Axis, 0.5, 0}},
+		"name": a.Name, "method": a.Method, "states": convert(a.States, plain), "guarantee": guarantee{1000, 1e-4, 1e-5, 5e-8, 0.99, 0.02},
+		"controls":    []control{{plain(a.Controls[0].Axis), 1, 0.25}, {plain(a.Controls[1].Axis), 0.5, 0}},
 		"assumptions": a.Assumptions, "findings": a.Findings, "inputs": a.Inputs, "undecided": a.Undecided, "levels": a.Levels,
 		"sets":  varints(1, 0, 199, 0, 2 /**/, 2, 0, 9, 0, 1, 150, 199, 1, 2 /**/, 1, 130, 130, 1, 1),
 		"rules": varints(2, 0, 0, 0 /**/, 2, 1, 1, 2 /**/, 1, 2, 2, 2 /**/, 0, 2, 2, 2),

@@ -7,9 +7,9 @@ import (
 	"hash/crc32"
 )
 
-// Version is the format version that [Encode] writes. [Decode] reads it and
-// every earlier one.
-const Version = 1
+// Version is the newest format version. [Decode] reads it and every earlier
+// one. [Encode] writes the oldest that can hold the shield.
+const Version = 2
 
 // The envelope is the msgpack array ["parapet", version, size, body, checksum]
 // with its numbers written as uint 32, so that each has a fixed place. It is
@@ -32,16 +32,16 @@ func seal(version uint32, body []byte) []byte {
 	return appendField(file, crc32.ChecksumIEEE(file))
 }
 
-// unseal checks a file's envelope and returns its body.
-func unseal(file []byte) ([]byte, error) {
+// unseal checks a file's envelope and returns its body and its version.
+func unseal(file []byte) ([]byte, uint32, error) {
 	if len(file) == 0 {
-		return nil, fmt.Errorf("%w: it is empty", ErrNotShield)
+		return nil, 0, fmt.Errorf("%w: it is empty", ErrNotShield)
 	}
 	if !bytes.HasPrefix([]byte(magic), file[:min(len(file), len(magic))]) {
-		return nil, fmt.Errorf("%w: expected what \"parapet compile\" writes", ErrNotShield)
+		return nil, 0, fmt.Errorf("%w: expected what \"parapet compile\" writes", ErrNotShield)
 	}
 	if len(file) < headSize+fieldSize {
-		return nil, fmt.Errorf("%w: it has only %d bytes; copy it again", ErrTruncated, len(file))
+		return nil, 0, fmt.Errorf("%w: it has only %d bytes; copy it again", ErrTruncated, len(file))
 	}
 	end := len(file) - fieldSize
 	version, ok1 := field(file[len(magic):])
@@ -49,19 +49,19 @@ func unseal(file []byte) ([]byte, error) {
 	sum, ok3 := field(file[end:])
 	switch {
 	case !ok1 || !ok2:
-		return nil, fmt.Errorf("%w: its header is damaged; copy it again, in binary mode", ErrCorrupt)
+		return nil, 0, fmt.Errorf("%w: its header is damaged; copy it again, in binary mode", ErrCorrupt)
 	case int64(len(file)) < int64(size):
-		return nil, fmt.Errorf("%w: it has %d of its %d bytes; copy it again", ErrTruncated, len(file), size)
+		return nil, 0, fmt.Errorf("%w: it has %d of its %d bytes; copy it again", ErrTruncated, len(file), size)
 	case int64(len(file)) > int64(size):
-		return nil, fmt.Errorf("%w: it has %d bytes and should have %d; copy it again, in binary mode", ErrCorrupt, len(file), size)
+		return nil, 0, fmt.Errorf("%w: it has %d bytes and should have %d; copy it again, in binary mode", ErrCorrupt, len(file), size)
 	case !ok3 || sum != crc32.ChecksumIEEE(file[:end]):
-		return nil, fmt.Errorf("%w: its checksum does not match; copy it again", ErrCorrupt)
+		return nil, 0, fmt.Errorf("%w: its checksum does not match; copy it again", ErrCorrupt)
 	case version > Version:
-		return nil, fmt.Errorf("%w: version %d, and this release reads up to %d; upgrade parapet", ErrVersion, version, Version)
+		return nil, 0, fmt.Errorf("%w: version %d, and this release reads up to %d; upgrade parapet", ErrVersion, version, Version)
 	case version == 0:
-		return nil, fmt.Errorf("%w: there is no format version 0", ErrInvalid)
+		return nil, 0, fmt.Errorf("%w: there is no format version 0", ErrInvalid)
 	}
-	return file[headSize:end], nil
+	return file[headSize:end], version, nil
 }
 
 func appendField(b []byte, v uint32) []byte {

@@ -30,8 +30,11 @@ const (
 	setCost     = 24
 	boxCost     = 48
 	indexCost   = 8
-	ruleCost    = 32
+	ruleCost    = 40
 	cellCost    = 4
+	// For each byte of the packed sets under FullRecovery, as a runtime then
+	// keeps each set twice.
+	recoveryCost = 10
 )
 
 // A budget counts allocations against a limit, before they are made.

@@ -3,6 +3,7 @@ package artifact
 import (
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // size returns the number of control cells in a valid set.
@@ -29,7 +30,8 @@ func (s Set) check(controls []Control, taken []uint64) error {
 			return fmt.Errorf("box %d does not have one side for each control", i)
 		}
 		for d, c := range controls {
-			if box.First[d] < 0 || box.First[d] > box.Last[d] || box.Last[d] >= c.Cells {
+			inRange := 0 <= box.First[d] && box.First[d] <= c.Cells && box.Last[d] < c.Cells
+			if !inRange || box.First[d] > box.Last[d] && !c.isZero(box.First[d], box.Last[d]) {
 				return fmt.Errorf("box %d spans cells %d to %d of the %d of %.40q", i, box.First[d], box.Last[d], c.Cells, c.Name)
 			}
 		}
@@ -40,13 +42,55 @@ func (s Set) check(controls []Control, taken []uint64) error {
 	return nil
 }
 
+// isZero reports whether a side is the single control 0.
+func (c Control) isZero(first, last int) bool {
+	return last == first-1 && c.Values == nil && !c.Periodic && c.edge(first) == 0
+}
+
+// ZeroEdges returns, for each control of a valid artifact, the cell whose lower
+// edge some box has as the single control 0; or -1 if no box has.
+func (a *Artifact) ZeroEdges() [MaxControls]int {
+	edges := [MaxControls]int{-1, -1, -1, -1}
+	for _, set := range a.Sets {
+		for _, box := range set {
+			for d, first := range box.First {
+				if box.Last[d] < first {
+					edges[d] = first
+				}
+			}
+		}
+	}
+	return edges
+}
+
+func (a *Artifact) hasZeros() bool {
+	edges := a.ZeroEdges()
+	return slices.Max(edges[:]) >= 0
+}
+
+// checkZeros counts the single control 0 as one more cell of its axis, as the
+// runtime does where it intersects sets.
+func (a *Artifact) checkZeros() error {
+	edges, cells := a.ZeroEdges(), int64(1)
+	for d, c := range a.Controls {
+		cells *= int64(c.Cells + min(edges[d]+1, 1))
+	}
+	switch {
+	case cells > MaxControlCells:
+		return fmt.Errorf("more than %d control cells, counting the single control 0 as one", MaxControlCells)
+	case a.hasZeros() && a.NeedsLoop():
+		return errors.New("a shield with memory cannot permit the single control 0")
+	}
+	return nil
+}
+
 // overlaps compares the boxes in pairs or marks their cells, whichever is less
 // work. That is at most 256 steps a box, so no small file takes long to check.
 func (s Set) overlaps(controls []Control, taken []uint64) bool {
 	if n := int64(len(s)); n*n > 64*int64(len(taken)) {
 		clear(taken)
 		for _, box := range s {
-			if !box.mark(controls, taken, 0, 0) {
+			if !box.flat() && !box.mark(controls, taken, 0, 0) {
 				return true
 			}
 		}
@@ -62,9 +106,19 @@ func (s Set) overlaps(controls []Control, taken []uint64) bool {
 	return false
 }
 
+// flat reports whether the box has a side that is a single control, and so no cell.
+func (b Box) flat() bool {
+	for d := range b.First {
+		if b.Last[d] < b.First[d] {
+			return true
+		}
+	}
+	return false
+}
+
 func (b Box) meets(other Box) bool {
 	for d := range b.First {
-		if b.Last[d] < other.First[d] || other.Last[d] < b.First[d] {
+		if min(b.Last[d], other.Last[d]) < max(b.First[d], other.First[d]) {
 			return false
 		}
 	}

@@ -1,7 +1,8 @@
 package artifact
 
 // Stats measures what a shield permits. Avoided cells count in no figure but
-// MaxBoxes.
+// MaxBoxes. A goal cell counts as certified, with every control permitted. For a
+// shield that remembers past outputs, all but MaxBoxes are for a machine at rest.
 type Stats struct {
 	Cells          int64 // state cells in the safe set
 	CertifiedCells int64 // those for which the guarantee holds
@@ -26,17 +27,20 @@ func (a *Artifact) Stats() Stats {
 	var s Stats
 	var permitted int64
 	for i, r := range a.Rules {
-		if uses[i] == 0 {
-			continue
+		if uses[i] > 0 || a.Table != nil {
+			s.MaxBoxes = max(s.MaxBoxes, len(a.Sets[r.Set]), len(a.Sets[r.Recovery]))
 		}
-		s.MaxBoxes = max(s.MaxBoxes, len(a.Sets[r.Set]), len(a.Sets[r.Recovery]))
+		pairs := uses[i] * sizes[r.Set]
+		if r.Kind == Goal {
+			pairs = uses[i] * a.controlCells()
+		}
 		if r.Kind != Avoided {
 			s.Cells += uses[i]
-			s.KeptPairs += uses[i] * sizes[r.Set]
+			s.KeptPairs += pairs
 		}
-		if r.Kind == Certified {
+		if r.Kind == Certified || r.Kind == Goal {
 			s.CertifiedCells += uses[i]
-			permitted += uses[i] * sizes[r.Set]
+			permitted += pairs
 		}
 	}
 	if s.Pairs = s.Cells * a.controlCells(); s.Pairs > 0 {

@@ -6,7 +6,7 @@ import (
 	"math"
 )
 
-// The three tables are packed as sequences of unsigned varints. Each is read
+// The tables are packed as sequences of unsigned varints. Each is read
 // twice: once to check its shape and count it, and only then into memory.
 
 var errPacking = errors.New("the table is cut short or holds a number above 2^31 - 1")
@@ -127,6 +127,29 @@ func unpackRules(b []byte, memory *budget) ([]Rule, error) {
 	return rules, nil
 }
 
+// packHolds writes the Hold of each rule.
+func packHolds(rules []Rule) []byte {
+	var b []byte
+	for _, r := range rules {
+		b = appendInts(b, r.Hold)
+	}
+	return b
+}
+
+func unpackHolds(b []byte, rules []Rule) error {
+	if len(b) == 0 {
+		return nil
+	}
+	r := reader{rest: b}
+	for i := range rules {
+		rules[i].Hold = r.next()
+	}
+	if r.more() {
+		return errors.New("there are more holds than rules")
+	}
+	return r.err
+}
+
 // packCells writes runs as pairs of a code and a length. With n states, a code
 // d below n repeats, for each cell of the run, the rule of the cell one step
 // back along axis d; any other code is the rule code-n. Neighbouring rows are
@@ -193,7 +216,7 @@ func unpackCells(b []byte, states []Axis, memory *budget) ([]uint32, error) {
 }
 
 // strides returns how far apart neighbours along each axis are in the table.
-func strides(states []Axis) (stride [MaxStates]int) {
+func strides(states []Axis) (stride [MaxSlots + MaxStates]int) {
 	n := 1
 	for d := len(states) - 1; d >= 0; d-- {
 		stride[d] = n

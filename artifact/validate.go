@@ -1,9 +1,9 @@
 package artifact
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"unicode/utf8"
 )
@@ -49,18 +49,15 @@ func (a *Artifact) checkAxes() error {
 	if n := len(a.Controls); n < 1 || n > MaxControls {
 		return fmt.Errorf("%d controls; the limits are 1 and %d", n, MaxControls)
 	}
-	names := make([]string, 0, MaxStates+MaxControls)
+	names := make([]string, 0, MaxPredictiveStates+MaxControls)
 	for _, s := range a.States {
-		if err := s.Validate(); err != nil {
+		if err := cmp.Or(s.Validate(), s.checkEnds()); err != nil {
 			return fmt.Errorf("state %.40q: %w", s.Name, err)
-		}
-		if s.Values != nil {
-			return fmt.Errorf("state %.40q: only a control can have values", s.Name)
 		}
 		names = append(names, s.Name)
 	}
 	for _, c := range a.Controls {
-		if err := c.check(); err != nil {
+		if err := cmp.Or(c.Validate(), c.check()); err != nil {
 			return fmt.Errorf("control %.40q: %w", c.Name, err)
 		}
 		names = append(names, c.Name)
@@ -70,11 +67,30 @@ func (a *Artifact) checkAxes() error {
 			return fmt.Errorf("the axis name %.40q is empty, repeated or not UTF-8", name)
 		}
 	}
-	if cellCount(a.States) > MaxCells {
+	return a.checkGridSize()
+}
+
+func (a *Artifact) checkGridSize() error {
+	switch {
+	case a.slots() > MaxSlots:
+		return fmt.Errorf("the grid remembers %d past outputs; the limit is %d", a.slots(), MaxSlots)
+	case cellCount(a.TableAxes()) > MaxCells:
 		return fmt.Errorf("more than %d state cells", MaxCells)
-	}
-	if a.controlCells() > MaxControlCells {
+	case a.controlCells() > MaxControlCells:
 		return fmt.Errorf("more than %d control cells", MaxControlCells)
+	}
+	return nil
+}
+
+// checkEnds checks what only a state has.
+func (a Axis) checkEnds() error {
+	switch {
+	case a.Low > Exit || a.High > Exit:
+		return errors.New("an end is of an unknown kind")
+	case a.Periodic && (a.Low != Unsafe || a.High != Unsafe):
+		return errors.New("a periodic state has no ends")
+	case !(0 <= a.Sensor && a.Sensor <= maxMagnitude):
+		return fmt.Errorf("the sensor's error %v is not between 0 and %v", a.Sensor, maxMagnitude)
 	}
 	return nil
 }
@@ -89,7 +105,7 @@ const (
 
 // Validate checks an axis's range, cells and values, but not its name.
 func (a Axis) Validate() error {
-	magnitude := max(math.Abs(a.Min), math.Abs(a.Max))
+	magnitude := a.magnitude()
 	switch {
 	case a.Cells < 1 || a.Cells > MaxAxisCells:
 		return fmt.Errorf("%d cells; the limits are 1 and %d", a.Cells, MaxAxisCells)
@@ -99,7 +115,7 @@ func (a Axis) Validate() error {
 		return a.checkValues()
 	case a.Min >= a.Max:
 		return fmt.Errorf("the range [%v, %v] is empty", a.Min, a.Max)
-	case (a.Max-a.Min)/float64(a.Cells) < max(minWidth, minRelativeWidth*magnitude):
+	case a.width() < max(minWidth, minRelativeWidth*magnitude):
 		return fmt.Errorf("%d cells in [%v, %v] are too narrow for float64; use fewer, or change the axis's origin or unit", a.Cells, a.Min, a.Max)
 	}
 	return nil
@@ -120,19 +136,6 @@ func (a Axis) checkValues() error {
 	return nil
 }
 
-func (c Control) check() error {
-	if err := c.Validate(); err != nil {
-		return err
-	}
-	if !(0 < c.Weight && c.Weight <= math.MaxFloat64) {
-		return fmt.Errorf("the weight %v is not positive and finite", c.Weight)
-	}
-	if !(c.Min <= c.Fallback && c.Fallback <= c.Max) || c.Values != nil && !slices.Contains(c.Values, c.Fallback) {
-		return fmt.Errorf("the fallback %v is not a value of the control", c.Fallback)
-	}
-	return nil
-}
-
 func (a *Artifact) checkTables() error {
 	var taken [MaxControlCells / 64]uint64
 	for i, set := range a.Sets {
@@ -142,23 +145,17 @@ func (a *Artifact) checkTables() error {
 	}
 	for i, r := range a.Rules {
 		switch {
-		case r.Kind > Certified:
+		case r.Kind > Goal:
 			return fmt.Errorf("rule %d has an unknown kind", i)
 		case r.Level < 0 || r.Level >= len(a.Levels):
 			return fmt.Errorf("rule %d names level %d of %d", i, r.Level, len(a.Levels))
 		case min(r.Set, r.Recovery) < 0 || max(r.Set, r.Recovery) >= len(a.Sets):
 			return fmt.Errorf("rule %d names sets %d and %d of %d", i, r.Set, r.Recovery, len(a.Sets))
+		case r.Hold < 0 || r.Hold > MaxHold:
+			return fmt.Errorf("rule %d holds for %d steps; the limits are 0 and %d", i, r.Hold, MaxHold)
 		}
 	}
-	if want := cellCount(a.States); int64(len(a.Cells)) != want {
-		return fmt.Errorf("the table has %d cells and the grid %d", len(a.Cells), want)
-	}
-	for i, rule := range a.Cells {
-		if int64(rule) >= int64(len(a.Rules)) {
-			return fmt.Errorf("cell %d names rule %d of %d", i, rule, len(a.Rules))
-		}
-	}
-	return nil
+	return cmp.Or(a.checkZeros(), a.checkCells())
 }
 
 // cellCount returns the cells of valid axes, or some number above MaxCells.

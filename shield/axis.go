@@ -12,24 +12,55 @@ type axis struct {
 	length float64 // Max - Min
 	scale  float64 // cells per unit
 	origin float64 // if periodic: the whole number of turns within one of Min
+	within side    // the readings that are not beyond an end
 }
 
 func newAxis(a artifact.Axis) axis {
 	x := axis{Axis: a, length: a.Max - a.Min}
 	x.scale = float64(a.Cells) / x.length
+	x.within.lo, x.within.hi = a.Readings()
 	if a.Periodic {
 		x.origin = a.Min - math.Mod(a.Min, x.length)
 	}
 	return x
 }
 
-// locate is artifact.Axis.Locate, bit for bit, without the division.
+// cell is artifact.Axis.Locate for any axis.
+func (a *axis) cell(x float64) int {
+	if a.Values != nil {
+		return a.Locate(x)
+	}
+	return a.locate(x)
+}
+
+// locate is artifact.Axis.Locate for a continuous axis, bit for bit, without
+// the division.
 func (a *axis) locate(x float64) int {
 	return min(int((x-a.Min)*a.scale), a.Cells-1)
 }
 
 // holds reports whether x is in the closed range. NaN is not.
 func (a *axis) holds(x float64) bool { return a.Min <= x && x <= a.Max }
+
+// An ends is a set of the kinds of end.
+type ends uint8
+
+const (
+	unsafeEnd ends = 1 << artifact.Unsafe
+	exitEnd   ends = 1 << artifact.Exit
+)
+
+// passed returns the low end if lo is beyond it, and the high end if hi is. No
+// reading is beyond a stop.
+func (a *axis) passed(lo, hi float64) (e ends) {
+	if lo < a.within.lo {
+		e = 1 << a.Low
+	}
+	if hi > a.within.hi {
+		e |= 1 << a.High
+	}
+	return e
+}
 
 // wrap moves a finite x into the range of a periodic axis by whole turns, and
 // leaves it alone if it is there. The turns come off exactly, so the error is
@@ -85,42 +116,3 @@ func pick(first bool, x, y float64) float64 {
 }
 
 func finite(x float64) bool { return x-x == 0 } //nolint:gocritic,staticcheck // NaN for NaN and infinities
-
-// A control is an axis of the control set.
-type control struct {
-	axis
-	weight   float64
-	share    float64 // weight, scaled by the power of two that brings all below 1
-	fallback float64
-}
-
-// side returns the interval that a span of cells covers.
-func (c *control) side(cells span) side {
-	lo, _ := c.Bounds(int(cells.first))
-	_, hi := c.Bounds(int(cells.last))
-	return side{lo, hi}
-}
-
-// snap returns the value of a discrete control nearest x, the lower of two
-// that are as near, and x itself if it equals one.
-func (c *control) snap(x float64) float64 {
-	x = side{c.Min, c.Max}.clamp(x)
-	lo, hi := 0, len(c.Values)-1
-	for hi-lo > 1 {
-		if middle := (lo + hi) / 2; c.Values[middle] <= x {
-			lo = middle
-		} else {
-			hi = middle
-		}
-	}
-	below, above := c.Values[lo], c.Values[hi]
-	nearest := pick(above-x < x-below, above, below)
-	return pick(nearest == x, x, nearest)
-}
-
-// around returns the distance between two points of a periodic range, the
-// short way round.
-func (c *control) around(x, y float64) float64 {
-	x, y = min(x, y), max(x, y)
-	return min(y-x, (c.Max-y)+(x-c.Min))
-}

@@ -17,6 +17,8 @@ import "github.com/parapet-shield/parapet/artifact"
 //   - [Outside]: some of the box is outside the safe set. out is common to its
 //     safe cells and, if that leaves a choice, to the recovery controls of the
 //     rest. With no safe cell and no such control, it is Filter's for the centre.
+//   - [Released]: all of the box is in a goal or beyond an exit. Otherwise those
+//     parts of it permit everything.
 //   - [Recovering]: some cell is not certified. Its recovery controls count as
 //     what it permits: the certificate covers them too.
 //   - [Passed], [Projected] or [Replaced], as for Filter.
@@ -32,7 +34,7 @@ import "github.com/parapet-shield/parapet/artifact"
 func (s *Shield) FilterBox(lo, hi, proposed, out []float64) Status {
 	s = s.orNone()
 	var b stateBox
-	if !b.cover(s.states, lo, hi) || len(proposed) != len(s.controls) || len(out) != len(proposed) {
+	if s.rules == nil || !b.cover(s.states, lo, hi) || len(proposed) != len(s.controls) || len(out) != len(proposed) {
 		return s.fallBack(out)
 	}
 	if s.controlCells > smallControlCells {
@@ -58,15 +60,17 @@ func (s *Shield) filterCells(b *stateBox, common *intersection, proposed, out []
 	aimed.aim(s.controls, proposed)
 
 	// The safe cells come first: they alone bear on the guarantee.
-	uncertified, unsafe := false, b.sticksOut
-	if !b.misses {
+	uncertified, unsafe := false, b.partly&unsafeEnd != 0
+	meetsCells := b.wholly&unsafeEnd == 0 // beyond an exit, an avoided cell still counts
+	if meetsCells {
 		s.eachCell(b, func(r *rule, _ bool) {
-			if r.status == Outside {
+			switch {
+			case r.status == Outside:
 				unsafe = true
-				return
+			case r.status != Released && b.wholly == 0:
+				uncertified = uncertified || r.status == Recovering
+				common.add(s, r.set)
 			}
-			uncertified = uncertified || r.status == Recovering
-			common.add(s, r.set)
 		})
 	}
 	status, p := Passed, common.nearest(s, aimed)
@@ -79,13 +83,15 @@ func (s *Shield) filterCells(b *stateBox, common *intersection, proposed, out []
 			if nearestToBeyond {
 				common.add(s, r.recovery)
 			}
-			if r.status == Outside && !b.misses {
+			if r.status == Outside && meetsCells {
 				common.add(s, r.set)
 			}
 		})
 		if recovering := common.nearest(s, aimed); recovering.found {
 			p = recovering
 		}
+	case common.sets == 0:
+		status = Released
 	case uncertified:
 		status = Recovering
 	}
@@ -98,21 +104,21 @@ func (s *Shield) filterCells(b *stateBox, common *intersection, proposed, out []
 
 // A stateBox is the state cells that Filter picks for the points of a box.
 type stateBox struct {
-	axes      [artifact.MaxStates]reach
-	centre    [artifact.MaxStates]float64
-	sticksOut bool // some of the box is beyond the grid
-	misses    bool // all of it is
+	axes   [artifact.MaxStates]reach
+	centre [artifact.MaxStates]float64
+	partly ends // that some of the box is beyond
+	wholly ends // that all of it is beyond
 }
 
 // A reach is count cells of one axis from first on, round the seam if need be.
 type reach struct {
 	first, count int
-	below, above bool // the box goes past that end of the range
+	below, above bool // the box goes past that end of the range, which is unsafe
 }
 
 // cover sets a zero stateBox, and reports whether the bounds are usable.
 func (b *stateBox) cover(states []axis, lo, hi []float64) bool {
-	if len(lo) != len(states) || len(hi) != len(states) || len(states) == 0 {
+	if len(lo) != len(states) || len(hi) != len(states) {
 		return false
 	}
 	for d := range states {
@@ -121,8 +127,10 @@ func (b *stateBox) cover(states []axis, lo, hi []float64) bool {
 			return false
 		}
 		b.axes[d], b.centre[d] = a.reach(s), s.clamp(float64(s.lo/2)+float64(s.hi/2))
-		b.sticksOut = b.sticksOut || b.axes[d].below || b.axes[d].above
-		b.misses = b.misses || !a.Periodic && (s.hi < a.Min || s.lo > a.Max)
+		if !a.Periodic {
+			b.partly |= a.passed(s.lo, s.hi)
+			b.wholly |= a.passed(s.hi, s.lo)
+		}
 	}
 	return true
 }
@@ -132,8 +140,11 @@ func (b *stateBox) cover(states []axis, lo, hi []float64) bool {
 func (a *axis) reach(s side) reach {
 	if !a.Periodic {
 		within := side{a.Min, a.Max}
-		first, last := a.locate(within.clamp(s.lo)), a.locate(within.clamp(s.hi))
-		return reach{first: first, count: last - first + 1, below: s.lo < a.Min, above: s.hi > a.Max}
+		first, last := a.cell(within.clamp(s.lo)), a.cell(within.clamp(s.hi))
+		return reach{
+			first: first, count: last - first + 1,
+			below: a.passed(s.lo, a.Min) == unsafeEnd, above: a.passed(a.Max, s.hi) == unsafeEnd,
+		}
 	}
 	// An arc within half a cell of a whole turn meets every cell. If a shorter
 	// one crosses the seam, its ends wrap to half a cell apart or more.
@@ -152,7 +163,7 @@ func (a *axis) reach(s side) reach {
 }
 
 // eachCell calls visit with the rule of each cell of a box, and with whether
-// the cell is the nearest to some point of the box beyond the grid.
+// the cell is the nearest to some point of the box beyond an unsafe end.
 func (s *Shield) eachCell(b *stateBox, visit func(r *rule, nearestToBeyond bool)) {
 	var offset [artifact.MaxStates]int
 	for {

@@ -14,12 +14,14 @@ import (
 // lower value, first axis first. A part of the proposal that is NaN or infinite
 // counts as that control's fallback.
 //
+// A shield that [Shield.NeedsLoop] finds every state [Invalid].
+//
 // Filter never allocates, blocks or panics. Its work is one look-up, and one
 // visit to each of at most [artifact.Stats.MaxBoxes] boxes.
 func (s *Shield) Filter(state, proposed, out []float64) Status {
 	// This is a short cut through filter for one control and a state within the
 	// grid. For a plain interval it has no call, and no branch that is hard to predict.
-	if s == nil || len(s.controls) != 1 || len(state) != len(s.states) || len(proposed) != 1 || len(out) != 1 {
+	if s == nil || !s.quick || len(state) != len(s.states) || len(proposed) != 1 || len(out) != 1 {
 		return s.filter(state, proposed, out)
 	}
 	cell := 0
@@ -47,6 +49,8 @@ func (s *Shield) Filter(state, proposed, out []float64) Status {
 func (s *Shield) filterOne(r *rule, proposed, out []float64) Status {
 	c, u, sides := &s.controls[0], proposed[0], s.sides[r.set.start:r.set.end]
 	switch {
+	case r.hold > 0:
+		return needsMemory
 	case !finite(u) || c.Values != nil && len(sides) > 1:
 		return s.project(r.set, r.status, proposed, out)
 	case c.Values != nil:
@@ -76,6 +80,9 @@ func (s *Shield) filter(state, proposed, out []float64) Status {
 	if r == nil || len(proposed) != len(s.controls) || len(out) != len(proposed) {
 		return s.fallBack(out)
 	}
+	if r.hold > 0 {
+		return needsMemory
+	}
 	return s.project(set, status, proposed, out)
 }
 
@@ -87,13 +94,16 @@ func (s *Shield) project(set extent, status Status, proposed, out []float64) Sta
 }
 
 // lookUp returns the rule of the cell that holds a state, or is nearest it; the
-// set in force there; and Passed, Recovering or Outside. For an unusable state
-// it returns no rule, an empty set and Invalid.
-func (s *Shield) lookUp(state []float64) (*rule, extent, Status) {
-	if len(state) != len(s.states) || len(state) == 0 {
+// set in force there; and Passed, Recovering, Outside or Released. For an
+// unusable state it returns no rule, an empty set and Invalid.
+func (s *Shield) lookUp(state []float64) (*rule, extent, Status) { return s.lookUpAfter(0, state) }
+
+// lookUpAfter is lookUp in the block of the table for some past outputs.
+func (s *Shield) lookUpAfter(block int, state []float64) (*rule, extent, Status) {
+	if len(state) != len(s.states) || s.rules == nil {
 		return nil, extent{}, Invalid
 	}
-	cell, beyond := 0, false
+	cell, beyond := block, ends(0)
 	for d, x := range state {
 		a := &s.states[d]
 		if !a.holds(x) {
@@ -103,14 +113,18 @@ func (s *Shield) lookUp(state []float64) (*rule, extent, Status) {
 			case a.Periodic:
 				x = a.wrap(x)
 			default:
-				x, beyond = side{a.Min, a.Max}.clamp(x), true
+				beyond |= a.passed(x, x)
+				x = side{a.Min, a.Max}.clamp(x)
 			}
 		}
-		cell = cell*a.Cells + a.locate(x)
+		cell = cell*a.Cells + a.cell(x)
 	}
 	r := s.rule(cell)
-	if beyond {
+	switch {
+	case beyond&unsafeEnd != 0:
 		return r, r.recovery, Outside
+	case beyond == exitEnd && r.status != Outside:
+		return r, s.whole, Released
 	}
 	return r, r.set, r.status
 }
@@ -125,4 +139,23 @@ func (s *Shield) fallBack(out []float64) Status {
 		out[d] = s.controls[d].fallback
 	}
 	return Invalid
+}
+
+// FilterRows is [Shield.Filter] for len(statuses) rows, which lie end to end in
+// states, proposed and out. out may be proposed. If the lengths do not agree,
+// every status is [Invalid] and out is filled with the fallback.
+func (s *Shield) FilterRows(states, proposed, out []float64, statuses []Status) {
+	s = s.orNone()
+	n, m := len(s.states), len(s.controls)
+	rows := int64(len(statuses))
+	if int64(len(states)) != rows*int64(n) || int64(len(proposed)) != rows*int64(m) || len(out) != len(proposed) {
+		clear(statuses)
+		for i := 0; m > 0 && i < len(out); i += m {
+			s.fallBack(out[i:])
+		}
+		return
+	}
+	for i := range statuses {
+		statuses[i] = s.Filter(states[i*n:][:n], proposed[i*m:][:m], out[i*m:][:m])
+	}
 }

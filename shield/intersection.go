@@ -50,7 +50,7 @@ func (in *intersection) nearest(s *Shield, p projection) projection {
 	// Each run of cells along the last control is a box.
 	var box [artifact.MaxControls]side
 	last := len(s.controls) - 1
-	rowCells := s.controls[last].Cells
+	rowCells := s.controls[last].places
 	for start := in.kept.next(0, s.controlCells, true); start < s.controlCells; {
 		row := start / rowCells
 		rowStart := row * rowCells
@@ -58,8 +58,8 @@ func (in *intersection) nearest(s *Shield, p projection) projection {
 		box[last] = s.controls[last].side(span{uint16(start - rowStart), uint16(end - 1 - rowStart)})
 		for d := last - 1; d >= 0; d-- {
 			c := &s.controls[d]
-			k := uint16(row % c.Cells)
-			box[d], row = c.side(span{k, k}), row/c.Cells
+			k := uint16(row % c.places)
+			box[d], row = c.side(span{k, k}), row/c.places
 		}
 		p.visit(s.controls, box[:last+1])
 		start = in.kept.next(end, s.controlCells, true)
@@ -67,7 +67,7 @@ func (in *intersection) nearest(s *Shield, p projection) projection {
 	return p
 }
 
-// A bitmap has a bit for each control cell; the last axis varies fastest.
+// A bitmap has a bit for each place of the control set; the last axis varies fastest.
 type bitmap []uint64
 
 func (b bitmap) addSet(s *Shield, set extent) {
@@ -79,8 +79,8 @@ func (b bitmap) addSet(s *Shield, set extent) {
 // addBox sets the cells of a box on the remaining controls, within the given
 // cell of the controls before them.
 func (b bitmap) addBox(controls []control, box []span, outer int) {
-	first := outer*controls[0].Cells + int(box[0].first)
-	last := outer*controls[0].Cells + int(box[0].last)
+	first := outer*controls[0].places + int(box[0].first)
+	last := outer*controls[0].places + int(box[0].last)
 	if len(controls) > 1 {
 		for cell := first; cell <= last; cell++ {
 			b.addBox(controls[1:], box[1:], cell)

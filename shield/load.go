@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 )
@@ -44,56 +45,90 @@ func Load(data []byte, opts ...Option) (*Shield, error) {
 	}
 	s := &Shield{name: a.Name, guarantee: a.Guarantee, levels: a.Levels}
 	s.setAxes(a)
-	s.setRules(a)
-	s.setCells(a)
+	tables := s
+	if a.NeedsLoop() {
+		tables = new(*s)
+		s.grid = tables
+	}
+	tables.setRules(a)
+	tables.setCells(a)
 	return s, nil
 }
 
 func (s *Shield) setAxes(a *artifact.Artifact) {
-	for _, state := range a.States {
-		s.states = append(s.states, newAxis(state))
+	s.states, s.controls = make([]axis, len(a.States)), make([]control, len(a.Controls))
+	for d, state := range a.States {
+		s.states[d] = newAxis(state)
 	}
 	heaviest := 0.0
 	for _, c := range a.Controls {
 		heaviest = max(heaviest, c.Weight)
 	}
 	_, exponent := math.Frexp(heaviest)
+	zeroEdges := a.ZeroEdges()
 	s.controlCells = 1
-	for _, c := range a.Controls {
-		s.controls = append(s.controls, control{
-			axis: newAxis(c.Axis), weight: c.Weight, share: math.Ldexp(c.Weight, -exponent), fallback: c.Fallback,
-		})
-		s.controlCells *= c.Cells
+	for d, c := range a.Controls {
+		s.controls[d] = newControl(c, math.Ldexp(c.Weight, -exponent), zeroEdges[d])
+		s.controlCells *= s.controls[d].places
 	}
 }
 
-func (s *Shield) setRules(a *artifact.Artifact) {
-	sets, sides := make([]extent, len(a.Sets)), uint32(0)
+// setSets lays out the artifact's sets, then the set of all controls, and then,
+// under FullRecovery, the artifact's sets again as recovery narrows them. It
+// returns where each set is, and how much farther on its form for recovery is.
+func (s *Shield) setSets(a *artifact.Artifact) (sets []extent, toRecovery uint32) {
+	sets = make([]extent, len(a.Sets))
+	var sides uint32
 	for i, set := range a.Sets {
 		sets[i] = extent{sides, sides + uint32(len(set)*len(a.Controls))}
 		sides = sets[i].end
 	}
-	s.sides, s.spans = make([]side, 0, sides), make([]span, 0, sides)
+	s.whole = extent{sides, sides + uint32(len(a.Controls))}
+	if a.FullRecovery {
+		toRecovery = s.whole.end
+	}
+	s.sides, s.spans = make([]side, s.whole.end+toRecovery), make([]span, 0, s.whole.end+toRecovery)
 	for _, set := range a.Sets {
 		for _, box := range set {
 			for d := range s.controls {
-				cells := span{uint16(box.First[d]), uint16(box.Last[d])}
-				s.spans = append(s.spans, cells)
-				s.sides = append(s.sides, s.controls[d].side(cells))
+				s.spans = append(s.spans, s.controls[d].span(box.First[d], box.Last[d]))
 			}
 		}
 	}
-	statuses := [...]Status{artifact.Avoided: Outside, artifact.Uncertified: Recovering, artifact.Certified: Passed}
-	plain := len(a.Controls) == 1 && !a.Controls[0].Periodic && a.Controls[0].Values == nil
+	for d := range s.controls {
+		s.spans = append(s.spans, s.controls[d].span(0, s.controls[d].Cells-1))
+	}
+	s.spans = append(s.spans, s.spans[:toRecovery]...)
+	for i, places := range s.spans {
+		c := &s.controls[i%len(s.controls)]
+		s.sides[i] = c.side(places)
+		if i >= int(s.whole.end) {
+			s.sides[i].lo, s.sides[i].hi = c.source.Strongest(s.sides[i].lo, s.sides[i].hi)
+		}
+	}
+	return sets, toRecovery
+}
+
+func (s *Shield) setRules(a *artifact.Artifact) {
+	sets, toRecovery := s.setSets(a)
+	recovery := func(set int) extent { return extent{sets[set].start + toRecovery, sets[set].end + toRecovery} }
+	s.quick = len(a.Controls) == 1 && !slices.ContainsFunc(a.States, func(x artifact.Axis) bool { return x.Values != nil })
+	plain := s.quick && !a.Controls[0].Periodic && a.Controls[0].Values == nil
 	s.rules = make([]rule, len(a.Rules))
-	for i, r := range a.Rules {
-		s.rules[i] = rule{
-			set: sets[r.Set], recovery: sets[r.Recovery], level: uint32(r.Level), status: statuses[r.Kind],
-			interval: plain && len(a.Sets[r.Set]) == 1,
+	for i, from := range a.Rules {
+		r := rule{set: recovery(from.Set), recovery: recovery(from.Recovery), level: uint32(from.Level), hold: uint16(max(from.Hold-1, 0))}
+		switch from.Kind {
+		case artifact.Avoided:
+			r.status = Outside
+		case artifact.Uncertified:
+			r.status = Recovering
+		case artifact.Certified:
+			r.status, r.set, r.projects = Passed, sets[from.Set], Projected-Passed
+		case artifact.Goal:
+			r.status, r.set = Released, s.whole
 		}
-		if r.Kind == artifact.Certified {
-			s.rules[i].projects = Projected - Passed
-		}
+		r.interval = plain && r.set.end-r.set.start == 1 && r.hold == 0
+		s.rules[i] = r
 	}
 }
 
@@ -104,8 +139,12 @@ func (s *Shield) setCells(a *artifact.Artifact) {
 	for uint32(len(a.Rules)-1) > s.mask {
 		s.width, s.mask = s.width+1, s.mask<<8|0xff
 	}
-	s.cells = make([]byte, len(a.Cells)*s.width+3)
-	for i, rule := range a.Cells {
+	table := a.Cells
+	if a.Table != nil {
+		table = a.Table
+	}
+	s.cells = make([]byte, len(table)*s.width+3)
+	for i, rule := range table {
 		binary.LittleEndian.PutUint32(s.cells[i*s.width:], rule)
 	}
 }

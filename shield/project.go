@@ -32,6 +32,9 @@ func (p *projection) aim(controls []control, proposed []float64) {
 		if c.Periodic {
 			u = c.wrap(u)
 		}
+		if c.narrow {
+			u = nearestFloat32(u)
+		}
 		p.target[d], p.start[d] = u, u
 		if c.Values != nil {
 			p.start[d] = c.snap(u)
@@ -113,6 +116,10 @@ func (p *projection) finish(status Status, out []float64) Status {
 	for d := range out {
 		out[d] = p.best[d]
 	}
+	return p.refine(status)
+}
+
+func (p *projection) refine(status Status) Status {
 	switch {
 	case status != Passed:
 		return status

@@ -11,8 +11,10 @@ type Set struct {
 
 // Permitted returns the controls that Filter can output in a state, and the
 // status that it gives one of them: [Passed] in a certified cell, else
-// [Recovering] or [Outside], where the set holds the recovery controls. For an
-// unusable state the set is empty and the status [Invalid]. It does not allocate.
+// [Recovering] or [Outside], where the set holds the recovery controls, or
+// [Released], where it holds all. For an unusable state, and for a shield that
+// [Shield.NeedsLoop], the set is empty and the status [Invalid]. It does not
+// allocate.
 func (s *Shield) Permitted(state []float64) (Set, Status) {
 	s = s.orNone()
 	_, set, status := s.lookUp(state)
@@ -44,16 +46,22 @@ func (s Set) Contains(control []float64) bool {
 	if p.replaced || p.start != p.target {
 		return false
 	}
-	for boxes := s.boxes; len(boxes) > 0; boxes = boxes[len(control):] {
+	return firstHolding(s.boxes, p.target[:len(control)]) < len(s.boxes)
+}
+
+// firstHolding returns where the first of the boxes that holds u begins, or else
+// len(boxes).
+func firstHolding(boxes []side, u []float64) (start int) {
+	for ; start < len(boxes); start += len(u) {
 		d := 0
-		for d < len(control) && boxes[d].lo <= p.target[d] && p.target[d] <= boxes[d].hi {
+		for d < len(u) && boxes[start+d].lo <= u[d] && u[d] <= boxes[start+d].hi {
 			d++
 		}
-		if d == len(control) {
-			return true
+		if d == len(u) {
+			break
 		}
 	}
-	return false
+	return start
 }
 
 // Mask sets mask[i] to whether Filter would let candidate i through in a state.
@@ -76,7 +84,9 @@ func (s *Shield) Mask(state, candidates []float64, mask []bool) Status {
 
 // Risk bounds the chance that a run from a state, applying every output of
 // Filter, leaves the safe set within the given number of steps. It is 1 for a
-// state that is unusable or outside the safe set. It does not allocate.
+// state that is unusable or outside the safe set, for more steps than a
+// guarantee that expires covers, and for a shield that [Shield.NeedsLoop]. It is
+// 0 for a released state, whose run is over. It does not allocate.
 //
 // The bound is b + steps*Beta for the barrier value b of the state's cell. The
 // artifact holds b rounded up to one of a few levels, and in a certified cell
@@ -85,6 +95,9 @@ func (s *Shield) Risk(state []float64, steps int) float64 {
 	r, _, status := s.orNone().lookUp(state)
 	if status == Invalid || status == Outside {
 		return 1
+	}
+	if status == Released {
+		return 0
 	}
 	g := s.guarantee
 	if level := s.levels[r.level]; status != Passed || level < g.Eta {

@@ -4,8 +4,14 @@
 //	s, err := shield.Load(data)              // once; every check happens here
 //	status := s.Filter(state, proposed, out) // each step; apply out
 //
-// The calls meant for the loop never allocate, block or panic, and are safe
-// from many goroutines. docs/guarantee.md states what a shield promises, and
+// A shield that remembers past steps runs through a [Loop], which runs any other
+// shield too:
+//
+//	loop := s.NewLoop()                          // once
+//	status := loop.Step(measured, proposed, out) // each step; apply out
+//
+// The calls meant for each step never allocate, block or panic. Those of a
+// Shield are safe from many goroutines. docs/guarantee.md states what a shield promises, and
 // on which assumptions.
 package shield
 
@@ -23,15 +29,22 @@ type Shield struct {
 	states   []axis
 	controls []control
 
+	quick bool // the short cut in Filter applies
+
 	cells []byte // the rule of each state cell, little-endian, then padding
 	width int    // bytes for a cell
 	mask  uint32 // of the bits in width bytes
 
 	rules []rule
 	sides []side // the boxes of all sets, each with one side for each control
-	spans []span // the same sides in control cells
+	spans []span // the same sides in places
+	whole extent // the set of all controls
 
-	controlCells int
+	controlCells int // the product of the controls' places
+
+	// A shield with memory has no tables of its own, so that every call but
+	// those of a Loop finds every state unusable. It has one of these.
+	grid *Shield
 
 	name      string
 	guarantee artifact.Guarantee
@@ -42,9 +55,10 @@ type Shield struct {
 type rule struct {
 	set, recovery extent
 	level         uint32
-	status        Status // Passed, Recovering or Outside
+	hold          uint16 // steps for which an output is kept after its first
+	status        Status // Passed, Recovering, Outside or Released
 	projects      Status // what a moved proposal adds to status: 1 to Passed, else 0
-	interval      bool   // set is one interval of the only control, which is neither periodic nor discrete
+	interval      bool   // set is one interval of the only control, which is not periodic, discrete or held
 }
 
 // An extent is the part of Shield.sides, and of Shield.spans, that is one set.
@@ -53,7 +67,7 @@ type extent struct{ start, end uint32 }
 // A side is a closed interval of one control.
 type side struct{ lo, hi float64 }
 
-// A span is the cells first to last of one control.
+// A span is the places first to last of one control.
 type span struct{ first, last uint16 }
 
 // none stands in for a nil Shield.
@@ -82,6 +96,7 @@ func (s *Shield) Guarantee() artifact.Guarantee {
 func (s *Shield) States() []artifact.Axis {
 	var axes []artifact.Axis
 	for _, a := range s.orNone().states {
+		a.Values = slices.Clone(a.Values)
 		axes = append(axes, a.Axis)
 	}
 	return axes
@@ -91,9 +106,9 @@ func (s *Shield) States() []artifact.Axis {
 func (s *Shield) Controls() []artifact.Control {
 	var axes []artifact.Control
 	for _, c := range s.orNone().controls {
-		a := c.Axis
+		a := c.source
 		a.Values = slices.Clone(a.Values)
-		axes = append(axes, artifact.Control{Axis: a, Weight: c.weight, Fallback: c.fallback})
+		axes = append(axes, a)
 	}
 	return axes
 }

@@ -9,7 +9,7 @@ type Status uint8
 // The statuses. Their numbers are fixed, and are those of the exported C.
 const (
 	// Invalid: the state is NaN or infinite, or a slice has the wrong length.
-	// The output is the fallback.
+	// The output is the fallback, or as near it as max_step allows.
 	Invalid Status = iota
 	// Passed: the cell is certified and permits the proposal, which is the
 	// output, wrapped into its range on a periodic axis.
@@ -37,6 +37,13 @@ const (
 	// well. The output is the proposal, brought into the control set.
 	Released
 )
+
+// needsMemory is what the tables of a shield with holds answer, leaving out
+// alone, where a hold may begin. It goes no farther than the Loop that asked.
+const needsMemory Status = 255
+
+// guaranteed reports whether the status says that the guarantee holds from here.
+func (s Status) guaranteed() bool { return s == Passed || s == Projected || s == Replaced }
 
 var statusNames = [...]string{
 	"invalid", "passed", "projected", "replaced", "recovering", "outside", "conflict", "starting", "released",

@@ -11,11 +11,15 @@ import (
 // maxDepth bounds the nesting of arrays and maps. A Body needs 5.
 const maxDepth = 16
 
-// required lists the keys that a Body must have, each once.
-var required = [...]string{
+// known lists the keys that a Body may have, each once. It must have the first few.
+var known = [...]string{
 	"name", "method", "states", "controls", "guarantee", "assumptions",
 	"findings", "inputs", "undecided", "levels", "sets", "rules", "cells",
+	"sensors", "full_recovery", "ends", "delays", "max_steps", "expires", "holds", "plans",
 }
+
+// required counts the keys, up to "cells", that every Body has.
+const required = 13
 
 var errOverrun = errors.New("a value runs past the end of the body")
 
@@ -35,7 +39,7 @@ func Scan(b []byte) (Extent, error) {
 	if err != nil {
 		return extent, errors.New("the body is not a map")
 	}
-	var seen [len(required)]bool
+	var seen [len(known)]bool
 	for range keys {
 		entry := b
 		if b, err = extent.skip(b, 1); err != nil {
@@ -45,9 +49,9 @@ func Scan(b []byte) (Extent, error) {
 			return extent, errors.New("a key of the body is not a string")
 		}
 		key, _, _ := msgp.ReadStringZC(entry) // a whole string, as just checked
-		if k := slices.Index(required[:], msgp.UnsafeString(key)); k >= 0 {
+		if k := slices.Index(known[:], msgp.UnsafeString(key)); k >= 0 {
 			if seen[k] {
-				return extent, fmt.Errorf("the key %q occurs twice", required[k])
+				return extent, fmt.Errorf("the key %q occurs twice", known[k])
 			}
 			seen[k] = true
 		}
@@ -55,8 +59,8 @@ func Scan(b []byte) (Extent, error) {
 			return extent, err
 		}
 	}
-	if k := slices.Index(seen[:], false); k >= 0 {
-		return extent, fmt.Errorf("the key %q is missing", required[k])
+	if k := slices.Index(seen[:required], false); k >= 0 {
+		return extent, fmt.Errorf("the key %q is missing", known[k])
 	}
 	if len(b) > 0 {
 		return extent, fmt.Errorf("%d bytes follow the body", len(b))

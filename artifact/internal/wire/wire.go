@@ -1,15 +1,15 @@
 // Package wire holds the msgpack form of an artifact's body, and the checks
 // that make the generated decoder safe to run on any bytes.
 //
-// The types are format version 1 and must never change, but for new optional
-// keys of Body. A later version gets types of its own beside them.
+// Files in the field hold these types, so they must never change, but for new
+// optional keys of Body.
 package wire
 
 //go:generate go tool msgp -io=false -tests=false
 
-//msgp:tuple Axis Control Guarantee Assumption Finding Input
+//msgp:tuple Axis Control Guarantee Assumption Finding Input Ends
 
-// A Body is the contents of an artifact. Its three tables are packed as
+// A Body is the contents of an artifact. Its tables are packed as
 // varints, and alias the decoder's input.
 type Body struct {
 	Name        string       `msg:"name"`
@@ -25,6 +25,23 @@ type Body struct {
 	Sets        []byte       `msg:"sets,zerocopy"`
 	Rules       []byte       `msg:"rules,zerocopy"`
 	Cells       []byte       `msg:"cells,zerocopy"`
+
+	// A reader of version 1 may ignore these.
+	Sensors      []float64 `msg:"sensors,omitempty"`
+	FullRecovery bool      `msg:"full_recovery,omitempty"`
+
+	// These need version 2.
+	Ends     []Ends    `msg:"ends,omitempty"`
+	Delays   []int32   `msg:"delays,omitempty"`
+	MaxSteps []float64 `msg:"max_steps,omitempty"`
+	Expires  bool      `msg:"expires,omitempty"`
+	Holds    []byte    `msg:"holds,zerocopy,omitempty"`
+	Plans    []byte    `msg:"plans,zerocopy,omitempty"`
+}
+
+// Ends is the wire form of the Low and High of an artifact.Axis.
+type Ends struct {
+	Low, High uint8
 }
 
 // An Axis is the wire form of artifact.Axis.

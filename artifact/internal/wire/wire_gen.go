@@ -145,92 +145,188 @@ func (z *Axis) Msgsize() (s int) {
 // MarshalMsg implements msgp.Marshaler
 func (z *Body) MarshalMsg(b []byte) (o []byte, err error) {
 	o = msgp.Require(b, z.Msgsize())
-	// map header, size 13
-	// string "name"
-	o = append(o, 0x8d, 0xa4, 0x6e, 0x61, 0x6d, 0x65)
-	o = msgp.AppendString(o, z.Name)
-	// string "method"
-	o = append(o, 0xa6, 0x6d, 0x65, 0x74, 0x68, 0x6f, 0x64)
-	o = msgp.AppendString(o, z.Method)
-	// string "states"
-	o = append(o, 0xa6, 0x73, 0x74, 0x61, 0x74, 0x65, 0x73)
-	o = msgp.AppendArrayHeader(o, uint32(len(z.States)))
-	for za0001 := range z.States {
-		o, err = z.States[za0001].MarshalMsg(o)
+	// check for omitted fields
+	zb0001Len := uint32(21)
+	var zb0001Mask uint32 /* 21 bits */
+	_ = zb0001Mask
+	if z.Sensors == nil {
+		zb0001Len--
+		zb0001Mask |= 0x2000
+	}
+	if z.FullRecovery == false {
+		zb0001Len--
+		zb0001Mask |= 0x4000
+	}
+	if z.Ends == nil {
+		zb0001Len--
+		zb0001Mask |= 0x8000
+	}
+	if z.Delays == nil {
+		zb0001Len--
+		zb0001Mask |= 0x10000
+	}
+	if z.MaxSteps == nil {
+		zb0001Len--
+		zb0001Mask |= 0x20000
+	}
+	if z.Expires == false {
+		zb0001Len--
+		zb0001Mask |= 0x40000
+	}
+	if z.Holds == nil {
+		zb0001Len--
+		zb0001Mask |= 0x80000
+	}
+	if z.Plans == nil {
+		zb0001Len--
+		zb0001Mask |= 0x100000
+	}
+	// variable map header, size zb0001Len
+	o = msgp.AppendMapHeader(o, zb0001Len)
+
+	// skip if no fields are to be emitted
+	if zb0001Len != 0 {
+		// string "name"
+		o = append(o, 0xa4, 0x6e, 0x61, 0x6d, 0x65)
+		o = msgp.AppendString(o, z.Name)
+		// string "method"
+		o = append(o, 0xa6, 0x6d, 0x65, 0x74, 0x68, 0x6f, 0x64)
+		o = msgp.AppendString(o, z.Method)
+		// string "states"
+		o = append(o, 0xa6, 0x73, 0x74, 0x61, 0x74, 0x65, 0x73)
+		o = msgp.AppendArrayHeader(o, uint32(len(z.States)))
+		for za0001 := range z.States {
+			o, err = z.States[za0001].MarshalMsg(o)
+			if err != nil {
+				err = msgp.WrapError(err, "States", za0001)
+				return
+			}
+		}
+		// string "controls"
+		o = append(o, 0xa8, 0x63, 0x6f, 0x6e, 0x74, 0x72, 0x6f, 0x6c, 0x73)
+		o = msgp.AppendArrayHeader(o, uint32(len(z.Controls)))
+		for za0002 := range z.Controls {
+			// array header, size 3
+			o = append(o, 0x93)
+			o, err = z.Controls[za0002].Axis.MarshalMsg(o)
+			if err != nil {
+				err = msgp.WrapError(err, "Controls", za0002, "Axis")
+				return
+			}
+			o = msgp.AppendFloat64(o, z.Controls[za0002].Weight)
+			o = msgp.AppendFloat64(o, z.Controls[za0002].Fallback)
+		}
+		// string "guarantee"
+		o = append(o, 0xa9, 0x67, 0x75, 0x61, 0x72, 0x61, 0x6e, 0x74, 0x65, 0x65)
+		o, err = z.Guarantee.MarshalMsg(o)
 		if err != nil {
-			err = msgp.WrapError(err, "States", za0001)
+			err = msgp.WrapError(err, "Guarantee")
 			return
 		}
-	}
-	// string "controls"
-	o = append(o, 0xa8, 0x63, 0x6f, 0x6e, 0x74, 0x72, 0x6f, 0x6c, 0x73)
-	o = msgp.AppendArrayHeader(o, uint32(len(z.Controls)))
-	for za0002 := range z.Controls {
-		// array header, size 3
-		o = append(o, 0x93)
-		o, err = z.Controls[za0002].Axis.MarshalMsg(o)
-		if err != nil {
-			err = msgp.WrapError(err, "Controls", za0002, "Axis")
-			return
+		// string "assumptions"
+		o = append(o, 0xab, 0x61, 0x73, 0x73, 0x75, 0x6d, 0x70, 0x74, 0x69, 0x6f, 0x6e, 0x73)
+		o = msgp.AppendArrayHeader(o, uint32(len(z.Assumptions)))
+		for za0003 := range z.Assumptions {
+			o, err = z.Assumptions[za0003].MarshalMsg(o)
+			if err != nil {
+				err = msgp.WrapError(err, "Assumptions", za0003)
+				return
+			}
 		}
-		o = msgp.AppendFloat64(o, z.Controls[za0002].Weight)
-		o = msgp.AppendFloat64(o, z.Controls[za0002].Fallback)
-	}
-	// string "guarantee"
-	o = append(o, 0xa9, 0x67, 0x75, 0x61, 0x72, 0x61, 0x6e, 0x74, 0x65, 0x65)
-	o, err = z.Guarantee.MarshalMsg(o)
-	if err != nil {
-		err = msgp.WrapError(err, "Guarantee")
-		return
-	}
-	// string "assumptions"
-	o = append(o, 0xab, 0x61, 0x73, 0x73, 0x75, 0x6d, 0x70, 0x74, 0x69, 0x6f, 0x6e, 0x73)
-	o = msgp.AppendArrayHeader(o, uint32(len(z.Assumptions)))
-	for za0003 := range z.Assumptions {
-		o, err = z.Assumptions[za0003].MarshalMsg(o)
-		if err != nil {
-			err = msgp.WrapError(err, "Assumptions", za0003)
-			return
+		// string "findings"
+		o = append(o, 0xa8, 0x66, 0x69, 0x6e, 0x64, 0x69, 0x6e, 0x67, 0x73)
+		o = msgp.AppendArrayHeader(o, uint32(len(z.Findings)))
+		for za0004 := range z.Findings {
+			o, err = z.Findings[za0004].MarshalMsg(o)
+			if err != nil {
+				err = msgp.WrapError(err, "Findings", za0004)
+				return
+			}
+		}
+		// string "inputs"
+		o = append(o, 0xa6, 0x69, 0x6e, 0x70, 0x75, 0x74, 0x73)
+		o = msgp.AppendArrayHeader(o, uint32(len(z.Inputs)))
+		for za0005 := range z.Inputs {
+			o, err = z.Inputs[za0005].MarshalMsg(o)
+			if err != nil {
+				err = msgp.WrapError(err, "Inputs", za0005)
+				return
+			}
+		}
+		// string "undecided"
+		o = append(o, 0xa9, 0x75, 0x6e, 0x64, 0x65, 0x63, 0x69, 0x64, 0x65, 0x64)
+		o = msgp.AppendInt64(o, z.Undecided)
+		// string "levels"
+		o = append(o, 0xa6, 0x6c, 0x65, 0x76, 0x65, 0x6c, 0x73)
+		o = msgp.AppendArrayHeader(o, uint32(len(z.Levels)))
+		for za0006 := range z.Levels {
+			o = msgp.AppendFloat64(o, z.Levels[za0006])
+		}
+		// string "sets"
+		o = append(o, 0xa4, 0x73, 0x65, 0x74, 0x73)
+		o = msgp.AppendBytes(o, z.Sets)
+		// string "rules"
+		o = append(o, 0xa5, 0x72, 0x75, 0x6c, 0x65, 0x73)
+		o = msgp.AppendBytes(o, z.Rules)
+		// string "cells"
+		o = append(o, 0xa5, 0x63, 0x65, 0x6c, 0x6c, 0x73)
+		o = msgp.AppendBytes(o, z.Cells)
+		if (zb0001Mask & 0x2000) == 0 { // if not omitted
+			// string "sensors"
+			o = append(o, 0xa7, 0x73, 0x65, 0x6e, 0x73, 0x6f, 0x72, 0x73)
+			o = msgp.AppendArrayHeader(o, uint32(len(z.Sensors)))
+			for za0007 := range z.Sensors {
+				o = msgp.AppendFloat64(o, z.Sensors[za0007])
+			}
+		}
+		if (zb0001Mask & 0x4000) == 0 { // if not omitted
+			// string "full_recovery"
+			o = append(o, 0xad, 0x66, 0x75, 0x6c, 0x6c, 0x5f, 0x72, 0x65, 0x63, 0x6f, 0x76, 0x65, 0x72, 0x79)
+			o = msgp.AppendBool(o, z.FullRecovery)
+		}
+		if (zb0001Mask & 0x8000) == 0 { // if not omitted
+			// string "ends"
+			o = append(o, 0xa4, 0x65, 0x6e, 0x64, 0x73)
+			o = msgp.AppendArrayHeader(o, uint32(len(z.Ends)))
+			for za0008 := range z.Ends {
+				// array header, size 2
+				o = append(o, 0x92)
+				o = msgp.AppendUint8(o, z.Ends[za0008].Low)
+				o = msgp.AppendUint8(o, z.Ends[za0008].High)
+			}
+		}
+		if (zb0001Mask & 0x10000) == 0 { // if not omitted
+			// string "delays"
+			o = append(o, 0xa6, 0x64, 0x65, 0x6c, 0x61, 0x79, 0x73)
+			o = msgp.AppendArrayHeader(o, uint32(len(z.Delays)))
+			for za0009 := range z.Delays {
+				o = msgp.AppendInt32(o, z.Delays[za0009])
+			}
+		}
+		if (zb0001Mask & 0x20000) == 0 { // if not omitted
+			// string "max_steps"
+			o = append(o, 0xa9, 0x6d, 0x61, 0x78, 0x5f, 0x73, 0x74, 0x65, 0x70, 0x73)
+			o = msgp.AppendArrayHeader(o, uint32(len(z.MaxSteps)))
+			for za0010 := range z.MaxSteps {
+				o = msgp.AppendFloat64(o, z.MaxSteps[za0010])
+			}
+		}
+		if (zb0001Mask & 0x40000) == 0 { // if not omitted
+			// string "expires"
+			o = append(o, 0xa7, 0x65, 0x78, 0x70, 0x69, 0x72, 0x65, 0x73)
+			o = msgp.AppendBool(o, z.Expires)
+		}
+		if (zb0001Mask & 0x80000) == 0 { // if not omitted
+			// string "holds"
+			o = append(o, 0xa5, 0x68, 0x6f, 0x6c, 0x64, 0x73)
+			o = msgp.AppendBytes(o, z.Holds)
+		}
+		if (zb0001Mask & 0x100000) == 0 { // if not omitted
+			// string "plans"
+			o = append(o, 0xa5, 0x70, 0x6c, 0x61, 0x6e, 0x73)
+			o = msgp.AppendBytes(o, z.Plans)
 		}
 	}
-	// string "findings"
-	o = append(o, 0xa8, 0x66, 0x69, 0x6e, 0x64, 0x69, 0x6e, 0x67, 0x73)
-	o = msgp.AppendArrayHeader(o, uint32(len(z.Findings)))
-	for za0004 := range z.Findings {
-		o, err = z.Findings[za0004].MarshalMsg(o)
-		if err != nil {
-			err = msgp.WrapError(err, "Findings", za0004)
-			return
-		}
-	}
-	// string "inputs"
-	o = append(o, 0xa6, 0x69, 0x6e, 0x70, 0x75, 0x74, 0x73)
-	o = msgp.AppendArrayHeader(o, uint32(len(z.Inputs)))
-	for za0005 := range z.Inputs {
-		o, err = z.Inputs[za0005].MarshalMsg(o)
-		if err != nil {
-			err = msgp.WrapError(err, "Inputs", za0005)
-			return
-		}
-	}
-	// string "undecided"
-	o = append(o, 0xa9, 0x75, 0x6e, 0x64, 0x65, 0x63, 0x69, 0x64, 0x65, 0x64)
-	o = msgp.AppendInt64(o, z.Undecided)
-	// string "levels"
-	o = append(o, 0xa6, 0x6c, 0x65, 0x76, 0x65, 0x6c, 0x73)
-	o = msgp.AppendArrayHeader(o, uint32(len(z.Levels)))
-	for za0006 := range z.Levels {
-		o = msgp.AppendFloat64(o, z.Levels[za0006])
-	}
-	// string "sets"
-	o = append(o, 0xa4, 0x73, 0x65, 0x74, 0x73)
-	o = msgp.AppendBytes(o, z.Sets)
-	// string "rules"
-	o = append(o, 0xa5, 0x72, 0x75, 0x6c, 0x65, 0x73)
-	o = msgp.AppendBytes(o, z.Rules)
-	// string "cells"
-	o = append(o, 0xa5, 0x63, 0x65, 0x6c, 0x6c, 0x73)
-	o = msgp.AppendBytes(o, z.Cells)
 	return
 }
 
@@ -428,6 +524,121 @@ func (z *Body) UnmarshalMsg(bts []byte) (o []byte, err error) {
 				err = msgp.WrapError(err, "Cells")
 				return
 			}
+		case "sensors":
+			var zb0009 uint32
+			zb0009, bts, err = msgp.ReadArrayHeaderBytes(bts)
+			if err != nil {
+				err = msgp.WrapError(err, "Sensors")
+				return
+			}
+			if cap(z.Sensors) >= int(zb0009) {
+				z.Sensors = (z.Sensors)[:zb0009]
+			} else {
+				z.Sensors = make([]float64, zb0009)
+			}
+			for za0007 := range z.Sensors {
+				z.Sensors[za0007], bts, err = msgp.ReadFloat64Bytes(bts)
+				if err != nil {
+					err = msgp.WrapError(err, "Sensors", za0007)
+					return
+				}
+			}
+		case "full_recovery":
+			z.FullRecovery, bts, err = msgp.ReadBoolBytes(bts)
+			if err != nil {
+				err = msgp.WrapError(err, "FullRecovery")
+				return
+			}
+		case "ends":
+			var zb0010 uint32
+			zb0010, bts, err = msgp.ReadArrayHeaderBytes(bts)
+			if err != nil {
+				err = msgp.WrapError(err, "Ends")
+				return
+			}
+			if cap(z.Ends) >= int(zb0010) {
+				z.Ends = (z.Ends)[:zb0010]
+			} else {
+				z.Ends = make([]Ends, zb0010)
+			}
+			for za0008 := range z.Ends {
+				var zb0011 uint32
+				zb0011, bts, err = msgp.ReadArrayHeaderBytes(bts)
+				if err != nil {
+					err = msgp.WrapError(err, "Ends", za0008)
+					return
+				}
+				if zb0011 != 2 {
+					err = msgp.ArrayError{Wanted: 2, Got: zb0011}
+					return
+				}
+				z.Ends[za0008].Low, bts, err = msgp.ReadUint8Bytes(bts)
+				if err != nil {
+					err = msgp.WrapError(err, "Ends", za0008, "Low")
+					return
+				}
+				z.Ends[za0008].High, bts, err = msgp.ReadUint8Bytes(bts)
+				if err != nil {
+					err = msgp.WrapError(err, "Ends", za0008, "High")
+					return
+				}
+			}
+		case "delays":
+			var zb0012 uint32
+			zb0012, bts, err = msgp.ReadArrayHeaderBytes(bts)
+			if err != nil {
+				err = msgp.WrapError(err, "Delays")
+				return
+			}
+			if cap(z.Delays) >= int(zb0012) {
+				z.Delays = (z.Delays)[:zb0012]
+			} else {
+				z.Delays = make([]int32, zb0012)
+			}
+			for za0009 := range z.Delays {
+				z.Delays[za0009], bts, err = msgp.ReadInt32Bytes(bts)
+				if err != nil {
+					err = msgp.WrapError(err, "Delays", za0009)
+					return
+				}
+			}
+		case "max_steps":
+			var zb0013 uint32
+			zb0013, bts, err = msgp.ReadArrayHeaderBytes(bts)
+			if err != nil {
+				err = msgp.WrapError(err, "MaxSteps")
+				return
+			}
+			if cap(z.MaxSteps) >= int(zb0013) {
+				z.MaxSteps = (z.MaxSteps)[:zb0013]
+			} else {
+				z.MaxSteps = make([]float64, zb0013)
+			}
+			for za0010 := range z.MaxSteps {
+				z.MaxSteps[za0010], bts, err = msgp.ReadFloat64Bytes(bts)
+				if err != nil {
+					err = msgp.WrapError(err, "MaxSteps", za0010)
+					return
+				}
+			}
+		case "expires":
+			z.Expires, bts, err = msgp.ReadBoolBytes(bts)
+			if err != nil {
+				err = msgp.WrapError(err, "Expires")
+				return
+			}
+		case "holds":
+			z.Holds, bts, err = msgp.ReadBytesZC(bts)
+			if err != nil {
+				err = msgp.WrapError(err, "Holds")
+				return
+			}
+		case "plans":
+			z.Plans, bts, err = msgp.ReadBytesZC(bts)
+			if err != nil {
+				err = msgp.WrapError(err, "Plans")
+				return
+			}
 		default:
 			bts, err = msgp.Skip(bts)
 			if err != nil {
@@ -442,7 +653,7 @@ func (z *Body) UnmarshalMsg(bts []byte) (o []byte, err error) {
 
 // Msgsize returns an upper bound estimate of the number of bytes occupied by the serialized message
 func (z *Body) Msgsize() (s int) {
-	s = 1 + 5 + msgp.StringPrefixSize + len(z.Name) + 7 + msgp.StringPrefixSize + len(z.Method) + 7 + msgp.ArrayHeaderSize
+	s = 3 + 5 + msgp.StringPrefixSize + len(z.Name) + 7 + msgp.StringPrefixSize + len(z.Method) + 7 + msgp.ArrayHeaderSize
 	for za0001 := range z.States {
 		s += z.States[za0001].Msgsize()
 	}
@@ -462,7 +673,7 @@ func (z *Body) Msgsize() (s int) {
 	for za0005 := range z.Inputs {
 		s += z.Inputs[za0005].Msgsize()
 	}
-	s += 10 + msgp.Int64Size + 7 + msgp.ArrayHeaderSize + (len(z.Levels) * (msgp.Float64Size)) + 5 + msgp.BytesPrefixSize + len(z.Sets) + 6 + msgp.BytesPrefixSize + len(z.Rules) + 6 + msgp.BytesPrefixSize + len(z.Cells)
+	s += 10 + msgp.Int64Size + 7 + msgp.ArrayHeaderSize + (len(z.Levels) * (msgp.Float64Size)) + 5 + msgp.BytesPrefixSize + len(z.Sets) + 6 + msgp.BytesPrefixSize + len(z.Rules) + 6 + msgp.BytesPrefixSize + len(z.Cells) + 8 + msgp.ArrayHeaderSize + (len(z.Sensors) * (msgp.Float64Size)) + 14 + msgp.BoolSize + 5 + msgp.ArrayHeaderSize + (len(z.Ends) * (10 + msgp.Uint8Size + msgp.Uint8Size)) + 7 + msgp.ArrayHeaderSize + (len(z.Delays) * (msgp.Int32Size)) + 10 + msgp.ArrayHeaderSize + (len(z.MaxSteps) * (msgp.Float64Size)) + 8 + msgp.BoolSize + 6 + msgp.BytesPrefixSize + len(z.Holds) + 6 + msgp.BytesPrefixSize + len(z.Plans)
 	return
 }
 
@@ -515,6 +726,48 @@ func (z *Control) UnmarshalMsg(bts []byte) (o []byte, err error) {
 // Msgsize returns an upper bound estimate of the number of bytes occupied by the serialized message
 func (z *Control) Msgsize() (s int) {
 	s = 1 + z.Axis.Msgsize() + msgp.Float64Size + msgp.Float64Size
+	return
+}
+
+// MarshalMsg implements msgp.Marshaler
+func (z Ends) MarshalMsg(b []byte) (o []byte, err error) {
+	o = msgp.Require(b, z.Msgsize())
+	// array header, size 2
+	o = append(o, 0x92)
+	o = msgp.AppendUint8(o, z.Low)
+	o = msgp.AppendUint8(o, z.High)
+	return
+}
+
+// UnmarshalMsg implements msgp.Unmarshaler
+func (z *Ends) UnmarshalMsg(bts []byte) (o []byte, err error) {
+	var zb0001 uint32
+	zb0001, bts, err = msgp.ReadArrayHeaderBytes(bts)
+	if err != nil {
+		err = msgp.WrapError(err)
+		return
+	}
+	if zb0001 != 2 {
+		err = msgp.ArrayError{Wanted: 2, Got: zb0001}
+		return
+	}
+	z.Low, bts, err = msgp.ReadUint8Bytes(bts)
+	if err != nil {
+		err = msgp.WrapError(err, "Low")
+		return
+	}
+	z.High, bts, err = msgp.ReadUint8Bytes(bts)
+	if err != nil {
+		err = msgp.WrapError(err, "High")
+		return
+	}
+	o = bts
+	return
+}
+
+// Msgsize returns an upper bound estimate of the number of bytes occupied by the serialized message
+func (z Ends) Msgsize() (s int) {
+	s = 1 + msgp.Uint8Size + msgp.Uint8Size
 	return
 }
 

@@ -1,0 +1,84 @@
+package shield
+
+import (
+	"math"
+
+	"github.com/parapet-shield/parapet/artifact"
+)
+
+// A control is an axis of the control set.
+type control struct {
+	axis
+	share    float64 // the weight, scaled by the power of two that brings all below 1
+	fallback float64
+	narrow   bool // every output is a float32
+
+	// Spans count places: the cells, and the single control 0 if a set has it.
+	places int
+	zero   int // the place of that 0, or more than any place
+
+	source artifact.Control
+	slots  int     // past outputs that the rule depends on
+	rest   int     // the cell of the fallback
+	slack  float64 // see artifact.Control.StepSlack
+}
+
+func newControl(c artifact.Control, share float64, zeroEdge int) control {
+	x := control{axis: newAxis(c.Axis), share: share, fallback: c.Fallback, places: c.Cells, zero: math.MaxInt32, source: c}
+	if zeroEdge >= 0 {
+		x.places, x.zero = c.Cells+1, zeroEdge
+	}
+	if c.Cells > 0 {
+		x.slots, x.rest, x.slack = c.Slots(), c.Locate(c.Fallback), c.StepSlack()
+	}
+	return x
+}
+
+// span returns the places of the closed cells first to last.
+func (c *control) span(first, last int) span {
+	if first > c.zero {
+		first++
+	}
+	if last >= c.zero-1 {
+		last++
+	}
+	return span{uint16(first), uint16(last)}
+}
+
+// side returns the interval that a span covers.
+func (c *control) side(places span) side {
+	first, last := int(places.first), int(places.last)
+	if first > c.zero {
+		first--
+	}
+	if last >= c.zero {
+		last--
+	}
+	lo, _ := c.Bounds(first)
+	_, hi := c.Bounds(last)
+	return c.outputs(side{lo, hi})
+}
+
+// snap returns the value of a discrete control nearest x, the lower of two
+// that are as near, and x itself if it equals one.
+func (c *control) snap(x float64) float64 {
+	x = side{c.Min, c.Max}.clamp(x)
+	lo, hi := 0, len(c.Values)-1
+	for hi-lo > 1 {
+		if middle := (lo + hi) / 2; c.Values[middle] <= x {
+			lo = middle
+		} else {
+			hi = middle
+		}
+	}
+	below, above := c.Values[lo], c.Values[hi]
+	nearest := pick(above-x < x-below, above, below)
+	return pick(nearest == x, x, nearest)
+}
+
+// around returns the distance between two points of a periodic range, the
+// short way round.
+func (c *control) around(x, y float64) float64 {
+	x, y = min(x, y), max(x, y)
+	return min(y-x, (c.Max-y)+(x-c.Min))
+}
