@@ -16,8 +16,8 @@ const (
 	MaxHold             = 1<<16 - 1 // steps
 )
 
-// An Artifact is a compiled shield: a grid, the controls of each state cell,
-// and the guarantee that they carry.
+// An Artifact is a compiled shield: a grid and the controls of each state cell,
+// or else plans, and the guarantee that they carry.
 type Artifact struct {
 	Name     string
 	Method   string // "region", "paper", "horizon" or "predictive"
@@ -46,6 +46,11 @@ type Artifact struct {
 	// FullRecovery narrows the boxes of the recovery controls, wherever they are
 	// in force, to [Control.Strongest]. A reader may ignore it.
 	FullRecovery bool
+
+	// Plans is nil unless the shield is predictive. It then has no grid: no
+	// levels, sets, rules or cells, and no cells on a continuous axis. A state's
+	// range may have an infinite end.
+	Plans *Plans
 }
 
 // A Guarantee bounds the chance that a run from a certified cell leaves the

@@ -57,6 +57,11 @@ func decodeBody(data []byte, memory *budget) (*Artifact, error) {
 	if err := a.addOptions(&body); err != nil {
 		return nil, err
 	}
+	if len(body.Plans) > 0 {
+		if a.Plans, err = unpackPlans(body.Plans, memory); err != nil {
+			return nil, fmt.Errorf("plans: %w", err)
+		}
+	}
 	// The axes give the size of the tables, so they are checked first.
 	if err := a.checkHead(); err != nil {
 		return nil, err
@@ -71,6 +76,9 @@ func decodeBody(data []byte, memory *budget) (*Artifact, error) {
 }
 
 func (a *Artifact) unpackTables(body *wire.Body, memory *budget) (err error) {
+	if a.Plans != nil && len(body.Sets)+len(body.Rules)+len(body.Holds)+len(body.Cells) == 0 {
+		return nil
+	}
 	if a.FullRecovery {
 		if err := memory.spend(int64(len(body.Sets)) * recoveryCost); err != nil {
 			return err

@@ -10,6 +10,9 @@ import (
 // control in turn its [Control.Slots], oldest first, and then the states. A slot
 // is the control's own axis. With no slots they are the axes of Cells.
 func (a *Artifact) TableAxes() []Axis {
+	if a.slots() == 0 {
+		return slices.Clone(a.States)
+	}
 	axes := make([]Axis, 0, a.slots()+len(a.States))
 	for _, c := range a.Controls {
 		for range c.Slots() {
@@ -20,8 +23,11 @@ func (a *Artifact) TableAxes() []Axis {
 }
 
 // RestBlock returns the part of Table in which every slot is at the cell of its
-// control's fallback, as at the start of a run.
+// control's fallback, as at the start of a run. With no slots it is Cells.
 func (a *Artifact) RestBlock() []uint32 {
+	if a.slots() == 0 {
+		return a.Cells
+	}
 	block := 0
 	for _, c := range a.Controls {
 		for range c.Slots() {
@@ -33,9 +39,12 @@ func (a *Artifact) RestBlock() []uint32 {
 }
 
 // NeedsLoop reports whether the shield remembers anything from step to step.
-func (a *Artifact) NeedsLoop() bool { return a.slots() > 0 || a.holds() }
+func (a *Artifact) NeedsLoop() bool { return a.Plans != nil || a.slots() > 0 || a.holds() }
 
 func (a *Artifact) slots() (n int) {
+	if a.Plans != nil {
+		return 0
+	}
 	for _, c := range a.Controls {
 		n += c.Slots()
 	}

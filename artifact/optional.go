@@ -27,6 +27,9 @@ func (a *Artifact) writeOptions(b *wire.Body) {
 	b.Delays = column(a.Controls, func(c Control) int32 { return int32(c.Delay) })
 	b.MaxSteps = column(a.Controls, func(c Control) float64 { return c.MaxStep })
 	b.Expires = a.Guarantee.Expires
+	if a.Plans != nil {
+		b.Plans = packPlans(a.Plans)
+	}
 	if a.holds() {
 		b.Holds = packHolds(a.Rules)
 	}

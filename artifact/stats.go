@@ -17,7 +17,7 @@ type Stats struct {
 	MaxBoxes int
 }
 
-// Stats returns the figures of a valid artifact.
+// Stats returns the figures of a valid artifact. All are 0 if it has no grid.
 func (a *Artifact) Stats() Stats {
 	uses := make([]int64, len(a.Rules))
 	for _, rule := range a.Cells {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"unicode/utf8"
 )
@@ -21,7 +22,7 @@ func (a *Artifact) Validate() error {
 	return invalid(a.checkTables())
 }
 
-// checkHead checks all but the sets, rules and cells.
+// checkHead checks all but the sets, rules, cells and plans.
 func (a *Artifact) checkHead() error {
 	if err := a.checkAxes(); err != nil {
 		return err
@@ -43,21 +44,25 @@ func (a *Artifact) checkHead() error {
 }
 
 func (a *Artifact) checkAxes() error {
-	if n := len(a.States); n < 1 || n > MaxStates {
-		return fmt.Errorf("%d states; the limits are 1 and %d", n, MaxStates)
+	maxStates, checkState, checkControl := MaxStates, Axis.Validate, Axis.Validate
+	if a.Plans != nil {
+		maxStates, checkState, checkControl = MaxPredictiveStates, Axis.checkOpen, Axis.checkUncut
+	}
+	if n := len(a.States); n < 1 || n > maxStates {
+		return fmt.Errorf("%d states; the limits are 1 and %d", n, maxStates)
 	}
 	if n := len(a.Controls); n < 1 || n > MaxControls {
 		return fmt.Errorf("%d controls; the limits are 1 and %d", n, MaxControls)
 	}
 	names := make([]string, 0, MaxPredictiveStates+MaxControls)
 	for _, s := range a.States {
-		if err := cmp.Or(s.Validate(), s.checkEnds()); err != nil {
+		if err := cmp.Or(checkState(s), s.checkEnds()); err != nil {
 			return fmt.Errorf("state %.40q: %w", s.Name, err)
 		}
 		names = append(names, s.Name)
 	}
 	for _, c := range a.Controls {
-		if err := cmp.Or(c.Validate(), c.check()); err != nil {
+		if err := cmp.Or(checkControl(c.Axis), c.check()); err != nil {
 			return fmt.Errorf("control %.40q: %w", c.Name, err)
 		}
 		names = append(names, c.Name)
@@ -72,6 +77,8 @@ func (a *Artifact) checkAxes() error {
 
 func (a *Artifact) checkGridSize() error {
 	switch {
+	case a.Plans != nil:
+		return nil
 	case a.slots() > MaxSlots:
 		return fmt.Errorf("the grid remembers %d past outputs; the limit is %d", a.slots(), MaxSlots)
 	case cellCount(a.TableAxes()) > MaxCells:
@@ -121,6 +128,28 @@ func (a Axis) Validate() error {
 	return nil
 }
 
+// checkUncut checks an axis that has no cells, unless it is discrete.
+func (a Axis) checkUncut() error {
+	if a.Values == nil {
+		if a.Cells != 0 {
+			return fmt.Errorf("%d cells in a shield with no grid", a.Cells)
+		}
+		a.Cells = 1
+	}
+	return a.Validate()
+}
+
+// checkOpen is checkUncut for an axis whose range may have an infinite end.
+func (a Axis) checkOpen() error {
+	if math.IsInf(a.Min, -1) {
+		a.Min = -maxMagnitude
+	}
+	if math.IsInf(a.Max, 1) {
+		a.Max = maxMagnitude
+	}
+	return a.checkUncut()
+}
+
 func (a Axis) checkValues() error {
 	if a.Periodic {
 		return errors.New("an axis with values cannot be periodic")
@@ -137,6 +166,15 @@ func (a Axis) checkValues() error {
 }
 
 func (a *Artifact) checkTables() error {
+	if a.Plans != nil {
+		if len(a.Levels)+len(a.Sets)+len(a.Rules)+len(a.Cells)+len(a.Table) > 0 || a.FullRecovery {
+			return errors.New("a shield has both plans and a grid")
+		}
+		if err := a.Plans.check(a); err != nil {
+			return fmt.Errorf("plans: %w", err)
+		}
+		return nil
+	}
 	var taken [MaxControlCells / 64]uint64
 	for i, set := range a.Sets {
 		if err := set.check(a.Controls, taken[:(a.controlCells()+63)/64]); err != nil {

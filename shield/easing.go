@@ -11,17 +11,38 @@ type easing struct {
 	denied point // the proposal less the output, in the last step
 }
 
+// stepSmoothly is step with an easing.
+func (m *memory) stepSmoothly(s *Shield, measured, proposed []float64) Status {
+	var asked projection
+	asked.aim(s.controls, proposed)
+	made, last := asked, &m.history.last
+	if m.easing.left > 1 && !s.releases(measured, &m.history) {
+		m.easing.aim(s.controls, &made, last)
+	}
+	status := m.step(s, measured, made.target[:len(proposed)])
+	m.easing.note(s.controls, &asked, &made, last)
+	if asked.exact = asked.target == *last; status.guaranteed() {
+		return asked.refine(Passed)
+	}
+	return status
+}
+
+// releases reports whether a run has ended well, so that the proposal is in charge.
+func (s *Shield) releases(measured []float64, h *history) bool {
+	if s.plans != nil {
+		return false
+	}
+	_, _, status := s.lookUpAfter(h.block(s), measured)
+	return status == Released
+}
+
 // aim moves the target of a projection towards the last output, on each control
 // whose proposal still pushes the way that was denied. One that has turned back
 // is followed at once.
 func (e *easing) aim(controls []control, p *projection, last *point) {
-	if e.left <= 1 {
-		return
-	}
 	target := p.target
 	for d := range controls {
-		c := &controls[d]
-		push := c.push(last[d], p.start[d])
+		push := controls[d].push(last[d], p.start[d])
 		if push > 0 && e.denied[d] > 0 || push < 0 && e.denied[d] < 0 {
 			target[d] = last[d] + push/float64(e.left)
 		}
@@ -35,7 +56,6 @@ func (e *easing) note(controls []control, asked, made *projection, out *point) {
 	e.left = max(e.left-1, 0)
 	for d := range controls {
 		c := &controls[d]
-		e.denied[d] = 0
 		if c.source.MaxStep > 0 { // which keeps the output near the last already
 			continue
 		}

@@ -12,12 +12,10 @@ type history struct {
 
 	// The cells of past outputs, in the order of artifact.Artifact.TableAxes.
 	slots  [artifact.MaxSlots]uint16
-	filled int // steps remembered, up to artifact.MaxSlots
+	filled int // steps remembered, up to as many as the rules look back
 
 	held       int    // steps left of the hold
 	heldStatus Status // of the cell where it began
-
-	easing easing
 }
 
 // remembered returns how many steps back the shield's rules look.
@@ -54,53 +52,47 @@ func (h *history) block(s *Shield) (block int) {
 }
 
 // step decides one step of the tables s, and leaves the output in h.last.
-func (h *history) step(s *Shield, smooth bool, measured, proposed []float64) Status {
+func (h *history) step(s *Shield, measured, proposed []float64) Status {
 	r, set, status := s.lookUpAfter(h.block(s), measured)
 	if status == Invalid {
 		set, proposed = s.whole, unusable
 	}
-	var asked projection
-	asked.aim(s.controls, proposed)
+	var p projection
+	p.aim(s.controls, proposed)
 
 	// The guarantee counts a hold as one action. Only where the barrier is 0 can
 	// ending it early give nothing up.
 	running := status == Passed || status == Recovering
 	if h.held > 0 && running && s.levels[r.level] > 0 {
 		h.held--
-		asked.exact = asked.target == h.last
-		return asked.refine(h.heldStatus)
+		p.exact = p.target == h.last
+		return p.refine(h.heldStatus)
 	}
 	h.held = 0
-	steered := running || status == Outside
-	if steered {
+	if running || status == Outside {
 		h.held, h.heldStatus = int(r.hold), status
 	}
 
-	p := asked
-	if smooth && steered {
-		h.easing.aim(s.controls, &p, &h.last)
-	}
 	remembered := s.remembered()
 	if remembered == 0 {
 		p.visit(s.controls, s.sides[set.start:set.end])
 		h.last = p.best
-	} else if !h.projectInReach(s, set, &p) && status == Passed {
-		status = Recovering
+		return p.refine(status)
 	}
-	if smooth {
-		h.easing.note(s.controls, &asked, &p, &h.last)
+	if !h.projectInReach(s, set, p) && status == Passed {
+		status = Recovering
 	}
 	if running && h.filled < remembered {
 		status = Starting
 	}
-	h.filled = min(h.filled+1, artifact.MaxSlots)
-	asked.exact = asked.target == h.last
-	return asked.refine(status)
+	h.filled = min(h.filled+1, remembered)
+	p.exact = p.target == h.last
+	return p.refine(status)
 }
 
 // projectInReach outputs the nearest control of a set that max_step allows, and
 // remembers it. If the set is out of reach it goes towards it, and returns false.
-func (h *history) projectInReach(s *Shield, set extent, p *projection) bool {
+func (h *history) projectInReach(s *Shield, set extent, p projection) bool {
 	n, reach := len(s.controls), h.reach(s)
 	for boxes := s.sides[set.start:set.end]; len(boxes) > 0; boxes = boxes[n:] {
 		var box [artifact.MaxControls]side
@@ -116,7 +108,7 @@ func (h *history) projectInReach(s *Shield, set extent, p *projection) bool {
 	}
 	reached := p.found
 	if !reached {
-		*p = projection{}
+		p = projection{}
 		p.aim(s.controls, h.last[:n])
 		p.visit(s.controls, s.sides[set.start:set.end])
 	}
@@ -192,9 +184,8 @@ func (c *control) cellOf(u float64) int {
 func (h *history) observe(s *Shield, measured, applied []float64) {
 	var p projection
 	p.aim(s.controls, applied)
-	h.easing = easing{}
 	trial := *h
-	if trial.step(s, false, measured, applied); !p.replaced && trial.last == p.target {
+	if trial.step(s, measured, applied); !p.replaced && trial.last == p.target {
 		*h = trial
 		return
 	}

@@ -45,6 +45,10 @@ func Load(data []byte, opts ...Option) (*Shield, error) {
 	}
 	s := &Shield{name: a.Name, guarantee: a.Guarantee, levels: a.Levels}
 	s.setAxes(a)
+	if a.Plans != nil {
+		s.plans = newPlans(a)
+		return s, nil
+	}
 	tables := s
 	if a.NeedsLoop() {
 		tables = new(*s)

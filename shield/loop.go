@@ -33,7 +33,7 @@ func Smooth() LoopOption {
 
 // NeedsLoop reports whether the shield has memory, so that only a [Loop] can
 // run it. [Shield.Filter] then finds every state [Invalid].
-func (s *Shield) NeedsLoop() bool { return s != nil && s.rules == nil && s.states != nil }
+func (s *Shield) NeedsLoop() bool { return s != nil && (s.grid != nil || s.plans != nil) }
 
 // NewLoop returns a loop at the start of a run.
 func (s *Shield) NewLoop(opts ...LoopOption) *Loop {
@@ -70,7 +70,7 @@ func (l *Loop) Step(measured, proposed, out []float64) Status {
 // Observe takes the place of Step while something else is in charge: it
 // remembers the reading, and the control that was applied. If that is the
 // control that Step would have let through, the loop is left as Step would have
-// left it, so a hold goes on. A control that is NaN or not in the control set
+// left it, so a hold goes on; a plan does not. A control that is NaN or not in the control set
 // leaves a gap in the history, after which the status is [Starting] again.
 func (l *Loop) Observe(measured, applied []float64) {
 	if l == nil {
@@ -131,7 +131,7 @@ func (l *Loop) Reset() {
 
 // Doubted reports whether, in this run, the machine has done what the shield's
 // model does not allow. A grid shield holds no model, and never doubts.
-func (l *Loop) Doubted() bool { return false }
+func (l *Loop) Doubted() bool { return l != nil && l.run.plan != nil && l.run.plan.doubted() }
 
 // Shield returns the shield in force.
 func (l *Loop) Shield() *Shield {
@@ -147,7 +147,8 @@ func (l *Loop) CopyFrom(other *Loop) error {
 	if l == nil || other == nil || l.run.shield != other.run.shield {
 		return ErrMismatch
 	}
-	l.run.copyFrom(&other.run)
+	l.run.copyFrom(&other.run.memory)
+	l.run.settle()
 	return nil
 }
 

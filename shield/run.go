@@ -17,18 +17,28 @@ type run struct {
 	busy       bool // in this step
 	alwaysBusy bool
 
-	history history
+	memory
+	trial memory // of a step that is only previewed
 
 	// Room for the calls' own use. A reading that is too long stays so.
 	reading [artifact.MaxPredictiveStates + 1]float64
 	output  point
 }
 
+// A memory is all that one step of a run leaves for the next.
+type memory struct {
+	history history  // for plans, only its last output is used
+	plan    *planRun // of a predictive shield
+	easing  easing
+}
+
 func newRun(s *Shield, o loopOptions) run {
-	r := run{shield: s, tables: s, smooth: o.smooth, alwaysBusy: o.smooth}
-	if s.NeedsLoop() {
-		r.tables = s.grid
-		r.alwaysBusy = o.smooth || s.remembered() > 0
+	r := run{shield: s, tables: s.orNone(), smooth: o.smooth, alwaysBusy: o.smooth}
+	switch s := r.tables; {
+	case s.plans != nil:
+		r.plan, r.trial.plan, r.alwaysBusy = s.plans.newRun(), s.plans.newRun(), true
+	case s.grid != nil:
+		r.tables, r.alwaysBusy = s.grid, o.smooth || s.remembered() > 0
 	}
 	r.reset()
 	return r
@@ -48,19 +58,41 @@ func (r *run) usable(measured, proposed []float64, outputs int) (reading, contro
 }
 
 func (r *run) step(measured, proposed, out []float64) Status {
-	measured, proposed = r.usable(measured, proposed, len(out))
-	status := r.history.step(r.tables.orNone(), r.smooth, measured, proposed)
-	copy(out, r.history.last[:len(proposed)])
+	status := r.advance(&r.memory, measured, proposed, out)
 	r.settle()
 	return status
 }
 
 func (r *run) preview(measured, proposed, out []float64) Status {
+	r.trial.copyFrom(&r.memory)
+	return r.advance(&r.trial, measured, proposed, out)
+}
+
+// advance takes a memory one step on.
+func (r *run) advance(m *memory, measured, proposed, out []float64) (status Status) {
 	measured, proposed = r.usable(measured, proposed, len(out))
-	trial := r.history
-	status := trial.step(r.tables.orNone(), r.smooth, measured, proposed)
-	copy(out, trial.last[:len(proposed)])
+	if r.smooth {
+		status = m.stepSmoothly(r.tables, measured, proposed)
+	} else {
+		status = m.step(r.tables.orNone(), measured, proposed)
+	}
+	copy(out, m.history.last[:len(proposed)])
 	return status
+}
+
+// step leaves its output in m.history.last.
+func (m *memory) step(s *Shield, measured, proposed []float64) Status {
+	if m.plan != nil {
+		return m.plan.step(measured, proposed, m.history.last[:len(proposed)])
+	}
+	return m.history.step(s, measured, proposed)
+}
+
+func (m *memory) copyFrom(from *memory) {
+	m.history, m.easing = from.history, from.easing
+	if m.plan != nil {
+		m.plan.copyFrom(from.plan)
+	}
 }
 
 // takesOver reports whether the shield's guarantee would hold from this step.
@@ -70,17 +102,22 @@ func (r *run) takesOver(measured, proposed []float64) bool {
 
 func (r *run) observe(measured, applied []float64) {
 	measured, applied = r.usable(measured, applied, len(applied))
-	r.history.observe(r.tables.orNone(), measured, applied)
+	if r.plan != nil {
+		r.plan.observe(measured, applied)
+	} else {
+		r.history.observe(r.tables.orNone(), measured, applied)
+	}
+	r.easing = easing{}
 	r.settle()
 }
 
 func (r *run) reset() {
-	r.history.reset(r.tables.orNone())
-	r.settle()
-}
-
-func (r *run) copyFrom(other *run) {
-	r.history = other.history
+	if r.plan != nil {
+		r.plan.reset()
+	} else {
+		r.history.reset(r.tables.orNone())
+	}
+	r.easing = easing{}
 	r.settle()
 }
 

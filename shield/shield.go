@@ -44,7 +44,8 @@ type Shield struct {
 
 	// A shield with memory has no tables of its own, so that every call but
 	// those of a Loop finds every state unusable. It has one of these.
-	grid *Shield
+	grid  *Shield
+	plans *plans
 
 	name      string
 	guarantee artifact.Guarantee
@@ -111,6 +112,15 @@ func (s *Shield) Controls() []artifact.Control {
 		axes = append(axes, a)
 	}
 	return axes
+}
+
+// Plans returns a copy of the model, limits, watches and figures of a predictive
+// shield, without its gains. It returns nil for a grid shield.
+func (s *Shield) Plans() *artifact.Plans {
+	if s.orNone().plans == nil {
+		return nil
+	}
+	return s.plans.describe()
 }
 
 // ErrMismatch is the error of a shield that does not fit the loop it is for.
