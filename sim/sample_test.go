@@ -85,6 +85,8 @@ func TestSavedRunsReadBackAsTheirSteps(t *testing.T) {
 		}
 		if header, _, _ := strings.Cut(saved.String(), "\n"); name == "step" && header != "step,u,step_next,run,sim_step,u_proposed,status" {
 			t.Errorf("header %s", header)
+		} else if name == "=1+1" && !strings.HasPrefix(header, `"'=1+1",u,"'=1+1_next",`) {
+			t.Errorf("a spreadsheet would run the header %s", header)
 		}
 	}
 }

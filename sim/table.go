@@ -102,8 +102,12 @@ func letters(name string) string {
 }
 
 // text quotes all but plain words, since a reader may take more than the comma
-// for a separator or a comment.
+// for a separator or a comment. What a spreadsheet would take for a formula gets
+// an apostrophe first, which the reader of logs drops.
 func (t *table) text(s string) {
+	if strings.IndexAny(strings.TrimLeft(s, " "), "=+-@\t\r") == 0 {
+		s = "'" + s
+	}
 	if strings.ContainsFunc(s, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) }) {
 		s = `"` + strings.ReplaceAll(s, `"`, `""`) + `"`
 	}

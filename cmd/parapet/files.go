@@ -2,11 +2,13 @@ package main
 
 import (
 	"io"
+	"os/exec"
 	"os/signal"
 	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
+	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -55,11 +57,33 @@ func certificatePath(shield string) string {
 	return strings.TrimSuffix(shield, ".shield") + ".cert"
 }
 
-// problemFiles lists the problem file at path and whatever its patterns may
+// sourceFiles lists the problem file at path and the files of its maps.
+func sourceFiles(path string, p *problem.Problem) []string {
+	files := []string{path}
+	for _, source := range p.MapSources() {
+		files = append(files, source.Name, filepath.Join(p.Dir, source.Name))
+	}
+	return files
+}
+
+// commandFiles lists the files that a command line may name: its program, each
+// argument, and each word within one, as in "--config=a.ini" or a line for a shell.
+func commandFiles(command []string) []string {
+	files := slices.Clone(command)
+	for i, arg := range command {
+		if program, err := exec.LookPath(arg); i == 0 && err == nil {
+			files = append(files, program)
+		}
+		files = append(files, strings.FieldsFunc(arg, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`=;&|<>()'"`, r) })...)
+	}
+	return files
+}
+
+// problemFiles lists the sourceFiles and whatever the problem's patterns may
 // name: the logs, and perhaps files that reading them would pass over.
 func problemFiles(path string, p *problem.Problem) []string {
 	literal := strings.NewReplacer("[", "[[]", "*", "[*]", "?", "[?]")
-	files := []string{path}
+	files := sourceFiles(path, p)
 	for _, written := range slices.Concat(p.Data.Files, p.Data.ControlFiles) {
 		// A problem written on Windows may part its folders by backslashes.
 		for _, name := range []string{written, strings.ReplaceAll(written, `\`, "/")} {

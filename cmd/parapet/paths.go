@@ -58,7 +58,7 @@ func (in *inputPaths) takeAll(cmd *cobra.Command, args []string) error {
 // needShield reports a shield that was not named.
 func (in *inputPaths) needShield() error {
 	if in.shield == "" {
-		return usagef("missing the shield's FILE, such as %s", defaultOutput(in.problem, ".shield"))
+		return usagef("missing --shield FILE, or the shield as an argument, such as %s", defaultOutput(in.problem, ".shield"))
 	}
 	return nil
 }

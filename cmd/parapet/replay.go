@@ -19,15 +19,17 @@ import (
 const shownEvents = 10
 
 type replayFlags struct {
-	shield   string
+	inputPaths
+	logs     []string
 	controls []string
 	all      bool
+	memory   byteSize
 }
 
 func newReplayCommand() *cobra.Command {
 	var f replayFlags
 	cmd := &cobra.Command{
-		Use:   "replay PROBLEM [LOG...] --shield FILE",
+		Use:   "replay PROBLEM SHIELD [LOG...]",
 		Short: "Put a recorded log through a shield, and test it against the model",
 		Long: `Replay says where the shield would have changed a log's controls, and whether
 the log's transitions still agree with the model that the shield was compiled
@@ -35,49 +37,42 @@ from. It exits 1 when they do not.
 
 The logs are read as the problem's data section describes. With none named, the
 problem's own are replayed, which says little about a model learned from them.`,
-		Example: `  parapet replay rover.yaml monday.csv --shield rover.shield
-  parapet replay rover.yaml logs/*.csv --shield rover.shield --json`,
-		Args: func(cmd *cobra.Command, args []string) error {
-			return needArgs("PROBLEM")(cmd, args[:min(len(args), 1)])
+		Example: `  parapet replay rover.yaml rover.shield monday.csv
+  parapet replay rover.yaml rover.shield logs/*.csv --json`,
+		Args: func(_ *cobra.Command, args []string) (err error) {
+			f.logs, err = f.take(args)
+			return err
 		},
-		ValidArgsFunction: completeFiles("yaml", "yml", "csv"),
-		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0], args[1:]) },
+		ValidArgsFunction: completeFiles("yaml", "yml", "shield", "csv"),
+		RunE:              func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&f.shield, "shield", "", "the shield's `FILE`")
+	f.addFlags(cmd)
 	flags.StringArrayVar(&f.controls, "controls", nil, "the `FILE` of a log's controls, where they are apart; once for each LOG")
 	flags.BoolVar(&f.all, "all", false, fmt.Sprintf("list every event, not only %d", shownEvents))
+	addMemoryFlag(cmd, &f.memory)
 	addJSONFlag(cmd)
-	_ = cmd.RegisterFlagCompletionFunc("shield", completeFiles("shield")) // fails only for an unknown flag
 	return cmd
 }
 
-func (f *replayFlags) run(cmd *cobra.Command, path string, logs []string) error {
-	if f.shield == "" {
-		return usagef("missing --shield FILE")
+func (f *replayFlags) run(cmd *cobra.Command) error {
+	if err := f.needShield(); err != nil {
+		return err
 	}
-	if len(f.controls) > 0 && len(f.controls) != len(logs) {
-		return usagef("there are %d --controls for %d logs; give one for each", len(f.controls), len(logs))
+	if len(f.controls) > 0 && len(f.controls) != len(f.logs) {
+		return usagef("there are %d --controls for %d logs; give one for each", len(f.controls), len(f.logs))
 	}
-	b, err := openTestbed(path, f.shield)
+	setup, err := f.readSetup(cmd, f.memory)
 	if err != nil {
 		return err
 	}
-	transitions, err := f.read(cmd, b, logs)
+	transitions, err := f.read(cmd, setup)
 	if err != nil {
 		return err
 	}
-	// Any other model than the shield's own would say nothing of the shield.
-	if change := b.changedLog(); change != nil {
-		return fmt.Errorf("%s: its model cannot be rebuilt, since %v; restore the logs that it was compiled from, or compile again", b.shieldPath, change)
-	}
-	model, err := b.model(cmd)
+	review, err := setup.Replay(cmd.Context(), transitions)
 	if err != nil {
-		return err
-	}
-	review, err := sim.Replay(cmd.Context(), b.problem, b.shield, model, transitions)
-	if err != nil {
-		return err
+		return inProblem(f.problem, err)
 	}
 
 	var verdict error
@@ -88,28 +83,28 @@ func (f *replayFlags) run(cmd *cobra.Command, path string, logs []string) error 
 	if wantsJSON(cmd) {
 		return errors.Join(writeJSON(cmd, review), verdict)
 	}
-	printReview(cmd.OutOrStdout(), b.problem, review)
-	f.printEvents(cmd.OutOrStdout(), b.problem, review.Events)
+	printReview(cmd.OutOrStdout(), setup.Problem, review)
+	f.printEvents(cmd.OutOrStdout(), setup.Problem, review.Events)
 	return verdict
 }
 
 // read returns the transitions of the named logs, or else of the problem's.
-func (f *replayFlags) read(cmd *cobra.Command, b *testbed, logs []string) (*offline.Transitions, error) {
-	p := *b.problem
+func (f *replayFlags) read(cmd *cobra.Command, setup *sim.Setup) (*offline.Transitions, error) {
+	p := *setup.Problem
 	switch {
-	case len(logs) > 0:
-		p.Dir, p.Data.Files, p.Data.ControlFiles = ".", logs, f.controls
-	case b.learns():
+	case len(f.logs) > 0:
+		p.Dir, p.Data.Files, p.Data.ControlFiles = ".", f.logs, f.controls
+	case setup.Learns():
 		warnf(cmd, "these are the logs that the model was learned from, so their agreeing with it says little")
 	default:
-		return nil, usagef("missing LOG: %s names none of its own", b.problemPath)
+		return nil, usagef("missing LOG: %s names none of its own", f.problem)
 	}
 	transitions, err := offline.ReadTransitions(cmd.Context(), &p, nil)
 	if err != nil {
 		return nil, err
 	}
 	for _, note := range transitions.Notes() {
-		offlineOptions(cmd).Note(note)
+		setup.Options.Note(note)
 	}
 	return transitions, nil
 }

@@ -9,11 +9,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/parapet-shield/parapet/cmd/parapet/internal/output"
+	"github.com/parapet-shield/parapet/offline/problem"
+	"github.com/parapet-shield/parapet/sim"
 	"github.com/parapet-shield/parapet/sim/report"
 )
 
 type reportFlags struct {
-	shield string
+	inputPaths
 	output string
 	plots  string
 	format string
@@ -21,6 +23,7 @@ type reportFlags struct {
 	seed   uint64
 	across []string
 	at     map[string]string
+	memory byteSize
 }
 
 // reported is what report prints with --json.
@@ -32,7 +35,7 @@ type reported struct {
 func newReportCommand() *cobra.Command {
 	var f reportFlags
 	cmd := &cobra.Command{
-		Use:   "report PROBLEM --shield FILE -o FILE.html",
+		Use:   "report PROBLEM SHIELD",
 		Short: "Draw a shield as one HTML page, or as SVG or PNG plots",
 		Long: `Report writes one page that needs nothing else: the guarantee and its
 assumptions, a map of the controls removed, the barrier, simulated runs, and the
@@ -40,16 +43,16 @@ logs' coverage, residuals and findings. Point at a cell for what it permits.
 
 With three or more states the maps are slices: --map names the two states that
 they run along, and --at fixes the others. Sliders on the page move the slice.`,
-		Example: `  parapet report rover.yaml --shield rover.shield -o rover.html
-  parapet report rover.yaml --shield rover.shield --plots figures --format png
-  parapet report vehicle.yaml --shield vehicle.shield --map x,heading --at y=0 -o vehicle.html`,
-		Args:              needArgs("PROBLEM"),
-		ValidArgsFunction: completeFiles("yaml", "yml"),
-		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+		Example: `  parapet report rover.yaml rover.shield
+  parapet report rover.yaml rover.shield --plots figures --format png
+  parapet report vehicle.yaml vehicle.shield --map x,heading --at y=0 -o slice.html`,
+		Args:              f.takeAll,
+		ValidArgsFunction: completeFiles("yaml", "yml", "shield"),
+		RunE:              func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&f.shield, "shield", "", "the shield's `FILE`")
-	flags.StringVarP(&f.output, "output", "o", "", "write the page to `FILE`")
+	f.addFlags(cmd)
+	flags.StringVarP(&f.output, "output", "o", "", "write the page to `FILE` (default: the problem's name, with .html)")
 	flags.StringVar(&f.plots, "plots", "", "write each plot to a file in `FOLDER`")
 	flags.StringVar(&f.format, "format", "svg", "`FORMAT` of those files: svg or png")
 	flags.IntVar(&f.runs, "runs", 200, "runs of each policy; 0 leaves them out")
@@ -57,9 +60,9 @@ they run along, and --at fixes the others. Sliders on the page move the slice.`,
 	flags.StringSliceVar(&f.across, "map", nil, "draw the maps along the states `X,Y`")
 	flags.StringToStringVar(&f.at, "at", nil, "slice the maps at `STATE=VALUE,...`")
 	flags.Lookup("at").DefValue = "" // or the help would give "[]"
+	addMemoryFlag(cmd, &f.memory)
 	addJSONFlag(cmd)
 	// Registering fails only for a flag that does not exist.
-	_ = cmd.RegisterFlagCompletionFunc("shield", completeFiles("shield"))
 	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions([]string{"svg", "png"}, cobra.ShellCompDirectiveNoFileComp))
 	_ = cmd.MarkFlagDirname("plots")
 	return cmd
@@ -68,9 +71,7 @@ they run along, and --at fixes the others. Sliders on the page move the slice.`,
 func (f *reportFlags) check(cmd *cobra.Command) error {
 	switch extension := filepath.Ext(f.output); {
 	case f.shield == "":
-		return usagef("missing --shield FILE")
-	case f.output == "" && f.plots == "":
-		return usagef("missing -o FILE.html or --plots FOLDER")
+		return f.needShield()
 	case f.output == "-":
 		return usagef("-o -: name a file for the page")
 	case extension == ".svg" || extension == ".png":
@@ -85,20 +86,23 @@ func (f *reportFlags) check(cmd *cobra.Command) error {
 	return nil
 }
 
-func (f *reportFlags) run(cmd *cobra.Command, path string) error {
+func (f *reportFlags) run(cmd *cobra.Command) error {
+	if f.output == "" && f.plots == "" {
+		f.output = defaultOutput(f.problem, ".html")
+	}
 	if err := f.check(cmd); err != nil {
 		return err
 	}
-	b, err := openTestbed(path, f.shield)
+	setup, err := f.readSetup(cmd, f.memory)
 	if err != nil {
 		return err
 	}
 	if f.output != "" {
-		if err := checkOutputs(b.files(), f.output); err != nil {
+		if err := checkOutputs(f.files(setup.Problem), f.output); err != nil {
 			return err
 		}
 	}
-	c, err := f.config(cmd, b)
+	c, err := f.config(cmd, setup)
 	if err != nil {
 		return err
 	}
@@ -109,7 +113,7 @@ func (f *reportFlags) run(cmd *cobra.Command, path string) error {
 	if r.Contradicted() {
 		warnf(cmd, "the report's runs contradict the certificate; 'parapet simulate' has the details, and fails on that")
 	}
-	files, err := f.write(cmd, b, r)
+	files, err := f.write(cmd, setup.Problem, r)
 	if err != nil {
 		return err
 	}
@@ -125,9 +129,13 @@ func (f *reportFlags) run(cmd *cobra.Command, path string) error {
 }
 
 // config gathers what the report draws on.
-func (f *reportFlags) config(cmd *cobra.Command, b *testbed) (report.Config, error) {
-	c := report.Config{Problem: b.problem, Shield: b.shieldData, Changes: b.changes(), Runs: f.runs, Seed: f.seed, Progress: progressFunc(cmd)}
-	view, err := newView(b.shield.States(), f.across, f.at)
+func (f *reportFlags) config(cmd *cobra.Command, setup *sim.Setup) (report.Config, error) {
+	c := report.Config{Problem: setup.Problem, Shield: setup.Shield, Changes: setup.Changes(), Runs: f.runs, Seed: f.seed, Progress: progressFunc(cmd)}
+	s, err := setup.Load()
+	if err != nil {
+		return c, err
+	}
+	view, err := newView(s.States(), f.across, f.at)
 	if err != nil {
 		return c, usageError{err}
 	}
@@ -135,26 +143,28 @@ func (f *reportFlags) config(cmd *cobra.Command, b *testbed) (report.Config, err
 	if c.Changes != nil {
 		warnf(cmd, "%s is out of date: %v", f.shield, c.Changes[0])
 	}
-	if _, c.Barrier, err = b.certificate(); err != nil {
+	if _, c.Barrier, err = f.readCertificate(setup); err != nil {
 		return c, err
 	} else if c.Barrier == nil {
 		warnf(cmd, "there is no %s, so the barrier is drawn from the shield's few levels", certificatePath(f.shield))
 	}
-	if b.learns() {
-		if c.Model, err = b.model(cmd); err != nil {
-			return c, err
+	if setup.Learns() {
+		if c.Model, err = setup.Model(cmd.Context()); err != nil {
+			return c, inProblem(f.problem, err)
 		}
 	}
 	if f.runs > 0 {
-		var source plantSource
-		c.Plant, source, err = b.plant(cmd)
-		c.Independent = source == fromPlant
+		var source sim.Source
+		if c.Plant, source, err = setup.Plant(cmd.Context()); err != nil {
+			return c, inProblem(f.problem, err)
+		}
+		c.Independent = source == sim.FromPlant
 	}
-	return c, err
+	return c, nil
 }
 
 // write produces all the files or none, and returns their paths.
-func (f *reportFlags) write(cmd *cobra.Command, b *testbed, r *report.Report) ([]string, error) {
+func (f *reportFlags) write(cmd *cobra.Command, p *problem.Problem, r *report.Report) ([]string, error) {
 	var files []output.File
 	if f.output != "" {
 		files = append(files, output.File{Path: f.output, Write: r.WriteHTML})
@@ -172,7 +182,7 @@ func (f *reportFlags) write(cmd *cobra.Command, b *testbed, r *report.Report) ([
 	for _, file := range files {
 		paths = append(paths, file.Path)
 	}
-	if err := checkOutputs(b.files(), paths...); err != nil {
+	if err := checkOutputs(f.files(p), paths...); err != nil {
 		return nil, err
 	}
 	return paths, writeOutputs(cmd, files...)

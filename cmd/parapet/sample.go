@@ -62,9 +62,9 @@ func (f *sampleFlags) run(cmd *cobra.Command, path string) error {
 		return write(cmd.OutOrStdout())
 	}
 
-	// The output is usually one of the problem's own logs, so only the problem
-	// file is protected.
-	if err := checkOutputs([]string{path}, f.output); err != nil {
+	// The output is usually one of the problem's own logs, so those are not
+	// protected.
+	if err := checkOutputs(sourceFiles(path, p), f.output); err != nil {
 		return err
 	}
 	if err := writeOutput(cmd, f.output, write); err != nil {

@@ -12,13 +12,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/parapet-shield/parapet/cmd/parapet/internal/child"
+	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/sim"
 )
 
-var policyNames = []string{"random", "adversary", "curious"}
-
 type simulateFlags struct {
-	shield   string
+	inputPaths
 	noShield bool
 	policy   string
 	runs     int
@@ -26,6 +25,7 @@ type simulateFlags struct {
 	seed     uint64
 	output   string
 	timeout  time.Duration
+	memory   byteSize
 
 	controller []string // the command line after --
 }
@@ -33,7 +33,7 @@ type simulateFlags struct {
 func newSimulateCommand() *cobra.Command {
 	var f simulateFlags
 	cmd := &cobra.Command{
-		Use:   "simulate PROBLEM (--shield FILE | --no-shield) [flags] [-- CONTROLLER...]",
+		Use:   "simulate PROBLEM (SHIELD | --no-shield) [flags] [-- CONTROLLER...]",
 		Short: "Run a policy or your controller in closed loop, and count violations",
 		Long: `Simulate runs the problem's plant in closed loop, and sets the runs that leave
 the safe set against the certified risk. It exits 1 when they contradict it.
@@ -48,32 +48,32 @@ A command after -- takes the policy's place. For each step it reads the line
 
 A problem with no plant runs its dynamics or its learned model, which tests the
 shield but not the model.`,
-		Example: `  parapet simulate rover.yaml --shield rover.shield
+		Example: `  parapet simulate rover.yaml rover.shield
   parapet simulate rover.yaml --no-shield
-  parapet simulate rover.yaml --shield rover.shield --policy curious --runs 5 -o more.csv
-  parapet simulate rover.yaml --shield rover.shield -- python3 controller.py`,
+  parapet simulate rover.yaml rover.shield --policy curious --runs 5 -o more.csv
+  parapet simulate rover.yaml rover.shield -- python3 controller.py`,
 		Args: func(cmd *cobra.Command, args []string) error {
-			if dash := cmd.ArgsLenAtDash(); dash > 0 {
+			if dash := cmd.ArgsLenAtDash(); dash > 0 || dash == 0 && f.problem != "" {
 				args, f.controller = args[:dash], args[dash:]
 			}
-			return needArgs("PROBLEM")(cmd, args)
+			return f.takeAll(cmd, args)
 		},
-		ValidArgsFunction: completeFiles("yaml", "yml"),
-		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+		ValidArgsFunction: completeFiles("yaml", "yml", "shield"),
+		RunE:              func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&f.shield, "shield", "", "filter every proposal through the shield in `FILE`")
+	f.addFlags(cmd)
 	flags.BoolVar(&f.noShield, "no-shield", false, "run without a shield, for the contrast")
-	flags.StringVar(&f.policy, "policy", "adversary", "`NAME` of what proposes controls: "+strings.Join(policyNames, ", "))
+	flags.StringVar(&f.policy, "policy", "adversary", "`NAME` of what proposes controls: "+strings.Join(sim.PolicyNames(), ", "))
 	flags.IntVar(&f.runs, "runs", 1000, "independent runs")
 	flags.IntVar(&f.steps, "steps", 0, "steps in a run (default: the problem's horizon)")
 	flags.Uint64Var(&f.seed, "seed", 1, "the same seed gives the same runs")
 	flags.StringVarP(&f.output, "output", "o", "", "save the runs to `FILE`, as a log that compile reads")
 	flags.DurationVar(&f.timeout, "timeout", 30*time.Second, "how long a controller may take over one answer")
+	addMemoryFlag(cmd, &f.memory)
 	addJSONFlag(cmd)
 	// Registering fails only for a flag that does not exist.
-	_ = cmd.RegisterFlagCompletionFunc("shield", completeFiles("shield"))
-	_ = cmd.RegisterFlagCompletionFunc("policy", cobra.FixedCompletions(policyNames, cobra.ShellCompDirectiveNoFileComp))
+	_ = cmd.RegisterFlagCompletionFunc("policy", cobra.FixedCompletions(sim.PolicyNames(), cobra.ShellCompDirectiveNoFileComp))
 	return cmd
 }
 
@@ -81,8 +81,8 @@ func (f *simulateFlags) check(cmd *cobra.Command) error {
 	switch given := cmd.Flags().Changed; {
 	case f.noShield == (f.shield != ""):
 		return usagef("give either --shield FILE or --no-shield")
-	case !slices.Contains(policyNames, f.policy):
-		return usagef("unknown policy %q; choose from %s, or name a controller after --", f.policy, strings.Join(policyNames, ", "))
+	case !slices.Contains(sim.PolicyNames(), f.policy):
+		return usagef("unknown policy %q; choose from %s, or name a controller after --", f.policy, strings.Join(sim.PolicyNames(), ", "))
 	case f.controller != nil && len(f.controller) == 0:
 		return usagef("missing the controller's command after --")
 	case f.controller != nil && given("policy"):
@@ -99,56 +99,43 @@ func (f *simulateFlags) check(cmd *cobra.Command) error {
 	return nil
 }
 
-func (f *simulateFlags) run(cmd *cobra.Command, path string) error {
+func (f *simulateFlags) run(cmd *cobra.Command) error {
 	if err := f.check(cmd); err != nil {
 		return err
 	}
-	b, err := openTestbed(path, f.shield)
+	setup, err := f.readSetup(cmd, f.memory)
 	if err != nil {
 		return err
 	}
 	progress := progressFunc(cmd)
 	c := sim.Config{
-		Problem: b.problem, Shield: b.shield, Runs: f.runs, Steps: f.steps, Seed: f.seed,
+		Problem: setup.Problem, Runs: f.runs, Steps: f.steps, Seed: f.seed,
 		Progress: func(fraction float64) { progress("simulating", fraction) },
 	}
+	if c.Shield, err = setup.Load(); err != nil {
+		return err
+	}
 	if f.output != "" {
-		if err := checkOutputs(b.files(), f.output); err != nil {
+		if err := checkOutputs(append(f.files(c.Problem), commandFiles(f.controller)...), f.output); err != nil {
 			return err
 		}
-		c.Keep = f.runs
+		c.Keep = c.Runs
 	}
 
-	s := simulation{Policy: f.policy, Seed: f.seed, Shielded: b.shield != nil}
-	if c.Plant, s.Plant, err = b.plant(cmd); err != nil {
-		return err
+	s := simulation{Policy: f.policy, Seed: f.seed, Shielded: c.Shield != nil}
+	if c.Plant, s.Plant, err = setup.Plant(cmd.Context()); err != nil {
+		return inProblem(f.problem, err)
 	}
 	if f.controller != nil {
 		s.Policy = "controller"
 		s.Result, err = f.runController(cmd, c)
-	} else if c.Policy, err = f.newPolicy(cmd, b, c.Plant); err == nil {
+	} else if c.Policy, err = setup.Policy(cmd.Context(), f.policy, c.Plant); err == nil {
 		s.Result, err = sim.Run(cmd.Context(), c)
 	}
 	if err != nil {
 		return err
 	}
-	return f.conclude(cmd, b, s)
-}
-
-func (f *simulateFlags) newPolicy(cmd *cobra.Command, b *testbed, plant sim.Plant) (sim.Policy, error) {
-	switch {
-	case f.policy == "adversary":
-		return sim.Adversary(b.problem, plant, b.shield), nil
-	case f.policy == "curious" && b.learns():
-		m, err := b.model(cmd)
-		if err != nil {
-			return nil, err
-		}
-		return sim.Curious(b.problem, m, b.shield), nil
-	case f.policy == "curious":
-		warnf(cmd, "%s learns nothing from logs, so the curious policy proposes at random", b.problemPath)
-	}
-	return sim.Random(b.problem), nil
+	return f.conclude(cmd, c.Problem, s)
 }
 
 func (f *simulateFlags) runController(cmd *cobra.Command, c sim.Config) (*sim.Result, error) {
@@ -164,26 +151,26 @@ func (f *simulateFlags) runController(cmd *cobra.Command, c sim.Config) (*sim.Re
 }
 
 // conclude saves and prints the runs, and gives the verdict.
-func (f *simulateFlags) conclude(cmd *cobra.Command, b *testbed, s simulation) error {
+func (f *simulateFlags) conclude(cmd *cobra.Command, p *problem.Problem, s simulation) error {
 	var verdict error
 	if s.Certified != nil && s.Certified.Contradicted {
 		verdict = answerNo(fmt.Errorf("the runs contradict the certificate: %d of %d left the safe set, at a certified risk of %s\n"+
 			"  check that the shield is this problem's, with 'parapet verify %s --problem %s';\n"+
 			"  if it is, the plant breaks an assumption that 'parapet inspect %[4]s' lists",
-			s.Violations, s.Runs, formatBound(s.Certified.Risk), b.shieldPath, b.problemPath))
+			s.Violations, s.Runs, formatBound(s.Certified.Risk), f.shield, f.problem))
 	}
 	switch {
 	case f.output != "" && verdict != nil:
 		warnf(cmd, "%s is not written, since the command fails", f.output)
 	case f.output != "":
 		s.Output = f.output
-		if err := writeOutput(cmd, f.output, func(w io.Writer) error { return sim.WriteLog(w, b.problem, s.Trajectories) }); err != nil {
+		if err := writeOutput(cmd, f.output, func(w io.Writer) error { return sim.WriteLog(w, p, s.Trajectories) }); err != nil {
 			return err
 		}
 	}
 	if wantsJSON(cmd) {
 		return errors.Join(writeJSON(cmd, s), verdict)
 	}
-	s.print(cmd.OutOrStdout(), b.problem)
+	s.print(cmd.OutOrStdout(), p)
 	return verdict
 }

@@ -15,10 +15,10 @@ import (
 
 // A simulation is what simulate reports.
 type simulation struct {
-	Policy   string      `json:"policy"`
-	Plant    plantSource `json:"plant"`
-	Shielded bool        `json:"shielded"`
-	Seed     uint64      `json:"seed"`
+	Policy   string     `json:"policy"`
+	Plant    sim.Source `json:"plant"`
+	Shielded bool       `json:"shielded"`
+	Seed     uint64     `json:"seed"`
 	*sim.Result
 	Output string `json:"output,omitempty"`
 }
@@ -29,10 +29,10 @@ func (s simulation) print(w io.Writer, p *problem.Problem) {
 		how = "without a shield"
 	}
 	fmt.Fprintf(w, "%s: %s, %s\n", plain.Line(p.Name), s.Policy, how)
-	printRow(w, "plant", "%s", map[plantSource]string{
-		fromPlant:    "the problem's plant formulas",
-		fromDynamics: "the problem's dynamics",
-		fromModel:    "the learned model: no independent check",
+	printRow(w, "plant", "%s", map[sim.Source]string{
+		sim.FromPlant:    "the problem's plant formulas",
+		sim.FromDynamics: "the problem's dynamics",
+		sim.FromModel:    "the learned model: no independent check",
 	}[s.Plant])
 	printRow(w, "runs", "%s of up to %s steps, seed %d", formatCount(int64(s.Runs)), formatCount(int64(s.Horizon)), s.Seed)
 	printRow(w, "violations", "%s", numfmt.Part(s.Violations, s.Runs, "run"))

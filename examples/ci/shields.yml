@@ -34,12 +34,12 @@ jobs:
       MAX_LOST: ${{ matrix.max_lost }}
       BASE: ${{ github.event.pull_request.base.sha }}  # empty on a push
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           fetch-depth: 0  # the comparison needs the base commit
           submodules: true
 
-      - uses: actions/setup-go@v5
+      - uses: actions/setup-go@v6
         with:
           go-version-file: ${{ env.PARAPET_SOURCE }}/go.mod
           cache-dependency-path: ${{ env.PARAPET_SOURCE }}/go.sum
@@ -75,7 +75,7 @@ jobs:
       - name: Report
         run: parapet report "$PROBLEM" --shield "build/shields/$NAME.shield" -o "build/shields/$NAME.html"
 
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.name }}
           path: build/shields

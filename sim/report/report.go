@@ -17,9 +17,6 @@ import (
 	"github.com/parapet-shield/parapet/sim/internal/match"
 )
 
-// maxShieldBytes bounds a shield's memory. It admits whatever a compile can write.
-const maxShieldBytes = 1 << 30
-
 // Config says what to report on. Problem and Shield are required. A part of the
 // report is left out when the fields that it needs are.
 type Config struct {
@@ -97,10 +94,10 @@ func (r *Report) open() (err error) {
 	if err := c.Problem.Validate(); err != nil {
 		return err
 	}
-	if r.artifact, err = artifact.Decode(c.Shield, artifact.MemoryLimit(maxShieldBytes)); err != nil {
+	if r.artifact, err = artifact.Decode(c.Shield, artifact.MemoryLimit(match.MaxShieldBytes)); err != nil {
 		return err
 	}
-	if r.shield, err = shield.Load(c.Shield, shield.MemoryLimit(maxShieldBytes)); err != nil {
+	if r.shield, err = shield.Load(c.Shield, shield.MemoryLimit(match.MaxShieldBytes)); err != nil {
 		return err
 	}
 	if err := match.Axes(c.Problem, r.shield); err != nil {

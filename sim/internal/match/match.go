@@ -10,6 +10,9 @@ import (
 	"github.com/parapet-shield/parapet/shield"
 )
 
+// MaxShieldBytes bounds a shield's memory. It admits whatever a compile can write.
+const MaxShieldBytes = 1 << 30
+
 // Axes returns a shield.ErrMismatch unless a shield has the problem's axes:
 // the same names in the same order, with the same ranges. Their cells may differ.
 func Axes(p *problem.Problem, s *shield.Shield) error {
