@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -8,10 +9,14 @@ import (
 	"unicode/utf8"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/axes"
 )
 
 // MaxPairs is the most state-control pairs that a grid may have.
 const MaxPairs = 2_000_000_000
+
+// MaxDisturbances is the most disturbances that a problem may have.
+const MaxDisturbances = 8
 
 const (
 	maxNameLength = 200 // bytes
@@ -37,22 +42,29 @@ func (p *Problem) names() []string {
 	return names
 }
 
+func (p *Problem) stateNames() []string { return p.names()[:len(p.States)] }
+
 // inputKey returns the key of input d.
 func (p *Problem) inputKey(d int) string {
-	if d < len(p.States) {
-		return item("states", d)
-	}
-	return item("controls", d-len(p.States))
+	role, place := axes.NewLayout(p.Counts()).Role(d)
+	return item(role.String()+"s", place)
 }
 
 // checkNames checks the number of axes and every name.
 func (p *Problem) checkNames() error {
+	if err := p.checkMethod(); err != nil { // it sets the limits
+		return err
+	}
 	fail := p.Errorf
 	switch {
 	case len(p.States) == 0:
 		return fail("states", "there is none; add one, such as {name: x, range: [0, 1]}")
-	case len(p.States) > artifact.MaxStates:
-		return fail("states", "there are %d, and the limit is %d; split the system into parts", len(p.States), artifact.MaxStates)
+	case len(p.States) > artifact.MaxPredictiveStates:
+		return fail("states", "there are %d, and the limit is %d, or %d on a grid; split the system into parts", len(p.States), artifact.MaxPredictiveStates, artifact.MaxStates)
+	case len(p.States) > artifact.MaxStates && p.Method != Predictive:
+		return fail("states", "there are %d, and the limit is %d on a grid; use `method: predictive`, or split the system into parts", len(p.States), artifact.MaxStates)
+	case len(p.Disturbances) > MaxDisturbances:
+		return fail("disturbances", "there are %d, and the limit is %d; merge those that act together", len(p.Disturbances), MaxDisturbances)
 	case len(p.Controls) == 0:
 		return fail("controls", "there is none; add one, which the formulas need not use, such as {name: u, values: [0]}")
 	case len(p.Controls) > artifact.MaxControls:
@@ -84,22 +96,30 @@ func (p *Problem) checkName(key, name string) error {
 	return nil
 }
 
-func (p *Problem) checkStates() error {
-	for d, s := range p.States {
-		key := item("states", d)
-		if s.Values != nil {
-			return p.Errorf(key, "only a control can have values; give a range")
+// checkAxis checks the range or the values of an axis.
+func (p *Problem) checkAxis(key string, a artifact.Axis) error {
+	if a.Values != nil {
+		return p.checkValues(key, a)
+	}
+	return p.checkRange(key, a)
+}
+
+// checkInput is checkAxis for a control or a disturbance.
+func (p *Problem) checkInput(key string, a artifact.Axis) error {
+	if a.Low != artifact.Unsafe || a.High != artifact.Unsafe || a.Sensor != 0 {
+		return p.Errorf(key, "only a state has kinds of end, or a sensor; remove them")
+	}
+	return p.checkAxis(key, a)
+}
+
+func (p *Problem) checkDisturbances() error {
+	for i, a := range p.Disturbances {
+		key := item("disturbances", i)
+		if a.Periodic || a.Values == nil && a.Cells != 0 {
+			return p.Errorf(key, "a disturbance has neither cells nor a period; give only its range or its values")
 		}
-		if err := p.checkRange(key, s.Axis); err != nil {
+		if err := p.checkInput(key, a); err != nil {
 			return err
-		}
-		if s.Noise == nil {
-			continue
-		}
-		for _, size := range []float64{s.Noise.SD, s.Noise.Bound} {
-			if size != 0 && !moderate(size) {
-				return p.Errorf(key+".noise", "%v is out of range; give 0 for no noise, or %s", size, moderateRange)
-			}
 		}
 	}
 	return nil
@@ -124,11 +144,7 @@ func (p *Problem) checkRange(key string, a artifact.Axis) error {
 func (p *Problem) checkControls() error {
 	for i, c := range p.Controls {
 		key, fail := item("controls", i), p.Errorf
-		check := p.checkRange
-		if c.Values != nil {
-			check = p.checkValues
-		}
-		switch err := check(key, c.Axis); {
+		switch err := cmp.Or(p.checkInput(key, c.Axis), p.checkActuator(key, c)); {
 		case err != nil:
 			return err
 		case !moderate(c.Weight):
@@ -137,6 +153,27 @@ func (p *Problem) checkControls() error {
 			return fail(key+".fallback", "%v is not among the values of %q; give one of them", c.Fallback, c.Name)
 		case !(c.Fallback >= c.Min && c.Fallback <= c.Max):
 			return fail(key+".fallback", "%v is outside the range of %q; give a value from %v to %v", c.Fallback, c.Name, c.Min, c.Max)
+		}
+	}
+	return nil
+}
+
+// checkActuator checks a control's delay and its largest step.
+func (p *Problem) checkActuator(key string, c artifact.Control) error {
+	fail := p.Errorf
+	switch {
+	case c.Delay < 0 || c.Delay > artifact.MaxDelay:
+		return fail(key+".delay", "%d is out of range; give 0 to %d steps", c.Delay, artifact.MaxDelay)
+	case c.MaxStep == 0:
+		return nil
+	case !moderate(c.MaxStep):
+		return fail(key+".max_step", "%v is out of range; give %s", c.MaxStep, moderateRange)
+	case c.Periodic:
+		return fail(key+".max_step", "max_step is not supported on a periodic control; make %q a state, and its change the control", c.Name)
+	}
+	for k := 1; k < len(c.Values); k++ {
+		if c.Values[k]-c.Values[k-1] > c.MaxStep*(1+1e-9) {
+			return fail(key+".max_step", "with steps of %v, %q could never pass from %v to %v; raise it, or add values between them", c.MaxStep, c.Name, c.Values[k-1], c.Values[k])
 		}
 	}
 	return nil
@@ -163,15 +200,18 @@ func (p *Problem) checkValues(key string, a artifact.Axis) error {
 
 // checkGridSize counts one cell for an axis that is left to the compiler.
 func (p *Problem) checkGridSize() error {
-	count := func(axes []artifact.Axis) float64 {
+	if p.Method == Predictive {
+		return nil
+	}
+	count := func(list []artifact.Axis) float64 {
 		n := 1.0
-		for _, a := range axes {
+		for _, a := range list {
 			n *= float64(max(a.Cells, 1))
 		}
 		return n
 	}
-	inputs, fail := p.Inputs(), p.Errorf
-	switch cells, controls := count(inputs[:len(p.States)]), count(inputs[len(p.States):]); {
+	layout, inputs, fail := axes.NewLayout(p.Counts()), p.Inputs(), p.Errorf
+	switch cells, controls := count(axes.Of(layout, axes.State, inputs)), count(axes.Of(layout, axes.Control, inputs)); {
 	case cells > artifact.MaxCells:
 		return fail("states", "the grid has %.0f state cells, and the limit is %d; use fewer cells", cells, artifact.MaxCells)
 	case controls > artifact.MaxControlCells:

@@ -2,6 +2,7 @@ package problem
 
 import (
 	"math"
+	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 )
@@ -18,6 +19,8 @@ func (p *Problem) checkBox(key string, box Box) error {
 			return fail(key, "%v is above %v; to cross the seam of a periodic axis, run past its end, as in [%v, %v]", in.Lo, in.Hi, in.Lo, in.Hi+(s.Max-s.Min))
 		case !(in.Lo <= in.Hi) || math.IsInf(in.Lo, 1) || math.IsInf(in.Hi, -1):
 			return fail(key, "[%v, %v] holds no number; write [LOW, HIGH]", in.Lo, in.Hi)
+		case s.Values != nil && !slices.ContainsFunc(s.Values, in.holds):
+			return fail(key, "[%v, %v] holds none of the values of %q, which run from %v to %v; give one of them", in.Lo, in.Hi, s.Name, s.Min, s.Max)
 		case s.Periodic && !whole(in) && (in.Lo < s.Min-(s.Max-s.Min) || in.Hi > s.Max+(s.Max-s.Min)):
 			return fail(key, "[%v, %v] reaches more than a turn beyond the range [%v, %v]; check its unit", in.Lo, in.Hi, s.Min, s.Max)
 		}
@@ -27,22 +30,31 @@ func (p *Problem) checkBox(key string, box Box) error {
 
 func whole(in Interval) bool { return math.IsInf(in.Lo, -1) && math.IsInf(in.Hi, 1) }
 
+func (in Interval) holds(x float64) bool { return in.Lo <= x && x <= in.Hi }
+
+// checkPart checks a box that is to be a part of the safe set with a volume.
+func (p *Problem) checkPart(key string, box Box) error {
+	if err := p.checkBox(key, box); err != nil {
+		return err
+	}
+	everything := true
+	for d, in := range box {
+		s := p.States[d]
+		if in.Lo == in.Hi && s.Values == nil {
+			return p.Errorf(key+"."+s.Name, "[%v, %v] has no inside; give it a width", in.Lo, in.Hi)
+		}
+		everything = everything && (in.Lo <= s.Min && in.Hi >= s.Max || s.Periodic && in.Hi-in.Lo >= s.Max-s.Min)
+	}
+	if everything {
+		return p.Errorf(key, "the box covers the whole safe set; narrow it along some state")
+	}
+	return nil
+}
+
 func (p *Problem) checkAvoid() error {
 	for i, box := range p.Avoid {
-		key := item("avoid", i)
-		if err := p.checkBox(key, box); err != nil {
+		if err := p.checkPart(item("avoid", i), box); err != nil {
 			return err
-		}
-		everything := true
-		for d, in := range box {
-			s := p.States[d]
-			if in.Lo == in.Hi {
-				return p.Errorf(key+"."+s.Name, "an avoid box is open, so [%v, %v] is empty; give it a width", in.Lo, in.Hi)
-			}
-			everything = everything && (in.Lo <= s.Min && in.Hi >= s.Max || s.Periodic && in.Hi-in.Lo >= s.Max-s.Min)
-		}
-		if everything {
-			return p.Errorf(key, "the box covers the whole safe set; narrow it along some state")
 		}
 	}
 	return nil
@@ -69,14 +81,18 @@ func (p *Problem) checkInitial() error {
 			meets = meets && overlap(s.Axis, p.Initial[d], box[d])
 		}
 		if meets {
-			return p.Errorf("initial", "the box overlaps %s, so a run could start unsafe; move or narrow one of them", item("avoid", i))
+			return p.Errorf("initial", "the box overlaps %s, so a run could start unsafe; move or narrow one of them", p.origin.fileKey(item("avoid", i)))
 		}
 	}
 	return nil
 }
 
 // overlap reports whether a closed and an open interval share a point of the axis.
+// On a discrete axis both are closed.
 func overlap(a artifact.Axis, closed, open Interval) bool {
+	if a.Values != nil {
+		return slices.ContainsFunc(a.Values, func(x float64) bool { return closed.holds(x) && open.holds(x) })
+	}
 	if !a.Periodic {
 		return max(closed.Lo, a.Min) < open.Hi && min(closed.Hi, a.Max) > open.Lo
 	}

@@ -13,7 +13,8 @@ const defaultConfidence = 0.99
 
 // WithDefaults returns a deep copy of the problem in which a zero Confidence,
 // Method, Kernel, noise model, Stride, Weight or Fallback has its default. The
-// Values of a discrete axis are sorted, and set its Min, Max and Cells.
+// Values of a discrete axis are sorted, and set its Min, Max and Cells. A
+// discrete state has no noise.
 func (p *Problem) WithDefaults() *Problem {
 	q := p.clone()
 	q.Confidence = cmp.Or(q.Confidence, defaultConfidence)
@@ -25,7 +26,11 @@ func (p *Problem) WithDefaults() *Problem {
 	q.Data.Stride = cmp.Or(q.Data.Stride, 1)
 	q.Learn.Noise = cmp.Or(q.Learn.Noise, AutoNoise)
 	for i := range q.States {
-		orderValues(&q.States[i].Axis)
+		s := &q.States[i]
+		orderValues(&s.Axis)
+		if s.Values != nil && s.Noise == nil {
+			s.Noise = new(Noise)
+		}
 	}
 	for i := range q.Disturbances {
 		orderValues(&q.Disturbances[i])

@@ -39,7 +39,11 @@ func (e *Error) Error() string {
 type origin struct {
 	file  string
 	lines map[string]int // by key
-	plant error          // a fault in the layout of plant, kept for PlantFunc
+	plant error          // a fault in the layout of plant, kept for PlantMotion
+
+	// fileKeys gives the place in the file's one avoid list of each item of
+	// Avoid and of Obstacles.
+	fileKeys map[string]string
 }
 
 // errorf reports a fault at a key's line or, where the file lacks the key, at
@@ -54,8 +58,19 @@ func (o origin) errorf(key, format string, args ...any) error {
 
 // Errorf returns an [*Error] for a fault that comes to light after reading, at
 // a key such as "data.stride". It has the key's line if the problem has a file.
+// The items of Obstacles have the keys "obstacles[1]" and so on; the error gives
+// their place in the file's avoid list.
 func (p *Problem) Errorf(key, format string, args ...any) error {
-	return p.origin.errorf(key, format, args...)
+	return p.origin.errorf(p.origin.fileKey(key), format, args...)
+}
+
+// fileKey returns the key that the file has for a part of the problem.
+func (o origin) fileKey(key string) string {
+	end := strings.IndexByte(key, ']') + 1
+	if inFile, ok := o.fileKeys[key[:end]]; ok {
+		return inFile + key[end:]
+	}
+	return key
 }
 
 // item returns the key of the item at index i of a list.

@@ -149,7 +149,6 @@ func TestProblemsBuiltInGo(t *testing.T) {
 	for key, spoil := range map[string]func(*Problem){
 		"states[1].range":      func(p *Problem) { p.States[0].Max = math.NaN() },
 		"states[1].noise":      func(p *Problem) { p.States[0].Noise.SD = math.NaN() },
-		"states[1]":            func(p *Problem) { p.States[0].Values = []float64{1} },
 		"controls[1].fallback": func(p *Problem) { p.Controls[0].Fallback = math.NaN() },
 		"avoid[1]":             func(p *Problem) { p.Avoid = []Box{{}} },
 		"horizon":              func(p *Problem) { p.Horizon = 0 },

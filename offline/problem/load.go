@@ -12,6 +12,7 @@ import (
 	"unicode"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/textenc"
 )
 
 // maxFileSize is the most bytes that a problem file may have.
@@ -19,31 +20,36 @@ const maxFileSize = 1 << 20
 
 // Load reads a problem file; see [Parse].
 func Load(path string) (*Problem, error) {
-	data, err := readFile(path)
+	data, err := readFile(path, maxFileSize)
 	if err != nil {
-		if e, ok := errors.AsType[*fs.PathError](err); ok {
-			err = e.Err
-		}
-		return nil, fmt.Errorf("%s: cannot read the problem file: %w", path, err)
+		return nil, fmt.Errorf("%s: cannot read the problem file: %w", path, withoutPath(err))
 	}
 	return Parse(path, data, filepath.Dir(path))
 }
 
 // readFile reads no more of a file than it takes to see that it is too large.
-func readFile(path string) ([]byte, error) {
+func readFile(path string, limit int64) ([]byte, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	data, err := io.ReadAll(io.LimitReader(f, maxFileSize+1))
+	data, err := io.ReadAll(io.LimitReader(f, limit+1))
 	return data, errors.Join(err, f.Close())
+}
+
+// withoutPath strips an error of the path that its reporter names already.
+func withoutPath(err error) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		return e.Err
+	}
+	return err
 }
 
 // Parse reads a problem from YAML, fills in its defaults and validates it.
 // Errors, which are of type [*Error], call the file by name. The paths of logs
-// are relative to dir.
+// and maps are relative to dir. Maps are read at once.
 func Parse(name string, data []byte, dir string) (*Problem, error) {
-	r := &reader{origin: origin{file: name, lines: map[string]int{}}}
+	r := &reader{origin: origin{file: name, lines: map[string]int{}}, dir: dir}
 	if len(data) > maxFileSize {
 		return nil, r.errorf("", "the file is over the limit of %d MiB; is it a log, and not a problem?", maxFileSize>>20)
 	}
@@ -60,7 +66,7 @@ func Parse(name string, data []byte, dir string) (*Problem, error) {
 		p.Name = defaultName(base)
 	}
 	p.Dir, p.origin = dir, r.origin
-	p.Source = artifact.Input{Role: "problem", Name: base, SHA256: sha256.Sum256(data)}
+	p.Source = artifact.Input{Role: "problem", Name: textenc.Legible(base), SHA256: sha256.Sum256(data)}
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}

@@ -8,21 +8,25 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// plantFormulas reads the plant. Only simulation needs it, so a fault in it is
-// kept for PlantFunc, and the formulas are then empty.
+// plantFormulas reads the plant: next values, or derivatives under the one key
+// ode. Only simulation needs it, so a fault in it is kept for PlantMotion,
+// and the formulas are then empty.
 //
 // A key of the problem that is indented under plant is refused at once: to pass
 // over a stray avoid would be to compile a shield without its obstacles.
-func (r *reader) plantFormulas(v value, states []string) []string {
+func (r *reader) plantFormulas(v value, p *Problem) {
+	states, texts := p.stateNames(), &p.Plant
+	if v.is(yaml.MappingNode) && slices.Equal(v.keys(), []string{"ode"}) && !slices.Contains(states, "ode") {
+		v, texts = r.mapping(v, "ode").get("ode"), &p.PlantODE
+	}
 	if v.given() {
 		r.refuseStrays(v.node, states)
 	}
 	apart := &reader{origin: r.origin, err: r.plant}
-	texts := apart.formulas(v, states)
+	*texts = apart.formulas(v, states)
 	if r.plant = apart.err; r.plant != nil {
-		return make([]string, len(states))
+		*texts = make([]string, len(states))
 	}
-	return texts
 }
 
 func (r *reader) refuseStrays(n *yaml.Node, states []string) {

@@ -114,6 +114,10 @@ type Data struct {
 	ControlFiles []string // logs of the controls, one for each of Files, where they are apart
 
 	Run Column // numbers the runs in one file; zero when there is none
+
+	// Independent says that each row of a table of transitions is an experiment
+	// of its own, started from a state that was set.
+	Independent bool
 }
 
 // A Column is given by Name or, when that is empty, by Position from 1.

@@ -8,6 +8,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/parapet-shield/parapet/internal/formula"
 	"github.com/parapet-shield/parapet/internal/spell"
 )
 
@@ -19,6 +20,10 @@ import (
 type reader struct {
 	origin
 	err error
+
+	dir       string         // that the paths of maps are relative to
+	maps      int            // read so far
+	constants *formula.Scope // of define; nil without it
 }
 
 // A value is a node and the key that leads to it. The node is nil if the file
@@ -33,6 +38,26 @@ func (v value) is(kind yaml.Kind) bool { return v.given() && v.node.Kind == kind
 
 // blank reports whether the key is absent, or has nothing after it.
 func (v value) blank() bool { return !v.given() || isEmpty(v.node) }
+
+// keys returns the keys of a mapping in order, with those that it merges in.
+func (v value) keys() (keys []string) {
+	if v.is(yaml.SequenceNode) { // of mappings to merge
+		for _, source := range v.node.Content {
+			keys = append(keys, value{node: resolve(source)}.keys()...)
+		}
+	}
+	if !v.is(yaml.MappingNode) {
+		return keys
+	}
+	for pair := range slices.Chunk(v.node.Content, 2) {
+		if key := resolve(pair[0]); key.Tag == "!!merge" {
+			keys = append(keys, value{node: resolve(pair[1])}.keys()...)
+		} else {
+			keys = append(keys, key.Value)
+		}
+	}
+	return keys
+}
 
 func (v value) child(name string) string {
 	if v.key == "" {
@@ -122,6 +147,8 @@ func (r *reader) collect(m mapping, n *yaml.Node, known []string) {
 	}
 }
 
+const quoteTheFormula = "a comma ends a value within { } or [ ], so put the formula in 'single quotes'"
+
 // unknownKeyCure knows the slips that make a key out of what was meant as a value.
 func unknownKeyCure(name string, val *yaml.Node, known []string) string {
 	switch {
@@ -131,7 +158,7 @@ func unknownKeyCure(name string, val *yaml.Node, known []string) string {
 	case name[0] >= '0' && name[0] <= '9' && !strings.Contains(name, ")"):
 		return "a comma ends a value within { }, so write decimals with a point"
 	case strings.Contains(name, ")"):
-		return "a comma ends a value within { }, so put the formula in 'single quotes'"
+		return quoteTheFormula
 	}
 	return spell.Hint(name, known)
 }

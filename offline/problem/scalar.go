@@ -41,7 +41,7 @@ func (r *reader) number(v value) float64 {
 	if !ok {
 		return 0
 	}
-	x, ok := parseNumber(s)
+	x, ok := r.parseNumber(s)
 	if !ok {
 		r.expected(v, "a number such as 0.5, 1e-4 or -pi/2")
 	}
@@ -56,7 +56,7 @@ var (
 	spanOrDate = regexp.MustCompile(`^[\d.]+(-[\d.]+)+$`)
 )
 
-func parseNumber(s string) (float64, bool) {
+func (r *reader) parseNumber(s string) (float64, bool) {
 	s = strings.Map(formula.PlainSign, strings.TrimSpace(s))
 	switch strings.ToLower(s) {
 	case ".inf", "+.inf", "inf", "+inf":
@@ -69,9 +69,21 @@ func parseNumber(s string) (float64, bool) {
 	}
 	x, err := strconv.ParseFloat(s, 64)
 	if err != nil && !spanOrDate.MatchString(s) {
-		x, err = formula.Constant(s)
+		x, err = r.constant(s)
 	}
 	return x + 0, err == nil && !math.IsNaN(x) // adding 0 turns -0 into +0
+}
+
+// constant evaluates a formula of numbers and of the constants of define.
+func (r *reader) constant(text string) (float64, error) {
+	if r.constants == nil {
+		return formula.Constant(text)
+	}
+	f, err := r.constants.Parse(text)
+	if err != nil {
+		return 0, err
+	}
+	return constantValue(f), nil
 }
 
 // positive reads a number above 0. It gives 0 only for an absent key.
@@ -95,7 +107,10 @@ func (r *reader) optional(v value) *float64 {
 func (r *reader) count(v value) int { return r.countTo(v, math.MaxInt32) }
 
 // countTo is count for a key with a limit of its own.
-func (r *reader) countTo(v value, limit int) int {
+func (r *reader) countTo(v value, limit int) int { return r.whole(v, 1, limit) }
+
+// whole reads a whole number from least to limit, or gives 0 for an absent key.
+func (r *reader) whole(v value, least, limit int) int {
 	s, ok := r.scalar(v, "a whole number")
 	if !ok {
 		return 0
@@ -103,9 +118,9 @@ func (r *reader) countTo(v value, limit int) int {
 	if thousandsPoint.MatchString(s) {
 		r.fail(v, "%s can be read in two ways; write the whole number without a point", s)
 	}
-	x, ok := parseNumber(s)
-	if !ok || x < 1 || x > float64(limit) || x != math.Trunc(x) {
-		r.expected(v, fmt.Sprintf("a whole number from 1 to %d", limit))
+	x, ok := r.parseNumber(s)
+	if !ok || x < float64(least) || x > float64(limit) || x != math.Trunc(x) {
+		r.expected(v, fmt.Sprintf("a whole number from %d to %d", least, limit))
 		return 0
 	}
 	return int(x)

@@ -8,7 +8,7 @@ import (
 
 // A Shape is a set of states. Exactly one of its fields is set.
 type Shape struct {
-	Box       Box    // open as an obstacle, closed as a goal
+	Box       Box    // closed, and for a goal alone: the boxes to avoid are in Avoid
 	Condition string // on the states, such as "hypot(x, y) < 1"
 	Polygon   *Polygon
 	Map       *Map

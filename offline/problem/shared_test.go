@@ -12,10 +12,14 @@ func TestReferenceProblemsLoad(t *testing.T) {
 	if err != nil || len(paths) == 0 {
 		t.Skip("no folder shared/problems beside the repository")
 	}
+	for _, pattern := range []string{"benchmarks/*.yaml", "cases/*/*.yaml"} {
+		more, _ := filepath.Glob("../../../shared/" + pattern)
+		paths = append(paths, more...)
+	}
 	for _, path := range paths {
 		p, err := problem.Load(path)
 		if err == nil {
-			_, err = p.PlantFunc()
+			_, err = p.PlantMotion()
 		}
 		if err != nil {
 			t.Error(err)

@@ -7,10 +7,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	utf "golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+	"github.com/parapet-shield/parapet/internal/textenc"
 )
 
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
@@ -21,11 +18,9 @@ func decodeLines(data []byte) ([]string, *Error) {
 	if len(data) > 2 && data[0] >= 0x90 && data[1] >= 0xa0 && bytes.HasPrefix(data[2:], []byte("parapet")) {
 		return nil, &Error{Message: "this is a shield or its certificate, not a problem; name the YAML file that it was compiled from"}
 	}
-	if wide := wideEncoding(data); wide != nil {
-		var err error
-		if data, err = wide.NewDecoder().Bytes(data); err != nil {
-			return nil, &Error{Message: "the text is damaged; save it as UTF-8"}
-		}
+	data, err := textenc.FromWide(data)
+	if err != nil {
+		return nil, &Error{Message: "the text is damaged; save it as UTF-8"}
 	}
 	text := strings.TrimRight(string(data), "\x1a") // the DOS end-of-file mark
 	lines := strings.Split(lineEnds.Replace(text), "\n")
@@ -43,24 +38,6 @@ func decodeLines(data []byte) ([]string, *Error) {
 		lines[i] = breakSpaces(line)
 	}
 	return lines, nil
-}
-
-// wideEncoding recognises UTF-16 and UTF-32, by the byte-order mark or by the
-// zero bytes of a first character in ASCII. It returns nil for other text.
-func wideEncoding(data []byte) encoding.Encoding {
-	switch {
-	case len(data) < 4:
-		return nil
-	case data[0] != 0 && data[2] == 0 && data[3] == 0:
-		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
-	case data[0] == 0 && data[1] == 0:
-		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
-	case bytes.HasPrefix(data, []byte{0xff, 0xfe}), data[1] == 0:
-		return utf.UTF16(utf.LittleEndian, utf.IgnoreBOM)
-	case bytes.HasPrefix(data, []byte{0xfe, 0xff}), data[0] == 0:
-		return utf.UTF16(utf.BigEndian, utf.IgnoreBOM)
-	}
-	return nil
 }
 
 func plainSpace(r rune) rune {
@@ -101,7 +78,6 @@ func decodeLegacy(line string) string {
 		case len(run) > 2 || run[0] >= 0x81 && run[0] <= 0x83:
 			return string(unicode.ReplacementChar)
 		}
-		text, _ := charmap.Windows1252.NewDecoder().String(run) // every byte has a character
-		return text
+		return textenc.Legible(run)
 	})
 }

@@ -13,7 +13,7 @@ import (
 // Validate reports the first fault of a problem, as an [*Error]. Zero fields
 // count as their defaults; see [Problem.WithDefaults].
 //
-// It does not look at Plant, and does not ask for a model or for the noise: the
+// It does not look at the plant, and does not ask for a model or for the noise: the
 // caller of the compiler may bring logs or a regressor of its own.
 func (p *Problem) Validate() error {
 	if err := p.checkNames(); err != nil {
@@ -26,8 +26,8 @@ func (p *Problem) Validate() error {
 		}
 	}
 	for _, check := range []func() error{
-		q.checkStates, q.checkControls, q.checkGridSize, q.checkAvoid, q.checkInitial,
-		q.checkGuarantee, q.checkDynamics, q.checkData, q.checkLearn,
+		q.checkStates, q.checkControls, q.checkDisturbances, q.checkGridSize, q.checkAvoid, q.checkInitial,
+		q.checkGuarantee, q.checkTiming, q.checkModel, q.checkShapes, q.checkData, q.checkLearn,
 	} {
 		if err := check(); err != nil {
 			return err
@@ -50,11 +50,40 @@ func (p *Problem) checkGuarantee() error {
 	case p.Method == Paper && p.Initial == nil:
 		return fail("method", "paper protects the initial set alone, and there is none; add `initial`, or use region")
 	}
-	return p.oneOf("method", string(p.Method), string(Region), string(Paper))
+	return nil
 }
 
-func (p *Problem) checkDynamics() error {
-	_, err := p.DynamicsFunc()
+func (p *Problem) checkMethod() error {
+	return p.oneOf("method", string(p.Method), string(Region), string(Paper), string(Horizon), string(Predictive))
+}
+
+// maxHold is the most steps for which a control may be held.
+const maxHold = 4096
+
+func (p *Problem) checkTiming() error {
+	fail := p.Errorf
+	switch {
+	case p.Period != 0 && !moderate(p.Period):
+		return fail("period", "%v is not a time above 0; give the seconds per step of the loop", p.Period)
+	case p.Period != 0 && p.Data.Period != 0 && p.Period != p.Data.Period:
+		return fail("data.period", "%v s is not the loop's period of %v s; keep `period` alone", p.Data.Period, p.Period)
+	case p.Hold < HoldAuto || p.Hold > maxHold:
+		return fail("hold", "%d is not a number of steps from 1 to %d", p.Hold, maxHold)
+	case p.Hold != 0 && p.Hold != 1 && p.Method == Predictive:
+		return fail("hold", "hold is for shields on a grid, and method predictive needs none; remove one of the two keys")
+	}
+	return nil
+}
+
+func (p *Problem) checkModel() error {
+	switch {
+	case p.Dynamics != nil && p.ODE != nil:
+		return p.Errorf("ode", "ode and dynamics both give the model; keep one, or make the truer one the plant")
+	case p.Dynamics == nil && p.ODE == nil:
+		_, err := p.scope()
+		return err
+	}
+	_, err := p.ModelMotion()
 	return err
 }
 
@@ -69,6 +98,10 @@ func (p *Problem) checkData() error {
 		return fail("data.period", "period and stride both set the length of a step; keep one")
 	case d.Time.Position < 0:
 		return fail("data.time", "positions count from 1, not %d", d.Time.Position)
+	case d.Run.Position < 0:
+		return fail("data.run", "positions count from 1, not %d", d.Run.Position)
+	case d.Run != Column{} && d.Run == d.Time:
+		return fail("data.run", "it is also the time column; name the column that numbers the runs")
 	case slices.Contains(d.Files, ""):
 		return fail("data.files", "a path is empty; remove it")
 	case slices.Contains(d.ControlFiles, ""):
@@ -96,7 +129,10 @@ func (p *Problem) checkColumns() error {
 }
 
 func (p *Problem) checkLearn() error {
-	if err := p.oneOf("learn.kernel", string(p.Learn.Kernel), string(LinearSE), string(SE)); err != nil {
+	if err := cmp.Or(
+		p.oneOf("learn.kernel", string(p.Learn.Kernel), string(LinearSE), string(SE)),
+		p.oneOf("learn.noise", string(p.Learn.Noise), string(AutoNoise), string(GaussianNoise), string(EnvelopeNoise)),
+	); err != nil {
 		return err
 	}
 	if p.Method == Paper && p.Learn.Kernel != SE {
@@ -104,7 +140,7 @@ func (p *Problem) checkLearn() error {
 	}
 	for _, name := range slices.Sorted(maps.Keys(p.Learn.States)) {
 		err := cmp.Or(
-			p.oneOf("learn.states", name, p.names()[:len(p.States)]...),
+			p.oneOf("learn.states", name, p.stateNames()...),
 			p.checkPrior("learn.states."+name, p.Learn.States[name]),
 		)
 		if err != nil {

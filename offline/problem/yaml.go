@@ -24,6 +24,7 @@ func (r *reader) document(data []byte) *yaml.Node {
 	var root *yaml.Node
 	lines, fault := decodeLines(data)
 	if fault == nil {
+		dropVersion(lines)
 		root, fault = parseYAML(lines)
 	}
 	if fault == nil {
@@ -38,6 +39,21 @@ func (r *reader) document(data []byte) *yaml.Node {
 	}
 	r.err = fault
 	return nil
+}
+
+// versionDirective also matches the form that OpenCV writes.
+var versionDirective = regexp.MustCompile(`^%YAML[ \t:]+1\.\d+[ \t]*(#.*)?$`)
+
+// dropVersion blanks a %YAML directive, of which the library knows only 1.1. The
+// versions differ in how they guess at types, and the reader makes no guesses.
+func dropVersion(lines []string) {
+	for i, line := range lines {
+		if versionDirective.MatchString(line) {
+			lines[i] = ""
+		} else if text := strings.TrimSpace(line); text != "" && text[0] != '#' && text[0] != '%' {
+			return
+		}
+	}
 }
 
 // parseYAML returns the root of the text's one document.
