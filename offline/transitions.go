@@ -1,8 +1,11 @@
 package offline
 
 import (
+	"cmp"
 	"context"
 
+	"github.com/parapet-shield/parapet/internal/axes"
+	"github.com/parapet-shield/parapet/offline/internal/budget"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
@@ -11,32 +14,62 @@ import (
 // as Compile learns from them. States are as logged: none is wrapped, and none
 // is cut to its range. Steps are numbered from 0 to Len()-1.
 type Transitions struct {
-	steps *logs.Transitions
+	steps  *logs.Transitions
+	layout axes.Layout
 }
 
 // ReadTransitions reads logs as p.Data describes or, when there are none, the
 // files that it names. Where p.Data has control files, the second half of logs
 // stands for them.
 func ReadTransitions(ctx context.Context, p *problem.Problem, logs []Log) (*Transitions, error) {
-	steps, err := readSteps(ctx, p, logs)
+	opts := Options{Logs: logs}
+	files, err := opts.logFiles(p)
 	if err != nil {
 		return nil, err
 	}
-	return &Transitions{steps}, nil
+	steps, err := opts.logMemory().Read(ctx, p, files)
+	if err != nil {
+		return nil, err
+	}
+	return &Transitions{steps, axes.NewLayout(p.Counts())}, nil
 }
 
-func readSteps(ctx context.Context, p *problem.Problem, held []Log) (*logs.Transitions, error) {
-	files := make([]logs.File, len(held))
-	for i, l := range held {
+func (o Options) logMemory() logs.Within { return logs.Within(cmp.Or(o.MemoryLimit, budget.Machine())) }
+
+// logFiles returns the logs held in memory or, when there are none, those that p names.
+func (o Options) logFiles(p *problem.Problem) ([]logs.File, error) {
+	if len(o.Logs) == 0 {
+		return o.logMemory().Find(p)
+	}
+	files := make([]logs.File, len(o.Logs))
+	for i, l := range o.Logs {
 		files[i] = logs.File(l)
 	}
-	if len(files) == 0 {
-		var err error
-		if files, err = logs.Find(p); err != nil {
-			return nil, err
-		}
+	return files, nil
+}
+
+// stepsIn returns the transitions that p's method learns from. A grid's model takes
+// each control as it acts; the history of a predictive one holds it as it was output.
+func (o Options) stepsIn(ctx context.Context, p *problem.Problem, files []logs.File) (*logs.Transitions, error) {
+	steps, err := o.logMemory().Read(ctx, p, files)
+	if err != nil || p.Method == problem.Predictive {
+		return steps, err
 	}
-	return logs.Read(ctx, p, files)
+	return steps.Delayed(p.Controls)
+}
+
+// readSteps returns the transitions that p's method learns from, in p's logs.
+func (o Options) readSteps(ctx context.Context, p *problem.Problem) (*logs.Transitions, error) {
+	files, err := o.logFiles(p)
+	if err != nil {
+		return nil, err
+	}
+	return o.stepsIn(ctx, p, files)
+}
+
+// readSteps is [Options.readSteps] with the default limit on memory.
+func readSteps(ctx context.Context, p *problem.Problem, held []Log) (*logs.Transitions, error) {
+	return Options{Logs: held}.readSteps(ctx, p)
 }
 
 // Len returns the number of steps.
@@ -44,21 +77,34 @@ func (t *Transitions) Len() int { return t.steps.Len() }
 
 // State returns the state at the start of step i, in a new slice.
 func (t *Transitions) State(i int) []float64 {
-	return across(t.steps.Inputs[:len(t.steps.Next)], i)
+	return across(axes.Of(t.layout, axes.State, t.steps.Inputs), i)
 }
 
-// Control returns the control of step i, in a new slice.
+// Control returns the control that was output in step i, whatever its delay, in a
+// new slice.
 func (t *Transitions) Control(i int) []float64 {
-	return across(t.steps.Inputs[len(t.steps.Next):], i)
+	return across(axes.Of(t.layout, axes.Control, t.steps.Inputs), i)
+}
+
+// Disturbance returns the logged disturbances of step i, in a new slice.
+func (t *Transitions) Disturbance(i int) []float64 {
+	return across(axes.Of(t.layout, axes.Disturbance, t.steps.Inputs), i)
 }
 
 // Next returns the state at the end of step i, in a new slice.
 func (t *Transitions) Next(i int) []float64 { return across(t.steps.Next, i) }
 
-// Where returns the log and the line, from 1, that hold State(i).
+// Where returns the log and the line, from 1, that hold State(i). In a binary
+// log, the line is a row.
 func (t *Transitions) Where(i int) (log string, line int) {
 	o := t.steps.Origins[i]
 	return t.steps.Files[o.File].Name, int(o.Line)
+}
+
+// Place returns what [Transitions.Where] does, as a message says it: "a.csv:12"
+// or "a.mat row 12".
+func (t *Transitions) Place(i int) string {
+	return t.steps.Place(t.steps.Origins[i].File, t.steps.Origins[i].Line)
 }
 
 // Follows reports whether step i starts where step i-1 ended, in the same run.

@@ -4,6 +4,8 @@ import (
 	"math"
 	mathbits "math/bits"
 	"slices"
+
+	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
 
 // A measurement that is logged twice is one piece of evidence, and the error
@@ -41,15 +43,15 @@ func hashRow(columns [][]float64, row int, hash uint64) uint64 {
 	return hash
 }
 
-// markCopies sets the copies of each table. It goes by the states alone: a copy
+// markCopies sets the copies of each extract. It goes by the states alone: a copy
 // may have other stamps, and the noise that must not count twice is in the states.
-func markCopies(tables []*table) {
+func markCopies(logs []*extract) {
 	total := 0
-	for _, t := range tables {
+	for _, t := range logs {
 		total += len(t.lines)
 	}
 	rows, moves := make([]uint64, 0, total), make([]uint64, 0, total)
-	for _, t := range tables {
+	for _, t := range logs {
 		last := slices.Repeat([]float64{math.NaN()}, len(t.states))
 		for row := range t.lines {
 			rows = append(rows, hashRow(t.next, row, hashRow(t.states, row, 0)))
@@ -57,7 +59,7 @@ func markCopies(tables []*table) {
 		}
 	}
 	copied := findCopies(rows, surprise(moves))
-	for _, t := range tables {
+	for _, t := range logs {
 		if own := copied[:len(t.lines)]; slices.Contains(own, copyInside) {
 			t.copies = make([]int32, len(own))
 			n := int32(0)
@@ -75,15 +77,15 @@ func markCopies(tables []*table) {
 
 // hashMove hashes how the states moved in a row, and updates their last values.
 // It returns 0 if none did.
-func (t *table) hashMove(row int, last []float64) (hash uint64) {
+func (t *extract) hashMove(row int, last []float64) (hash uint64) {
 	for d, c := range t.states {
 		move := c[row] - last[d]
 		if t.next != nil {
 			move = t.next[d][row] - c[row]
-		} else if present(c[row]) {
+		} else if table.Present(c[row]) {
 			last[d] = c[row]
 		}
-		if move != 0 && present(move) {
+		if move != 0 && table.Present(move) {
 			// Rounding hides the last bits, in which equal moves of a sensor differ.
 			hash = mix(hash+uint64(d), (bits(move)+1<<19)>>20)
 		}
@@ -172,7 +174,7 @@ func power(x uint64, n int) uint64 {
 
 // copied reports whether any of the way from one row to a later one is a copy.
 // In a table of transitions, a row is the way from the row before.
-func (t *table) copied(from, to int) bool {
+func (t *extract) copied(from, to int) bool {
 	if t.copies == nil {
 		return false
 	}

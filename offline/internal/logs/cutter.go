@@ -5,23 +5,25 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/axes"
+	"github.com/parapet-shield/parapet/internal/numfmt"
+	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
 
 // A cutter gathers the steps of a recording, and notes what it leaves out.
 type cutter struct {
 	*Transitions
-	notebook
-	axes   []artifact.Axis
+	notes  table.Notebook
+	axes   []artifact.Axis // of the inputs
 	states int
 	stride int
 	period float64 // as stated; 0 for none
 
-	// The step being formed: its inputs, its next states, and which controls varied.
+	// The step being formed: its inputs, its next states, and which of the
+	// inputs after the states varied within it.
 	step   []float64
 	varied []bool
 
@@ -30,11 +32,12 @@ type cutter struct {
 
 func newCutter(r *recording, stride int, period float64) *cutter {
 	p := r.problem
-	c := &cutter{axes: p.Inputs(), states: len(p.States), stride: stride, period: period, varied: make([]bool, len(p.Controls))}
+	c := &cutter{axes: p.Inputs(), states: len(p.States), stride: stride, period: period}
+	c.varied = make([]bool, len(c.axes)-c.states)
 	c.step = make([]float64, len(c.axes)+c.states)
 	c.Transitions = &Transitions{
 		Inputs: make([][]float64, len(c.axes)), Next: make([][]float64, c.states), Varied: make([]int, len(p.Controls)),
-		Files: r.files, Period: period, Stride: stride, recording: r, statedPeriod: period,
+		Files: r.files, Binary: r.binary, Period: period, Stride: stride, recording: r, statedPeriod: period,
 	}
 	return c
 }
@@ -49,8 +52,8 @@ func (c *cutter) reserve(n int) {
 	c.Origins = slices.Grow(c.Origins, n)
 }
 
-func (c *cutter) drop(t *table, row int, why string) {
-	c.add(why, "transition", 1, t.name, t.lines[row])
+func (c *cutter) drop(t *extract, row int, why string) {
+	c.notes.Add(why, "transition", 1, t.Source, t.lines[row])
 }
 
 const (
@@ -60,7 +63,7 @@ const (
 
 // keep adds the step being formed, which runs between two rows of t, unless it
 // is unfit. It reports which.
-func (c *cutter) keep(t *table, from, to int, follows bool) bool {
+func (c *cutter) keep(t *extract, from, to int, follows bool) bool {
 	if slices.ContainsFunc(c.step, math.IsNaN) {
 		c.drop(t, from, droppedMissing)
 		return false
@@ -75,10 +78,10 @@ func (c *cutter) keep(t *table, from, to int, follows bool) bool {
 			return false
 		}
 	}
-	for k, a := range c.axes[c.states:] {
+	for k, a := range c.axes[c.states:][:len(c.Varied)] {
 		if c.varied[k] {
 			c.Varied[k]++
-			c.add("took the mean of the control in %s within which "+a.Name+" changes; the guarantee is for controls that are held", "step", 1, t.name, t.lines[from])
+			c.notes.Add("took the mean of the control in %s within which "+a.Name+" changes; the guarantee is for controls that are held", "step", 1, t.Source, t.lines[from])
 		}
 	}
 	for d := range c.Inputs {
@@ -92,15 +95,15 @@ func (c *cutter) keep(t *table, from, to int, follows bool) bool {
 }
 
 // takeRows takes each row of a table of transitions for a step.
-func (c *cutter) takeRows(t *table) {
+func (c *cutter) takeRows(t *extract) {
 	c.reserve(len(t.lines))
 	clear(c.varied)
-	columns, kept := slices.Concat(t.states, t.controls, t.next), false
+	columns, kept := slices.Concat(t.inputs, t.next), false
 	for row := range t.lines {
 		for i, column := range columns {
 			c.step[i] = column[row]
 		}
-		follows := kept
+		follows := kept && !t.startsRun(row)
 		for d := range t.states {
 			follows = follows && sameOn(c.axes[d], t.states[d][row], t.next[d][row-1])
 		}
@@ -112,7 +115,7 @@ func sameOn(a artifact.Axis, x, y float64) bool {
 	return x == y || a.Periodic && math.Abs(axes.Difference(&a, y, x)) < 1e-9*(a.Max-a.Min)
 }
 
-// A mean averages a control over a step. That of a held control is exact.
+// A mean averages a control or a disturbance over a step. That of a held one is exact.
 type mean struct {
 	axis               artifact.Axis
 	first, sum, weight float64
@@ -147,20 +150,25 @@ func (c *cutter) finish() (*Transitions, error) {
 	}
 	if c.timing.unknown {
 		c.Period = 0
+	} else if c.timing.ambiguous {
+		c.Period, c.UnsurePeriod = 0, c.Period
 	}
-	c.Notes = slices.Concat(c.recording.notes, c.notes(), c.Notes)
+	c.Notes = slices.Concat(c.recording.notes, c.notes.Texts(), c.Notes)
 	if c.Len() > 0 {
 		return c.Transitions, nil
 	}
 
-	longest := slices.MaxFunc(c.recording.logs, func(a, b *table) int { return len(a.lines) - len(b.lines) })
-	text := fmt.Sprintf("the logs hold no transition: %s has %s", longest.name, count(len(longest.lines), "row"))
+	longest := slices.MaxFunc(c.recording.logs, func(a, b *extract) int { return len(a.lines) - len(b.lines) })
+	text := fmt.Sprintf("the logs hold no transition: %s has %s", longest.Name, numfmt.Plural(len(longest.lines), "row"))
 	switch {
 	case longest.next != nil:
 	case c.Stride == 0:
-		text += fmt.Sprintf(", and a step takes %v s (data.period)", c.period)
+		text += fmt.Sprintf(", and a step takes %v s (%s)", c.period, periodKey(c.recording.problem))
 	default:
 		text += fmt.Sprintf(", and a step takes %d in a run (data.stride is %d)", uint(c.stride)+1, c.stride)
+	}
+	if runs := longest.runs; len(runs) > 1 && 2*math.Abs(runs[len(runs)-1]-runs[0]) > float64(len(runs)) {
+		text += "; data.run changes in most rows, so sort the rows by run"
 	}
 	return nil, errors.New(strings.Join(append([]string{text}, c.Notes...), "\n  "))
 }
@@ -172,7 +180,7 @@ func (c *cutter) remove(steps []int) {
 	}
 	for _, i := range steps {
 		o := c.Origins[i]
-		if c.add(droppedCopy, "transition", 1, c.Files[o.File].Name, o.Line); i+1 < c.Len() {
+		if c.notes.Add(droppedCopy, "transition", 1, c.source(o.File), o.Line); i+1 < c.Len() {
 			c.Origins[i+1].Follows = false
 		}
 	}
@@ -197,40 +205,4 @@ func without[T any](s []T, ascending []int) []T {
 		}
 	}
 	return kept
-}
-
-// uneven is the share of a period by which steps may differ without a word,
-// and the logs' rates without an error.
-const uneven = 0.05
-
-// A timing sums up the lengths of the steps that were cut by stride, in seconds.
-type timing struct {
-	steps                    int
-	total, shortest, longest float64
-	first                    string // the log of the first step
-	unknown                  bool   // some log's stamps have no unit
-}
-
-func (t *timing) add(seconds float64) {
-	if t.steps == 0 {
-		t.shortest, t.longest = seconds, seconds
-	}
-	t.steps++
-	t.total, t.shortest, t.longest = t.total+seconds, min(t.shortest, seconds), max(t.longest, seconds)
-}
-
-// period returns the mean length, without the digits that jitter makes meaningless.
-func (t *timing) period() float64 {
-	mean := t.total / float64(t.steps)
-	return shortest(mean, max(1e-6*mean, min(2e-3*mean, t.longest-t.shortest)))
-}
-
-// shortest returns the number of fewest digits within tolerance of x.
-func shortest(x, tolerance float64) float64 {
-	for digits := 1; digits < 17; digits++ {
-		if y, err := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64); err == nil && math.Abs(y-x) <= tolerance {
-			return y
-		}
-	}
-	return x
 }

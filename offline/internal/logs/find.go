@@ -10,62 +10,74 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/parapet-shield/parapet/internal/numfmt"
+	"github.com/parapet-shield/parapet/internal/textenc"
+	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
-// Limits on what is read. docs/logs.md lists them.
-const (
-	maxBytes     = 1 << 30    // of all logs together, and of each after gunzip
-	maxRows      = 10_000_000 // of all logs together
-	maxLineBytes = 1 << 20
-	maxColumns   = 20_000
-	maxFiles     = 10_000
-	maxPreamble  = 1000 // lines above the first row, blank ones apart
-)
+// maxFiles is the most logs that a key may name.
+const maxFiles = 10_000
+
+// Find is [Within.Find] with no limit.
+func Find(p *problem.Problem) ([]File, error) { return Within(0).Find(p) }
 
 // Find reads the files that p.Data names: the logs, and after them as many
 // control files if there are any. A glob's matches are sorted. Each file is
-// named as the problem gives it, with forward slashes.
-func Find(p *problem.Problem) ([]File, error) {
-	names, err := expand(p.Dir, "data.files", p.Data.Files)
+// named as the problem gives it, with forward slashes and in UTF-8.
+func (memory Within) Find(p *problem.Problem) ([]File, error) {
+	names, err := Expand(p.Dir, "data.files", p.Data.Files)
 	if err != nil {
 		return nil, err
 	}
-	controls, err := expand(p.Dir, "data.control_files", p.Data.ControlFiles)
+	controls, err := Expand(p.Dir, "data.control_files", p.Data.ControlFiles)
 	if err != nil {
 		return nil, err
 	}
 	if len(controls) > 0 && len(controls) != len(names) {
 		return nil, fmt.Errorf("data.files names %s and data.control_files %d; each log needs its own control file, in the same order",
-			count(len(names), "file"), len(controls))
+			numfmt.Plural(len(names), "file"), len(controls))
 	}
-	names = append(names, controls...)
+	return memory.open(p.Dir, append(names, controls...))
+}
 
+// Open reads the log at path.
+func (memory Within) Open(path string) (File, error) {
+	files, err := memory.open("", []string{path})
+	if err != nil {
+		return File{}, err
+	}
+	return files[0], nil
+}
+
+func (memory Within) open(dir string, names []string) (files []File, err error) {
 	// Sizes come first, so that nothing is read of a set that is too large.
 	var total int64
+	room := table.NewRoom(int64(memory))
 	for _, name := range names {
-		if info, err := os.Stat(resolve(p.Dir, name)); err == nil {
-			total += info.Size()
+		info, err := os.Stat(resolve(dir, name))
+		if err != nil {
+			continue // readFile will say why
 		}
-		if total > maxBytes {
-			return nil, tooLarge(name)
+		if total += info.Size(); total > table.MaxBytes {
+			return nil, table.TooLarge(name)
 		}
-	}
-	files := make([]File, len(names))
-	room := int64(maxBytes)
-	for i, name := range names {
-		if files[i], err = open(name, resolve(p.Dir, name), room); err != nil {
+		if err := room.Take(name, info.Size()); err != nil {
 			return nil, err
 		}
-		room -= int64(len(files[i].Data))
+	}
+	files = make([]File, len(names))
+	left := int64(table.MaxBytes)
+	for i, name := range names {
+		if files[i], err = readFile(textenc.Legible(name), resolve(dir, name), left); err != nil {
+			return nil, err
+		}
+		left -= int64(len(files[i].Data))
 	}
 	return files, nil
 }
 
-// Open reads the log at path.
-func Open(path string) (File, error) { return open(path, path, maxBytes) }
-
-func open(name, path string, room int64) (File, error) {
+func readFile(name, path string, left int64) (File, error) {
 	info, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
@@ -76,8 +88,8 @@ func open(name, path string, room int64) (File, error) {
 		return File{}, fmt.Errorf("%s is a folder; name the logs in it, as in %s", name, filepath.Join(name, "*.csv"))
 	case !info.Mode().IsRegular():
 		return File{}, fmt.Errorf("%s is a device or a pipe; save the log to a file", name)
-	case info.Size() > room:
-		return File{}, tooLarge(name)
+	case info.Size() > left:
+		return File{}, table.TooLarge(name)
 	}
 	f, err := os.Open(path)
 	if err != nil {
@@ -93,13 +105,10 @@ func open(name, path string, room int64) (File, error) {
 	return File{Name: name, Data: data}, nil
 }
 
-func tooLarge(name string) error {
-	return fmt.Errorf("%s: the logs pass the limit of %d MiB; keep only the columns that the problem uses, or fewer runs", name, maxBytes>>20)
-}
-
-// expand replaces each glob by its matches. A file that exists under the very
-// name is never taken for a glob, and nor is dir: both may hold brackets.
-func expand(dir, key string, patterns []string) ([]string, error) {
+// Expand replaces each glob by its matches. A file that exists under the very
+// name is never taken for a glob, and nor is dir: both may hold brackets. Key says in
+// messages where the patterns come from.
+func Expand(dir, key string, patterns []string) ([]string, error) {
 	var names []string
 	for _, pattern := range patterns {
 		if _, err := os.Stat(resolve(dir, pattern)); err != nil && strings.Contains(pattern, `\`) {

@@ -1,10 +1,14 @@
 package logs
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
+
+	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
 
 func TestFind(t *testing.T) {
@@ -18,7 +22,7 @@ func TestFind(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	if err := os.Truncate(filepath.Join(dir, "huge.log"), maxBytes+1); err != nil {
+	if err := os.Truncate(filepath.Join(dir, "huge.log"), table.MaxBytes+1); err != nil {
 		t.Fatal(err)
 	}
 	for files, want := range map[string]string{
@@ -42,6 +46,30 @@ func TestFind(t *testing.T) {
 		}
 		if err == nil && got != want || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %q, %v; want %q", files, got, err, want)
+		}
+	}
+}
+
+func TestLogsPastTheMemoryLimitAreRefusedBeforeTheyTakeIt(t *testing.T) {
+	const limit, want = Within(20e6), "and the limit is 20 MB"
+	p := rig(t, "")
+	p.Dir = t.TempDir()
+	path := filepath.Join(p.Dir, "a.csv")
+	if err := errors.Join(os.WriteFile(path, nil, 0o644), os.Truncate(path, 270e6)); err != nil {
+		t.Fatal(err)
+	}
+	packed, long := named(zipped("x,u\n"+strings.Repeat(" ", 8e6))), named("x,u\n"+strings.Repeat("1,2\n", 1e5))
+	for name, attempt := range map[string]func() error{
+		"large":  func() error { _, err := limit.Find(p); return err },
+		"packed": func() error { _, err := limit.Read(t.Context(), p, packed); return err },
+		"long":   func() error { _, err := limit.Read(t.Context(), p, long); return err },
+	} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		err := attempt()
+		runtime.ReadMemStats(&after)
+		if taken := after.TotalAlloc - before.TotalAlloc; err == nil || !strings.Contains(err.Error(), want) || taken > 2e6 {
+			t.Errorf("%s: %v, after taking %d bytes", name, err, taken)
 		}
 	}
 }

@@ -25,7 +25,7 @@ func rig(t testing.TB, data string, edits ...string) *problem.Problem {
 // named calls texts a.csv, b.csv and so on.
 func named(texts ...string) (files []File) {
 	for i, text := range texts {
-		files = append(files, File{fmt.Sprintf("%c.csv", 'a'+i), []byte(text)})
+		files = append(files, File{Name: fmt.Sprintf("%c.csv", 'a'+i), Data: []byte(text)})
 	}
 	return files
 }

@@ -48,12 +48,12 @@ func everyWay(t testing.TB) (problems []*problem.Problem) {
 
 // checkWellFormed holds that a log gives an error, or transitions fit to learn from.
 func checkWellFormed(t *testing.T, problems []*problem.Problem, data []byte) {
-	if columns, rows, err := Survey(t.Context(), File{"a.csv", data}, problem.Data{}); err == nil && (rows == 0 || len(columns) == 0) {
-		t.Fatalf("%q: the survey has %d rows and %d columns", data, rows, len(columns))
+	if s, err := Within(0).Survey(t.Context(), File{Name: "a.csv", Data: data}, problem.Data{}); err == nil && (s.Rows == 0 || len(s.Columns) == 0) {
+		t.Fatalf("%q: the survey has %d rows and %d columns", data, s.Rows, len(s.Columns))
 	}
 	unfit := func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
 	for _, p := range problems {
-		steps, err := Read(t.Context(), p, []File{{"a.csv", data}})
+		steps, err := Read(t.Context(), p, []File{{Name: "a.csv", Data: data}})
 		if err != nil {
 			continue
 		}

@@ -4,35 +4,31 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/parapet-shield/parapet/internal/numfmt"
+	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
 
 // resample cuts the states of t and the controls of u, which may be the same
-// table, into steps of c.period.
-func (c *cutter) resample(t, u *table) error {
+// extract, into steps of c.period. Disturbances are treated as controls are.
+func (c *cutter) resample(t, u *extract) error {
 	c.Stride = 0
-	for _, t := range []*table{t, u} {
-		if t.clock.unit == "" {
-			return fmt.Errorf("%s: the stamps, about %.3g apart, do not show their unit; set data.time_unit to s, ms, us or ns", t.name, usualInterval(t.clock.ticks))
+	for _, t := range []*extract{t, u} {
+		if t.clock.Unit == "" {
+			return fmt.Errorf("%s: the stamps, about %.3g apart, do not show their unit; set data.time_unit to s, ms, us or ns", t.Name, table.UsualInterval(t.clock.Ticks))
 		}
 	}
-	origin, unit := t.clock.origin, t.clock.unit
-	var runs [][]signal
-	if t == u {
-		runs = t.signals(c.axes, slices.Concat(t.states, t.controls), origin, unit)
-	} else {
-		runs = t.signals(c.axes[:c.states], t.states, origin, unit)
-		controls := u.signals(c.axes[c.states:], u.controls, origin, unit)
-		if len(controls) != len(runs) {
-			return fmt.Errorf("restarts of the clock part %s into %s and %s into %d; give each run a pair of files of its own", t.name, count(len(runs), "run"), u.name, len(controls))
-		}
-		for i := range runs {
-			runs[i] = append(runs[i], controls[i]...)
-		}
+	if step := float64(c.stride) * table.UsualInterval(t.clock.Ticks) * table.UnitSeconds[t.clock.Unit]; c.stride > 1 && math.Abs(step/c.period-1) > uneven {
+		return fmt.Errorf("%s: data.stride makes a step %.3g s long, and period is %v s; remove data.stride", t.Name, step, c.period)
+	}
+	runs, err := c.joinSignals(t, u)
+	if err != nil {
+		return err
 	}
 	for i, run := range runs {
 		states, controls := run[:c.states], run[c.states:]
-		if i > 0 && len(states[0].rows) > 0 {
-			c.add("split the runs at %s of the clock", "restart", 1, t.name, t.lines[states[0].rows[0]])
+		if i > 0 && len(states[0].rows) > 0 && !t.startsRun(int(states[0].rows[0])) {
+			c.notes.Add("split the runs at %s of the clock", "restart", 1, t.Source, t.lines[states[0].rows[0]])
 		}
 		if anyShort(states, 2) || anyShort(controls, 1) {
 			continue
@@ -44,7 +40,31 @@ func (c *cutter) resample(t, u *table) error {
 	return nil
 }
 
-func (c *cutter) resampleRun(t, u *table, states, controls []signal) error {
+// joinSignals returns the signals of each run, from the states' extract and the
+// controls'. Controls on a clock that never restarts serve every run that data.run marks.
+func (c *cutter) joinSignals(t, u *extract) ([][]signal, error) {
+	runs := t.signals(c.axes, t.clock.Origin, t.clock.Unit)
+	if t == u {
+		return runs, nil
+	}
+	others := u.signals(c.axes, t.clock.Origin, t.clock.Unit)
+	if _, restarts := countMoves(t.clock.Ticks); len(others) == 1 && t.runs != nil && restarts == 0 {
+		others = slices.Repeat(others, len(runs))
+	}
+	if len(others) != len(runs) {
+		return nil, fmt.Errorf("restarts of the clock part %s into %s and %s into %d; give each run a pair of files of its own", t.Name, numfmt.Plural(len(runs), "run"), u.Name, len(others))
+	}
+	for i, run := range runs {
+		for input, column := range u.inputs {
+			if column != nil {
+				run[input] = others[i][input]
+			}
+		}
+	}
+	return runs, nil
+}
+
+func (c *cutter) resampleRun(t, u *extract, states, controls []signal) error {
 	period, near := c.period, slack*c.period
 
 	// The slowest state sets the beat, since it would lose most by interpolation.
@@ -58,8 +78,8 @@ func (c *cutter) resampleRun(t, u *table, states, controls []signal) error {
 		if len(lead.times) < 4 {
 			return nil // a scrap between restarts shows no rate
 		}
-		return fmt.Errorf("%s: %s is logged every %.3g s, and steps of %v s would need values that were never measured; raise data.period, or check data.time_unit",
-			t.name, lead.axis.Name, lead.interval, period)
+		return fmt.Errorf("%s: %s is logged every %.3g s, and steps of %v s would need values that were never measured; raise %s, or check data.time_unit",
+			t.Name, lead.axis.Name, lead.interval, period, periodKey(c.recording.problem))
 	}
 	start, end := math.Inf(-1), lead.times[len(lead.times)-1]
 	for _, signals := range [][]signal{states, controls} {
@@ -73,11 +93,11 @@ func (c *cutter) resampleRun(t, u *table, states, controls []signal) error {
 		s := &controls[k]
 		if s.onChange() {
 			s.reach = math.Inf(1)
-			c.say(u.name, s.axis.Name+" seems to be logged only when it changes, so each value was held until the next")
+			c.notes.Say(u.Source, s.axis.Name+" seems to be logged only when it changes, so each value was held until the next")
 		}
 		if last := s.times[len(s.times)-1]; t != u && (s.times[0] > end || last+s.reach < lead.times[0]) {
 			return fmt.Errorf("%s and %s share no time: from the states' first stamp they run to %.6g s, and %s from %.6g s to %.6g s; both need the same clock",
-				t.name, u.name, end-lead.times[0], s.axis.Name, s.times[0]-lead.times[0], last-lead.times[0])
+				t.Name, u.Name, end-lead.times[0], s.axis.Name, s.times[0]-lead.times[0], last-lead.times[0])
 		}
 	}
 
@@ -107,7 +127,7 @@ func (c *cutter) resampleRun(t, u *table, states, controls []signal) error {
 			c.drop(t, first, "dropped %s that a gap or a missing value touches")
 			kept = false
 		} else if kept = c.keep(t, first, last, kept); kept && interpolated {
-			c.add("interpolated a state between samples in %s", "step", 1, t.name, t.lines[first])
+			c.notes.Add("interpolated a state between samples in %s", "step", 1, t.Source, t.lines[first])
 		}
 		from = to
 

@@ -7,7 +7,7 @@ type Series struct {
 	File     int32       // index into Files
 	Lines    []int32     // [row]
 	States   [][]float64 // [state][row]
-	Controls [][]float64 // [control][row]; empty where another file has them
+	Controls [][]float64 // [control][row]; empty where resampling joins them from another file
 }
 
 // Series returns the time series that the transitions were cut from.
@@ -17,7 +17,11 @@ func (t *Transitions) Series() (series []Series) {
 	}
 	for _, log := range t.recording.logs {
 		if log.next == nil {
-			series = append(series, Series{log.file, log.lines, log.states, log.controls})
+			controls := log.inputs[len(log.states):][:len(t.Varied)]
+			if len(controls) > 0 && controls[0] == nil {
+				controls = nil
+			}
+			series = append(series, Series{log.file, log.lines, log.states, controls})
 		}
 	}
 	return series

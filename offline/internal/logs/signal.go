@@ -6,6 +6,7 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/axes"
+	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
 
 // slack is the share of a period within which two times count as one. Topics
@@ -24,30 +25,36 @@ type signal struct {
 	cursor   int
 }
 
-// signals parts the columns of a table into runs of one signal each, with times
-// since origin. A run ends where the stamps of some column go back; those of
-// different columns may be out of order.
-func (t *table) signals(axes []artifact.Axis, columns [][]float64, origin int64, unit string) (runs [][]signal) {
-	seconds := unitSeconds[t.clock.unit]
-	offset := float64(t.clock.origin-origin) * seconds
-	if unit != t.clock.unit {
-		offset = float64(t.clock.origin)*seconds - float64(origin)*unitSeconds[unit]
+// signals parts an extract into runs of one signal for each input, with times since
+// origin. A run ends where data.run changes, and where the stamps of some column go
+// back; those of different columns may be out of order. The signal of an input that
+// another file has is empty.
+func (t *extract) signals(axes []artifact.Axis, origin int64, unit string) (runs [][]signal) {
+	columns := t.inputs
+	has := func(d, row int) bool { return columns[d] != nil && table.Present(columns[d][row]) }
+	seconds := table.UnitSeconds[t.clock.Unit]
+	offset := float64(t.clock.Origin-origin) * seconds
+	if unit != t.clock.Unit {
+		offset = float64(t.clock.Origin)*seconds - float64(origin)*table.UnitSeconds[unit]
 	}
 	// The runs of a column share its arrays, each going on where the last ended.
 	run := make([]signal, len(axes))
 	for d, c := range columns {
-		n := len(c) - countNaN(c)
+		n := len(c) - table.CountMissing(c)
 		run[d] = signal{times: make([]float64, 0, n), values: make([]float64, 0, n), rows: make([]int32, 0, n)}
 	}
-	for row, tick := range t.clock.ticks {
+	marked := false // a new run, at the next row that has a stamp
+	for row, tick := range t.clock.Ticks {
 		at := tick*seconds + offset
-		if !present(at) || math.IsInf(at, 0) {
+		marked = marked || t.startsRun(row)
+		if !table.Present(at) || math.IsInf(at, 0) {
 			continue
 		}
-		restart := runs == nil
+		restart := runs == nil || marked
+		marked = false
 		for d := range run {
 			times := run[d].times
-			restart = restart || present(columns[d][row]) && len(times) > 0 && at < times[len(times)-1]
+			restart = restart || has(d, row) && len(times) > 0 && at < times[len(times)-1]
 		}
 		if restart {
 			run = slices.Clone(run)
@@ -58,14 +65,14 @@ func (t *table) signals(axes []artifact.Axis, columns [][]float64, origin int64,
 			runs = append(runs, run)
 		}
 		for d := range run {
-			if x := columns[d][row]; present(x) {
-				run[d].add(at, x, int32(row))
+			if has(d, row) {
+				run[d].add(at, columns[d][row], int32(row))
 			}
 		}
 	}
 	for _, run := range runs {
 		for d := range run {
-			run[d].axis, run[d].interval = axes[d], usualInterval(run[d].times)
+			run[d].axis, run[d].interval = axes[d], table.UsualInterval(run[d].times)
 		}
 	}
 	return runs

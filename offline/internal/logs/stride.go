@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/parapet-shield/parapet/internal/numfmt"
+	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
 
 const (
@@ -17,20 +20,20 @@ const (
 
 // takeSeries cuts a time series by stride, and points to resampling where the
 // rows look to need it.
-func (c *cutter) takeSeries(t *table) error {
+func (c *cutter) takeSeries(t *extract) error {
 	const cure = "many rows hold only some of the states and controls; set data.time, and data.period to the seconds per control step, to resample them"
 	before := c.Len()
 	err := c.takeStrides(t)
 	if t.sparse && c.Len() == before && len(t.lines) > 4 {
-		return fmt.Errorf("%s: %s", t.name, cure)
+		return fmt.Errorf("%s: %s", t.Name, cure)
 	} else if t.sparse && 2*(c.Len()-before) < len(t.lines)/c.stride-1 {
-		c.say(t.name, cure)
+		c.notes.Say(t.Source, cure)
 	}
 	return err
 }
 
 // takeStrides cuts each run of a time series into steps of c.stride rows.
-func (c *cutter) takeStrides(t *table) error {
+func (c *cutter) takeStrides(t *extract) error {
 	starts, interval := t.breaks, 0.0
 	if t.clock != nil {
 		var err error
@@ -38,17 +41,24 @@ func (c *cutter) takeStrides(t *table) error {
 			return err
 		}
 	}
+	starts = slices.Clone(starts)
+	for row := range t.runs {
+		if t.startsRun(row) {
+			starts = append(starts, int32(row))
+		}
+	}
+	slices.Sort(starts)
 	c.reserve(len(t.lines) / c.stride)
 	var own timing
 	from := 0
-	for _, end := range append(slices.Clone(starts), int32(len(t.lines))) {
+	for _, end := range append(starts, int32(len(t.lines))) {
 		for kept := false; c.stride < int(end)-from; from += c.stride {
 			to, length := from+c.stride, 0.0
 			if t.clock != nil {
-				length = t.clock.ticks[to] - t.clock.ticks[from]
+				length = t.clock.Ticks[to] - t.clock.Ticks[from]
 			}
 			switch usual := float64(c.stride) * interval; {
-			case !present(length):
+			case !table.Present(length):
 				c.drop(t, from, droppedMissing)
 				kept = false
 			case math.Abs(length-usual) > offBeat*usual:
@@ -57,7 +67,7 @@ func (c *cutter) takeStrides(t *table) error {
 			default:
 				c.formStride(t, from, to)
 				if kept = c.keep(t, from, to, kept); kept && t.clock != nil {
-					own.add(length * unitSeconds[t.clock.unit])
+					own.add(length * table.UnitSeconds[t.clock.Unit])
 				}
 			}
 		}
@@ -67,11 +77,11 @@ func (c *cutter) takeStrides(t *table) error {
 	return c.addTiming(t, own)
 }
 
-func (c *cutter) formStride(t *table, from, to int) {
+func (c *cutter) formStride(t *extract, from, to int) {
 	for d, column := range t.states {
 		c.step[d], c.step[len(c.axes)+d] = column[from], column[to]
 	}
-	for k, column := range t.controls {
+	for k, column := range t.inputs[c.states:] {
 		m := mean{axis: c.axes[c.states+k]}
 		for _, x := range column[from:to] {
 			m.add(x, 1)
@@ -82,13 +92,16 @@ func (c *cutter) formStride(t *table, from, to int) {
 
 // splitByTime returns the rows at which a gap or a restart begins a new run, and
 // the usual interval between rows, in the clock's unit.
-func (c *cutter) splitByTime(t *table) (starts []int32, interval float64, err error) {
-	ticks := t.clock.ticks
-	interval = usualInterval(ticks)
-	var still sighting
+func (c *cutter) splitByTime(t *extract) (starts []int32, interval float64, err error) {
+	ticks := t.clock.Ticks
+	interval = table.UsualInterval(ticks)
+	var still table.Sighting
 	last := -1
 	for row, tick := range ticks {
-		if !present(tick) {
+		if t.startsRun(row) {
+			last = -1
+		}
+		if !table.Present(tick) {
 			continue
 		}
 		if last >= 0 {
@@ -97,61 +110,38 @@ func (c *cutter) splitByTime(t *table) (starts []int32, interval float64, err er
 			case passed < 0:
 				why, noun = "split the runs at %s of the clock", "restart"
 			case passed == 0:
-				still.add(t.lines[row], "")
+				still.Add(t.lines[row], "")
 				why, noun = "split the runs at %s that the row before has too", "stamp"
 			case passed > (float64(row-last-1)+gapRows)*interval:
 				why, noun = "split the runs at %s in time", "gap"
 			}
 			if why != "" {
-				c.add(why, noun, 1, t.name, t.lines[row])
+				c.notes.Add(why, noun, 1, t.Source, t.lines[row])
 				starts = append(starts, int32(row))
 			}
 		}
 		last = row
 	}
-	if 4*still.n > len(ticks) {
-		return nil, 0, fmt.Errorf("%s:%d: this row and %d more have the stamp of the row before; choose a finer time column or, if the rows are evenly spaced, remove data.time",
-			t.name, still.line, still.n-1)
+	if 4*still.N > len(ticks) {
+		return nil, 0, t.Errorf(still.Line, "this row and %d more have the stamp of the row before; choose a finer time column or, if the rows are evenly spaced, remove data.time",
+			still.N-1)
 	}
 	return starts, interval, nil
 }
 
-// addTiming adds the lengths of one log's steps to those of the logs before,
-// with which they must agree: a shield is for one period.
-func (c *cutter) addTiming(t *table, own timing) error {
-	all := &c.timing
-	switch {
-	case own.steps == 0:
-		return nil
-	case t.clock.unit == "" || !(own.total > 0 && own.total < math.MaxFloat64):
-		c.say(t.name, "the stamps have no known unit, so the shield records no period; set data.time_unit")
-		all.unknown = true
-		return nil
-	case all.steps == 0:
-		own.first, own.unknown = t.name, all.unknown
-		*all = own
-		return nil
-	case math.Abs(own.period()/all.period()-1) > uneven:
-		return fmt.Errorf("a step takes %v s in %s and %v s in %s; replace data.stride by data.period, to resample them alike", all.period(), all.first, own.period(), t.name)
-	}
-	all.steps, all.total = all.steps+own.steps, all.total+own.total
-	all.shortest, all.longest = min(all.shortest, own.shortest), max(all.longest, own.longest)
-	return nil
-}
-
 // notePhase says so if the controls are held for whole steps, but the log starts
 // in the middle of one.
-func (c *cutter) notePhase(t *table, starts []int32) {
+func (c *cutter) notePhase(t *extract, starts []int32) {
 	end := len(t.lines)
 	if len(starts) > 0 {
 		end = int(starts[0])
 	}
-	changes := changeRows(t.controls, end)
+	changes := changeRows(t.inputs[c.states:][:len(c.Varied)], end)
 	if len(changes) < 3 || changes[0]%c.stride == 0 || slices.ContainsFunc(changes, func(row int) bool { return (row-changes[0])%c.stride != 0 }) {
 		return
 	}
-	rows := count(changes[0]%c.stride, "row")
-	c.say(t.name, fmt.Sprintf("the controls always change %s into a step; remove the first %s of the log, and they are held throughout", rows, rows))
+	rows := numfmt.Plural(changes[0]%c.stride, "row")
+	c.notes.Say(t.Source, fmt.Sprintf("the controls always change %s into a step; remove the first %s of the log, and they are held throughout", rows, rows))
 }
 
 // changeRows returns the rows before end in which some control takes a new value.

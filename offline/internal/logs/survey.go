@@ -3,15 +3,22 @@ package logs
 import (
 	"context"
 	"math"
-	"slices"
 
+	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
-// maxSurveyed is the most fields that Survey looks at.
+// maxSurveyed is the most fields that a survey looks at.
 const maxSurveyed = 1 << 23
 
-// A Column describes one column of a log.
+// A Survey describes a log. offline.LogSurvey documents it.
+type Survey struct {
+	Columns []Column
+	Rows    int
+	Values  [][]float64
+}
+
+// A Column describes one column of a log. offline.LogColumn documents it.
 type Column struct {
 	Name     string
 	Holds    string
@@ -20,117 +27,109 @@ type Column struct {
 	Changes  int
 	Interval float64
 	Next     int
+	Detail   string
+	Marks    string
 }
 
-// Survey describes the columns of a log, and returns how many rows it took them
-// from. Of d it heeds the keys on time and decimals. offline.LogColumn documents
-// the result.
-func Survey(ctx context.Context, f File, d problem.Data) ([]Column, int, error) {
-	l, err := findLayout(f, nil, maxRows)
+// Survey describes the columns of a log. Of d it heeds the keys on time, runs and
+// decimals.
+func (memory Within) Survey(ctx context.Context, f File, d problem.Data) (*Survey, error) {
+	room := table.NewRoom(int64(memory))
+	reader, err := openTable(f, nil, room)
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
-	l.length = min(l.length, maxSurveyed/l.width())
-	at := make([]int, l.width())
-	for c := range at {
-		at[c] = c
+	head := reader.Head()
+	l, s := newLocator(head), selection(d)
+	s.Rows, s.Ragged = min(head.Length, maxSurveyed/head.Width), true
+	for c := range head.Width {
+		s.Numbers = append(s.Numbers, c)
 	}
-	stamps := l.likelyTime(nil)
-	if d.Time != (problem.Column{}) {
-		found, err := l.locate([]request{{Column: d.Time}})
-		if err != nil {
-			return nil, 0, err
-		}
-		stamps = found[0]
+	if s.Stamps, err = l.statedOr(d.Time, "data.time", timeCandidates(head)); err != nil {
+		return nil, err
 	}
-	r, err := l.readRows(ctx, at, max(stamps, 0), decimalOf(d))
+	if s.Labels, err = l.statedOr(d.Run, "data.run", runCandidates(head)); err != nil {
+		return nil, err
+	}
+	if err := room.Take(head.Name, int64(len(f.Data))+int64(s.Rows)*int64(8*head.Width+32*len(s.Stamps)+8*len(s.Labels))); err != nil {
+		return nil, err
+	}
+	rows, err := reader.Read(ctx, s)
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
-	if len(r.lines) == 0 {
-		return nil, 0, l.errorf(l.body.number+1, "there is no row of numbers from here on")
+	if len(rows.Lines) == 0 {
+		return nil, head.Errorf(0, "there is no row of numbers")
 	}
-	clock, err := l.readClock(r, max(stamps, 0), d)
-	switch {
-	case d.Time != (problem.Column{}) && err != nil:
-		return nil, 0, err
-	case d.Time != (problem.Column{}):
-	case err != nil || !ticksOn(clock.ticks, stamps < 0 && !isDate(r.stamps[0])):
-		stamps = -1
-	default:
-		stamps = max(stamps, 0)
+	stamps, clock, err := chooseClock(ctx, reader, s, rows, d.Time != problem.Column{})
+	if err != nil {
+		return nil, err
 	}
 
-	columns, names := make([]Column, len(at)), newNames(l.header)
-	for c := range columns {
-		s, values := &columns[c], &r.columns[c]
-		if c < len(l.header) {
-			s.Name = l.header[c]
-		}
-		switch err := values.settle(l, c); {
+	survey := &Survey{Columns: make([]Column, head.Width), Rows: len(rows.Lines), Values: make([][]float64, head.Width)}
+	for c, read := range rows.Numbers {
+		column := &survey.Columns[c]
+		column.Name, column.Next = head.NameOf(c), l.nextOf(c)+1
+		switch {
 		case c == stamps:
-			s.Holds, s.Interval = "time", usualInterval(clock.ticks)*unitSeconds[clock.unit]
-			s.Max = span(clock.ticks) * unitSeconds[clock.unit]
-		case values.numbers+values.missing.n+values.garbled.n == 0:
-			s.Holds = "nothing"
-		case err != nil && values.numbers > values.garbled.n:
-			return nil, 0, err
-		case err != nil || values.numbers < values.garbled.n:
-			s.Holds = "text"
-		case stamps >= 0:
-			s.measure(values.values, clock)
+			column.Holds = "time"
+			column.Interval, column.Max = table.UsualInterval(clock.Ticks)*clock.Seconds(), table.Span(clock.Ticks)*clock.Seconds()
+		case read.Other != "":
+			column.Holds, column.Detail = "other", read.Other
+		case read.Finite+read.Missing.N+read.Garbled.N == 0:
+			column.Holds = "nothing"
+		case read.Finite == 0 || read.Finite < read.Garbled.N:
+			column.Holds = "text"
 		default:
-			s.measure(values.values, nil)
-		}
-		bare, _ := cutUnit(s.Name)
-		if next := slices.Concat(names.find(s.Name+"_next"), names.find(bare+"_next")); bare != "" && len(next) > 0 {
-			s.Next = next[0] + 1
+			survey.Values[c] = read.Values
+			if column.measure(read.Values, clock); countsSteps(head, c, read.Values) || c == stamps+1 && clock != nil && clock.Joined {
+				column.Marks = "rows"
+			}
 		}
 	}
-	return columns, len(r.lines), nil
+	if c := chooseRuns(head, s.Labels, rows.Labels, d.Run != problem.Column{}); c >= 0 {
+		survey.Columns[c].Marks = "runs"
+	}
+	return survey, nil
 }
 
-// ticksOn reports whether stamps mostly run one way, as a clock does. With even,
-// they must also rise at a steady rate, since nothing else says they are time.
-func ticksOn(ticks []float64, even bool) bool {
-	usual := usualInterval(ticks)
-	up, down, steady := 0, 0, 0
-	for i := 1; i < len(ticks); i++ {
-		d := ticks[i] - ticks[i-1]
-		if d > 0 {
-			up++
-		} else if d < 0 {
-			down++
-		}
-		if math.Abs(d-usual) < offBeat*usual {
-			steady++
-		}
+// statedOr returns the column that a key states, or if it states none the candidates.
+func (l *locator) statedOr(stated problem.Column, key string, candidates []int) ([]int, error) {
+	if stated == (problem.Column{}) {
+		return candidates, nil
 	}
-	if even {
-		return len(ticks) > 2 && 10*steady >= 9*(len(ticks)-1)
-	}
-	return up > 3*down || down > 9*up
+	return l.locate(request{Column: stated, key: key})
 }
 
-func (s *Column) measure(values []float64, c *clock) {
-	s.Holds = "numbers"
+// nextOf returns the column NAME_next of column c, or -1.
+func (l *locator) nextOf(c int) int {
+	for _, stem := range stemsOf(l.NameOf(c)) {
+		if found := l.lookup.Find(stem + "_next"); stem != "" && len(found) > 0 {
+			return found[0]
+		}
+	}
+	return -1
+}
+
+func (c *Column) measure(values []float64, clock *table.Clock) {
+	c.Holds = "numbers"
 	var ticks []float64
 	last := math.NaN()
 	for row, x := range values {
-		if !present(x) {
+		if !table.Present(x) {
 			continue
 		}
-		if s.Values++; s.Values == 1 {
-			s.Min, s.Max = x, x
+		if c.Values++; c.Values == 1 {
+			c.Min, c.Max = x, x
 		} else if x != last {
-			s.Changes++
+			c.Changes++
 		}
-		s.Min, s.Max, last = min(s.Min, x), max(s.Max, x), x
-		if c != nil {
-			ticks = append(ticks, c.ticks[row])
+		c.Min, c.Max, last = min(c.Min, x), max(c.Max, x), x
+		if clock != nil {
+			ticks = append(ticks, clock.Ticks[row])
 		}
 	}
-	if c != nil {
-		s.Interval = usualInterval(ticks) * unitSeconds[c.unit]
+	if clock != nil {
+		c.Interval = table.UsualInterval(ticks) * clock.Seconds()
 	}
 }

@@ -1,10 +1,12 @@
-package logs
+package delimited
 
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
+
+	"github.com/parapet-shield/parapet/internal/textenc"
+	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
 
 // The head of a file, from which its layout is told, ends at maxHeadBytes or
@@ -12,25 +14,28 @@ import (
 const (
 	headRows     = 100
 	maxHeadBytes = 4 << 20
+	maxPreamble  = 1000 // lines above the first row, blank ones apart
 )
+
+// description is embedded under a name that leaves Head for the method.
+type description = table.Head
 
 // A layout is the shape of a file: how its lines are cut, what its columns are
 // called, and where its rows start.
 type layout struct {
-	name string // of the file
+	description // its Units are the row between the header and the values
 	dialect
 
-	header     []string // nil when there is none
-	headerLine int32
-	units      []string // the row between the header and the values, if any
-	preamble   int      // lines above the header, comments apart
+	preamble     int             // lines above the header, comments apart
+	preambleKeys map[string]bool // their first words
+	rowNames     bool            // the header has no name for the first column
+	mixedLabels  bool            // words are a habit in a first column of numbers
 
-	kinds  []kind // what each column usually holds
-	least  int    // a row with fewer fields has lost some
-	most   int    // a row with more has gained some
-	marks  marks  // the decimal marks that the first rows show
-	body   scanner
-	length int // at least the number of rows
+	kinds []kind // what each column usually holds
+	least int    // a row with fewer fields has lost some
+	most  int    // a row with more has gained some
+	marks marks  // the decimal marks that the first rows show
+	body  scanner
 }
 
 // A headLine is a line of the head, cut into fields.
@@ -55,19 +60,17 @@ func (h headLine) values() (n int) {
 
 // findLayout tells the layout of a file with at most room lines. Where several
 // lines might be the header, it prefers one that has most of the wanted names.
-func findLayout(f File, wanted []string, room int) (*layout, error) {
-	text, err := decode(f)
-	if err != nil {
-		return nil, err
-	}
-	l := &layout{name: f.Name}
-	if l.length, err = countLines(f.Name, text, room); err != nil {
+func findLayout(name, text string, wanted []string, room int) (l *layout, err error) {
+	l = new(layout)
+	l.Name = name
+	if l.Length, err = countLines(name, text, room); err != nil {
 		return nil, err
 	}
 	head, err := l.readHead(text)
 	if err != nil {
 		return nil, err
 	}
+	head = withoutRepeatedPreamble(head)
 	block := sureRows(head)
 	if len(block) == 0 {
 		return nil, l.noRows(head)
@@ -92,8 +95,20 @@ func findLayout(f File, wanted []string, room int) (*layout, error) {
 			l.preamble++
 		}
 	}
+	if l.kinds[0] != words {
+		l.preambleKeys = firstWords(head[:top])
+	}
 	l.body = head[first].from
-	return l, l.measure(slices.DeleteFunc(head[first:], func(h headLine) bool { return !l.isRow(h) }))
+	rows := slices.DeleteFunc(head[first:], func(h headLine) bool { return !l.isRow(h) })
+	if err := l.measure(rows); err != nil {
+		return nil, err
+	}
+	l.mixedLabels = l.hasMixedLabels(rows)
+	l.Width = max(len(l.Names), len(l.kinds))
+	for _, k := range l.kinds {
+		l.Numeric = append(l.Numeric, k == value)
+	}
+	return l, nil
 }
 
 // isRule recognises a line drawn under a header.
@@ -115,8 +130,8 @@ func (l *layout) readHead(text string) ([]headLine, error) {
 	}
 	l.dialect = chooseDialect(lines[max(0, len(lines)-headRows):])
 	for i := range head {
-		if l.cut(&head[i]); len(head[i].fields) > maxColumns {
-			return nil, l.errorf(head[i].number, "the line passes the limit of %d columns; a log has a column for each signal and a row for each time", maxColumns)
+		if l.cut(&head[i]); len(head[i].fields) > table.MaxColumns {
+			return nil, l.Errorf(head[i].number, "the line passes the limit of %d columns; a log has a column for each signal and a row for each time", table.MaxColumns)
 		}
 	}
 	return head, nil
@@ -135,13 +150,13 @@ func (l *layout) cut(h *headLine) {
 func (l *layout) noRows(head []headLine) error {
 	switch len(head) {
 	case 0:
-		return fmt.Errorf("%s is empty; check the export that wrote it", l.name)
+		return fmt.Errorf("%s is empty; check the export that wrote it", l.Name)
 	case 1:
-		return fmt.Errorf("%s has one line and no row of numbers; check the export that wrote it", l.name)
+		return fmt.Errorf("%s has one line and no row of numbers; check the export that wrote it", l.Name)
 	}
 	last := head[len(head)-1]
-	return l.errorf(last.number, "no row of numbers up to this line, %s; a log has plain numbers parted by commas, semicolons, tabs or spaces, below at most %d other lines",
-		quote(last.text), maxPreamble)
+	return l.Errorf(last.number, "no row of numbers up to this line, %s; a log has plain numbers parted by commas, semicolons, tabs or spaces, below at most %d other lines",
+		table.Quote(last.text), maxPreamble)
 }
 
 // sureRows returns a stretch of lines with values, less its comments, that is
@@ -232,76 +247,10 @@ func (l *layout) firstRow(head, sure []headLine) int {
 	return first
 }
 
-// measure sets how many fields a row may have, and holds the header to that.
-func (l *layout) measure(rows []headLine) error {
-	if l.separator == ' ' && l.header != nil && len(l.header) < len(l.kinds) {
-		l.joinDates = true
-		for i := range rows {
-			l.cut(&rows[i])
-		}
-		l.kinds = usualKinds(rows)
-	}
-	widths := make([]int, len(rows))
-	for i, h := range rows {
-		widths[i] = len(h.fields)
-		for c, field := range h.fields {
-			if h.kinds[c] == value {
-				n, _ := parseNumber(field) // a date shows no mark
-				l.marks.add(n)
-			}
-		}
-	}
-	slices.Sort(widths)
-	usual := widths[len(widths)/2]
-	l.least, l.most = min(usual, l.valueWidth()), usual
-	if l.separator != ' ' && len(widths) > 10 && widths[len(widths)/10+1] < l.least {
-		l.least = 1 // the writer leaves out empty fields at the end
-	}
-	if l.header == nil {
-		return nil
-	}
-	l.most = len(l.header)
-
-	named := filled(l.header)
-	for _, h := range rows {
-		switch n := filled(h.fields); {
-		case len(h.fields) != usual:
-		case l.overflows(h.fields) && l.separator == ',':
-			return l.errorf(h.number, "the row has %d fields and the header, on line %d, has %d; name every column or, if the numbers hold commas, part the fields by semicolons", n, l.headerLine, len(l.header))
-		case l.overflows(h.fields):
-			return l.errorf(h.number, "the row has %d fields and the header, on line %d, has %d; name every column", n, l.headerLine, len(l.header))
-		case l.separator == ' ' && named > usual:
-			return l.errorf(l.headerLine, "the header has %d words and the rows %d fields; put names that hold spaces in quotes, or part the fields by commas", named, usual)
-		}
-	}
-	return nil
-}
-
-// overflows reports whether a row has too many fields. Free text in the last
-// column may hold the separator; a value there has been pushed along.
-func (l *layout) overflows(fields []string) bool {
-	return filled(fields) > l.most && classify(fields[l.most-1]) != words
-}
-
-// width returns the number of columns.
-func (l *layout) width() int { return max(len(l.header), len(l.kinds)) }
-
-// title returns how a message calls column c.
-func (l *layout) title(c int) string {
-	if c < len(l.header) && l.header[c] != "" {
-		return "column " + quote(l.header[c])
-	}
-	return "column " + strconv.Itoa(c+1)
-}
-
-func (l *layout) errorf(line int32, format string, args ...any) error {
-	return fmt.Errorf("%s:%d: %s", l.name, line, fmt.Sprintf(format, args...))
-}
-
 func legibleAll(fields []string) []string {
 	texts := make([]string, len(fields))
 	for c, field := range fields {
-		texts[c] = legible(field)
+		texts[c] = textenc.Legible(field)
 	}
 	return texts
 }

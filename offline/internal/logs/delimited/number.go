@@ -1,4 +1,4 @@
-package logs
+package delimited
 
 import (
 	"errors"
@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/parapet-shield/parapet/internal/textenc"
 )
 
 // A kind is what a field holds, as far as the layout of a file goes.
@@ -80,7 +82,7 @@ func parseNumber(field string) (number, bool) {
 		return n, true
 	}
 	field, _, _ = strings.Cut(field, " #") // a comment
-	field = otherSigns.Replace(norm.NFKC.String(legible(trim(field))))
+	field = otherSigns.Replace(norm.NFKC.String(textenc.Legible(trim(field))))
 	for _, decimal := range []byte(".,") {
 		plain, grouping, ok := ungroup(field, decimal)
 		if !ok {

@@ -1,17 +1,19 @@
-package logs
+package table
 
 import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/parapet-shield/parapet/internal/numfmt"
 )
 
 // maxPlaces is the most places that a note names.
 const maxPlaces = 3
 
-// A notebook gathers what the user is to be told. Like events make one note,
-// however many files they come from.
-type notebook struct {
+// A Notebook gathers what the user is to be told. Like events make one note,
+// however many logs they come from. A nil Notebook keeps nothing.
+type Notebook struct {
 	entries []*entry
 }
 
@@ -20,13 +22,13 @@ type entry struct {
 	noun   string
 	n      int
 	places []string
-	file   string // of the last place
+	log    string // of the last place
 	more   bool   // there are places beyond those
 }
 
-// add counts n events, of which the first was at a line of a file.
-func (b *notebook) add(format, noun string, n int, file string, line int32) {
-	if n == 0 {
+// Add counts n events, of which the first was at a place in a log.
+func (b *Notebook) Add(format, noun string, n int, log Source, line int32) {
+	if b == nil || n == 0 {
 		return
 	}
 	i := slices.IndexFunc(b.entries, func(e *entry) bool { return e.format == format })
@@ -39,23 +41,24 @@ func (b *notebook) add(format, noun string, n int, file string, line int32) {
 	case len(e.places) == maxPlaces:
 		e.more = true
 	case line == 0:
-		e.places = append(e.places, file)
-	case file == e.file:
+		e.places = append(e.places, log.Name)
+	case log.Name == e.log:
 		e.places, e.more = append(e.places, fmt.Sprint(line)), e.more || n > 1
 	default:
-		e.file = file
-		e.places, e.more = append(e.places, fmt.Sprintf("%s:%d", file, line)), e.more || n > 1
+		e.log = log.Name
+		e.places, e.more = append(e.places, log.Place(line)), e.more || n > 1
 	}
 }
 
-// say notes something of a whole file.
-func (b *notebook) say(file, text string) { b.add(text, "", 1, file, 0) }
+// Say notes something of a whole log.
+func (b *Notebook) Say(log Source, text string) { b.Add(text, "", 1, log, 0) }
 
-func (b *notebook) notes() (notes []string) {
+// Texts returns the notes, in the order in which each was first made.
+func (b *Notebook) Texts() (notes []string) {
 	for _, e := range b.entries {
 		text, places := e.format, strings.Join(e.places, ", ")
 		if e.noun != "" {
-			text = strings.Replace(text, "%s", count(e.n, e.noun), 1)
+			text = strings.Replace(text, "%s", numfmt.Plural(e.n, e.noun), 1)
 		}
 		if e.more {
 			places += ", ..."
@@ -63,12 +66,4 @@ func (b *notebook) notes() (notes []string) {
 		notes = append(notes, fmt.Sprintf("%s (%s)", text, places))
 	}
 	return notes
-}
-
-// count returns "1 row" or "2 rows".
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

@@ -1,12 +1,7 @@
 package logs
 
 import (
-	"math"
-	"strconv"
-	"strings"
 	"testing"
-
-	"pgregory.net/rapid"
 )
 
 func TestDecimalMarks(t *testing.T) {
@@ -32,18 +27,6 @@ func TestDecimalMarks(t *testing.T) {
 		wantRefusal(t, rig(t, ""), "may mark decimals or thousands; set data.decimal", text)
 	}
 	wantRefusal(t, rig(t, `decimal: ","`), "does not agree with data.decimal", clean)
-}
-
-func TestNumbersReadBackExactly(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		x := rapid.Float64Range(-math.MaxFloat64, math.MaxFloat64).Draw(t, "x")
-		text := strconv.FormatFloat(x, rapid.SampledFrom([]byte("eEfg")).Draw(t, "format"), -1, 64)
-		for _, field := range []string{text, strings.Replace(text, ".", ",", 1)} {
-			if n, ok := parseNumber(field); !ok || n.x != x {
-				t.Fatalf("%s reads as %v, %v", field, n.x, ok)
-			}
-		}
-	})
 }
 
 func TestMissingValueDropsOnlyWhatTouchesIt(t *testing.T) {

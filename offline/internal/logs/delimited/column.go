@@ -1,9 +1,12 @@
-package logs
+package delimited
 
 import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/parapet-shield/parapet/internal/numfmt"
+	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
 
 // marks records which decimal marks some numbers have shown beyond doubt.
@@ -26,24 +29,10 @@ func (m marks) only() byte {
 	return ','
 }
 
-// A sighting counts the fields of some sort, and keeps the first.
-type sighting struct {
-	n     int
-	line  int32
-	field string
-}
-
-func (s *sighting) add(line int32, field string) {
-	if s.n++; s.n == 1 {
-		s.line, s.field = line, strings.Clone(field)
-	}
-}
-
 // A column gathers the numbers in one column of a file.
 type column struct {
-	decimal byte      // the mark that the problem states, or 0
-	values  []float64 // by row; NaN where there is no finite number
-	numbers int       // how many are finite
+	table.Column
+	decimal byte // the mark that the problem states, or 0
 
 	// Stamps can have more digits than a float64, so they are kept less an origin.
 	stamps bool
@@ -52,20 +41,16 @@ type column struct {
 	marks    marks
 	hundreds bool       // some value is a whole number of three digits
 	unclear  [2][]int32 // the rows whose point, and whose comma, may part thousands
-	doubt    [2]sighting
-
-	empty   int
-	missing sighting // such as NaN, n/a and Bad
-	garbled sighting // has digits, yet is no number
+	doubt    [2]table.Sighting
 }
 
 func (c *column) add(field string, line int32) {
-	c.values = append(c.values, c.parse(field, line))
+	c.Values = append(c.Values, c.parse(field, line))
 }
 
 func (c *column) parse(field string, line int32) float64 {
 	if field == "" {
-		c.empty++
+		c.Empty++
 		return math.NaN()
 	}
 	n, ok := parseNumber(field)
@@ -74,15 +59,15 @@ func (c *column) parse(field string, line int32) float64 {
 	}
 	switch {
 	case !ok && (isMissing(field) || !strings.ContainsFunc(field, isDigit)), math.IsNaN(n.x):
-		c.missing.add(line, field)
+		c.Missing.Add(line, field)
 		return math.NaN()
 	case !ok, c.decimal != 0 && n.decimal != 0 && n.decimal != c.decimal && !n.unclear:
-		c.garbled.add(line, field)
+		c.Garbled.Add(line, field)
 		return math.NaN()
 	}
-	c.numbers++
+	c.Finite++
 	c.marks.add(n)
-	if c.stamps && c.numbers == 1 && math.Abs(n.x) >= 1e9 && math.Abs(n.x) < 1<<62 {
+	if c.stamps && c.Finite == 1 && math.Abs(n.x) >= 1e9 && math.Abs(n.x) < 1<<62 {
 		c.origin = int64(n.x)
 	}
 	if c.origin != 0 {
@@ -90,8 +75,8 @@ func (c *column) parse(field string, line int32) float64 {
 	}
 	if n.unclear {
 		mark := strings.IndexByte(".,", n.decimal)
-		c.unclear[mark] = append(c.unclear[mark], int32(len(c.values)))
-		c.doubt[mark].add(line, field)
+		c.unclear[mark] = append(c.unclear[mark], int32(len(c.Values)))
+		c.doubt[mark].Add(line, field)
 	}
 	c.hundreds = c.hundreds || n.decimal == 0 && len(n.plain) == 3 && n.x >= 100
 	return n.x
@@ -111,32 +96,32 @@ func (n number) less(origin int64) float64 {
 // settle decides what the numbers such as 1,234 in column at are, and refuses
 // the column if too much of it cannot be read.
 func (c *column) settle(l *layout, at int) error {
-	if g := c.garbled; tooMany(g.n, c.numbers) || g.n > 0 && c.numbers == 0 {
+	if g := c.Garbled; tooMany(g.N, c.Finite) || g.N > 0 && c.Finite == 0 {
 		cure := "write plain numbers, without units or brackets"
-		if _, ok := parseNumber(g.field); ok {
+		if _, ok := parseNumber(g.Field); ok {
 			cure = "it does not agree with data.decimal"
-		} else if isDate(g.field) {
+		} else if isDate(g.Field) {
 			cure = "only data.time can hold dates"
 		}
-		return l.errorf(g.line, "%s in %s is not a number (%s like it); %s", quote(g.field), l.title(at), count(g.n, "field"), cure)
+		return l.Errorf(g.Line, "%s in %s is not a number (%s like it); %s", table.Quote(g.Field), l.Title(at), numfmt.Plural(g.N, "field"), cure)
 	}
-	if c.numbers == 0 && c.missing.n > 0 {
-		return l.errorf(c.missing.line, "%s holds no numbers, only such as %s; choose another column", l.title(at), quote(c.missing.field))
-	} else if c.numbers == 0 {
-		return l.errorf(l.body.number+1, "%s is empty in every row; choose another column", l.title(at))
+	if c.Finite == 0 && c.Missing.N > 0 {
+		return l.Errorf(c.Missing.Line, "%s holds no numbers, only such as %s; choose another column", l.Title(at), table.Quote(c.Missing.Field))
+	} else if c.Finite == 0 {
+		return l.Errorf(l.body.number+1, "%s is empty in every row; choose another column", l.Title(at))
 	}
 	for i, mark := range []byte(".,") {
-		if c.doubt[i].n == 0 {
+		if c.doubt[i].N == 0 {
 			continue
 		}
 		switch c.decimalMark(l, mark) {
 		case mark:
 		case 0:
-			return l.errorf(c.doubt[i].line, `in %s of %s, the %q may mark decimals or thousands; set data.decimal to the decimal mark, "." or ","`,
-				quote(c.doubt[i].field), l.title(at), string(mark))
+			return l.Errorf(c.doubt[i].Line, `in %s of %s, the %q may mark decimals or thousands; set data.decimal to the decimal mark, "." or ","`,
+				table.Quote(c.doubt[i].Field), l.Title(at), string(mark))
 		default:
 			for _, row := range c.unclear[i] {
-				c.values[row] = math.Round(1000 * c.values[row])
+				c.Values[row] = math.Round(1000 * c.Values[row])
 			}
 		}
 	}
@@ -165,3 +150,11 @@ func (c *column) decimalMark(l *layout, mark byte) byte {
 // tooMany reports whether the bad among some good are a habit of the file's
 // writer, and not accidents. To drop them all would leave a biased sample.
 func tooMany(bad, good int) bool { return bad > 2 && bad > good/100 }
+
+// dropLast takes the last value as missing.
+func (c *column) dropLast() {
+	if last := &c.Values[len(c.Values)-1]; table.Present(*last) {
+		*last = math.NaN()
+		c.Finite--
+	}
+}

@@ -1,12 +1,16 @@
-package logs
+package delimited
 
 import (
 	"fmt"
 	"strings"
+
+	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
 
-// maxQuotedLines is the most lines that a field in quotes may span.
-const maxQuotedLines = 100
+const (
+	maxLineBytes   = 1 << 20
+	maxQuotedLines = 100 // that a field in quotes may span
+)
 
 // A line is one record of a log: a line of text, or several where a field in
 // quotes holds line breaks.
@@ -103,7 +107,7 @@ func countLines(name, text string, room int) (int, error) {
 			return 0, fmt.Errorf("%s:%d: the line passes the limit of %d MiB; a log has one row on each line", name, s.number, maxLineBytes>>20)
 		case length > 0:
 			if n++; n > room {
-				return 0, fmt.Errorf("%s:%d: the logs pass the limit of %d lines; use fewer runs, or record them at the control period", name, s.number, maxRows)
+				return 0, fmt.Errorf("%s:%d: the logs pass the limit of %d lines; use fewer runs, or record them at the control period", name, s.number, table.MaxRows)
 			}
 		}
 	}

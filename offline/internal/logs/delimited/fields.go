@@ -1,6 +1,10 @@
-package logs
+package delimited
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/parapet-shield/parapet/offline/internal/logs/table"
+)
 
 // separators are the bytes that may part fields, the least ambiguous first.
 // The space stands for any run of blanks.
@@ -13,13 +17,13 @@ type dialect struct {
 }
 
 // split appends the fields of a line to fields[:0], without their quotes and
-// the blanks round them. It stops one past maxColumns.
+// the blanks round them. It stops one past table.MaxColumns.
 func (d dialect) split(fields []string, text string) []string {
 	fields = fields[:0]
 	if d.separator == ' ' {
 		return d.splitBlanks(fields, text)
 	}
-	for more := true; more && len(fields) <= maxColumns; {
+	for more := true; more && len(fields) <= table.MaxColumns; {
 		field, rest, ok := cutQuoted(strings.TrimLeft(text, " "))
 		if rest = strings.TrimLeft(rest, " "); ok && (rest == "" || rest[0] == d.separator) {
 			text, more = rest[min(1, len(rest)):], rest != ""
@@ -34,7 +38,7 @@ func (d dialect) split(fields []string, text string) []string {
 }
 
 func (d dialect) splitBlanks(fields []string, text string) []string {
-	for text = trim(text); text != "" && len(fields) <= maxColumns; text = strings.TrimLeft(text, " \t") {
+	for text = trim(text); text != "" && len(fields) <= table.MaxColumns; text = strings.TrimLeft(text, " \t") {
 		field, rest, ok := cutQuoted(text)
 		if !ok || wordEnd(rest, 0) > 0 {
 			end := wordEnd(text, 0)

@@ -1,9 +1,11 @@
-package logs
+package delimited
 
 import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
 
 // A date is a field that holds a day, a time of day or both, before it is known
@@ -50,12 +52,12 @@ func parseDate(field string) (d date, ok bool) {
 func parseDuration(field string) (d date, ok bool) {
 	amount, rest, _ := strings.Cut(field, " ")
 	unit, rest, _ := strings.Cut(rest, " ")
-	seconds := unitSeconds[unitWords[unit]]
+	seconds := table.UnitSeconds[table.UnitWords[unit]]
 	if seconds == 0 {
 		return d, false
 	}
 	n, ok := parsePlain(amount, '.')
-	if c := cursor(rest); !ok || !present(n.x) || rest != "" && (!d.readClock(&c) || c != "") {
+	if c := cursor(rest); !ok || !table.Present(n.x) || rest != "" && (!d.readClock(&c) || c != "") {
 		return d, false
 	}
 	d.seconds += n.x * seconds

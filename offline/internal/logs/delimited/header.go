@@ -1,17 +1,21 @@
-package logs
+package delimited
 
 import (
+	"regexp"
 	"slices"
 	"strconv"
+
+	"github.com/parapet-shield/parapet/internal/textenc"
+	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
 
 // takeHeader takes head[top] for the header, and returns the index of the first row.
 func (l *layout) takeHeader(head []headLine, top int, wanted []string) (first int, err error) {
-	l.header, l.headerLine = legibleAll(l.headerFields(head[top])), head[top].number
+	l.Names, l.Line = legibleAll(l.headerFields(head[top])), head[top].number
 	for i, h := range head[:top] {
 		below := head[i+1]
 		if len(wanted) > 0 && !h.comment && below.hasValue() && below.kinds[0] == value && countNames(legibleAll(h.fields), wanted) == len(wanted) {
-			return 0, l.errorf(l.headerLine, "this header differs from that on line %d; split the file here", h.number)
+			return 0, l.Errorf(l.Line, "this header differs from that on line %d; split the file here", h.number)
 		}
 	}
 	rest := head[top+1:]
@@ -23,11 +27,11 @@ func (l *layout) takeHeader(head []headLine, top int, wanted []string) (first in
 		if l.isRow(h) || !h.comment && !hasWords && !isRule(h.text) {
 			return top + 1 + i, nil
 		}
-		if hasWords && l.units == nil {
-			l.units = legibleAll(h.fields)
+		if hasWords && l.Units == nil {
+			l.Units = legibleAll(h.fields)
 		}
 	}
-	return 0, l.errorf(l.headerLine, "there is no row of numbers below this header")
+	return 0, l.Errorf(l.Line, "there is no row of numbers below this header")
 }
 
 // countsColumns recognises 0,1,2, which pandas writes above unnamed columns.
@@ -129,4 +133,49 @@ func (l *layout) headerFields(h headLine) []string {
 		return attachUnits(h.fields)
 	}
 	return h.fields
+}
+
+var commonUnit = regexp.MustCompile(`(?i)^([-%1]|°.?|deg ?[cf]?|degrees?|rad|sec|seconds?|min|h|rpm|pct|units?|[kmcuμn]?(m|s|g|n|nm|v|a|w|l|pa|hz|bar)|k|c)` +
+	`([/*·^].*|[23])?$`)
+
+// areUnits reports whether most fields of a line are units, and not names.
+func areUnits(fields []string) bool {
+	units, others := 0, 0
+	for _, field := range fields {
+		if bare, unit := table.CutUnit(textenc.Legible(field)); bare == "" && unit != "" || commonUnit.MatchString(bare) {
+			units++
+		} else if field != "" {
+			others++
+		}
+	}
+	return units > others
+}
+
+var wideBlank = regexp.MustCompile(`\s{2,}|\t`)
+
+// spacedNames cuts a header whose names stand two blanks or more apart.
+func spacedNames(text string) []string { return wideBlank.Split(trim(text), table.MaxColumns) }
+
+// attachUnits joins each word such as "(m)" to the name before it.
+func attachUnits(fields []string) []string {
+	var joined []string
+	for _, field := range fields {
+		if bare, unit := table.CutUnit(field); bare == "" && unit != "" && len(joined) > 0 {
+			joined[len(joined)-1] += " " + field
+		} else {
+			joined = append(joined, field)
+		}
+	}
+	return joined
+}
+
+// countNames returns how many of the wanted names a header has.
+func countNames(header, wanted []string) (n int) {
+	names := table.NewLookup(header, nil)
+	for _, name := range wanted {
+		if names.Find(name) != nil {
+			n++
+		}
+	}
+	return n
 }

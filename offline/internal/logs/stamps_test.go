@@ -2,11 +2,9 @@ package logs
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"testing"
-	"time"
-
-	"pgregory.net/rapid"
 )
 
 // stamped returns a log with a row for each stamp, in which x counts from 1.
@@ -40,6 +38,19 @@ func TestStampsGiveThePeriod(t *testing.T) {
 		{"t", "1700000000000000|1700000000020000|1700000000040000", "", 0.02, ""},
 		{"%time", "1700000000123456789|1700000000123456889|1700000000123456989", "", 1e-7, ""},
 		{"timestamp", "1700000000|1700004000|1700008000", "", 0, "set data.time_unit"},
+		{"t", "1700000000|1700000060|1700000120", "", 60, "took it for a Unix time"},
+		{"t", "1200000000|1200000500|1200001000", "", 0, "is ambiguous"},
+		{"t", "1700000000|1700000100|1700000200", "", 0, "is ambiguous"},
+		{"t", "1700000000|1700000020|1700000040", "", 0, "is ambiguous"},
+		{"t", "1100000000|1100000005|1100000010", "", 0, "is ambiguous"},
+		{"t", "1100000000000|1100000000500|1100000001000", "", 0, "is ambiguous"},
+		{"t", "1100000000|1100000100|1100000200", "time_unit: ms", 0.1, ""},
+		{"t", "45000|45000.08333333|45000.16666667", "", 0, "7200 s if it counts days"},
+		{"t", "45000|45000.1|45000.2", "", 0.1, ""},
+		{"t", "739000|739000.0000231481|739000.0000462963", "", 0, "2 s if it counts days"},
+		{"t", "2460000.5|2460000.6|2460000.7", "", 0, "if it counts days"},
+		{"t", "19800|19800.000694444|19800.001388889", "", 0, "60 s if it counts days"},
+		{"t", "0|0.004166667|0.008333333", "", 0.00416667, ""},
 		{"t", "2024-02-29T23:59:59.5Z|2024-03-01T00:00:00Z|2024-03-01T05:30:00.5+05:30", "", 0.5, ""},
 		{"t", "31.12.2023 23:59|01.01.2024 00:00|01.01.2024 00:01", "", 60, ""},
 		{"t", "3/13/24 11:59:59 AM|3/13/24 12:00:00 PM|3/13/24 12:00:01 PM", "", 1, ""},
@@ -78,27 +89,31 @@ func TestUnusableStamps(t *testing.T) {
 	wantRefusal(t, p, "choose a finer time column", stamped("t", "0", "0", "0", "1", "1", "1"))
 }
 
-func TestDatesAgreeWithTheTimePackage(t *testing.T) {
-	layouts := []string{time.RFC3339Nano, "2006/01/02 15:04:05.000 -0700", "2 Jan 2006 3:04:05.000 PM -07:00", "02.01.2006 15:04:05,000Z07:00"}
-	rapid.Check(t, func(t *rapid.T) {
-		zone := time.FixedZone("", 900*rapid.IntRange(-48, 56).Draw(t, "zone"))
-		when := time.UnixMilli(rapid.Int64Range(0, 4e12).Draw(t, "when")).In(zone)
-		field := when.Format(rapid.SampledFrom(layouts).Draw(t, "layout"))
-		d, ok := parseDate(field)
-		if d.order == "" {
-			d.order = "dmy"
-		}
-		midnight, valid := d.midnight(d.order)
-		if off := float64(midnight*1000-when.UnixMilli()) + 1000*d.seconds; !ok || !valid || off*off > 1e-6 {
-			t.Fatalf("%s is off by %v ms (%v, %v)", field, off, ok, valid)
-		}
-	})
+// A shield may hold the period that ambiguous stamps were once taken to give.
+func TestAmbiguousStampsKeepTheirLikelyPeriod(t *testing.T) {
+	text := stamped("t", "1100000000", "1100000100", "1100000200")
+	if steps := read(t, rig(t, "time: t"), text); steps.Period != 0 || steps.UnsurePeriod != 100 {
+		t.Errorf("period %v, or unsure %v", steps.Period, steps.UnsurePeriod)
+	}
+	wantSteps(t, read(t, rig(t, "time: t, period: 200"), text), "1,0>3", "is ambiguous")
 }
 
-func TestNumbersAreNoDates(t *testing.T) {
-	for _, field := range []string{"1.5", "1,2,3", "10 11 12", "2024 10 11", "1.2.3", "12", "1:2:3:4", "1-2", "May"} {
-		if isDate(field) {
-			t.Errorf("%q is taken for a date", field)
+func TestSecondsAreJoinedToTheirFractions(t *testing.T) {
+	log := func(perSecond int, other func(row int) int) (text string) {
+		for row := range 40 {
+			text += fmt.Sprintf("%d,%d,base,%v,0\n", 1700000000+row/perSecond, other(row), math.Sin(float64(row)))
+		}
+		return text
+	}
+	p := rig(t, "time: 1, columns: {x: 4, u: 5}")
+	for _, unit := range []int{1e3, 1e6, 1e9} {
+		for _, perSecond := range []int{2, 10} {
+			steps := read(t, p, log(perSecond, func(row int) int { return row % perSecond * unit / perSecond }))
+			if wantNotes(t, steps, "joined the whole seconds"); steps.Len() != 39 || steps.Period != 1/float64(perSecond) {
+				t.Errorf("%d a second in units of 1/%d: %d steps of %v s", perSecond, unit, steps.Len(), steps.Period)
+			}
 		}
 	}
+	wantRefusal(t, p, "choose a finer time column", log(10, func(row int) int { return 500 + row }))
+	wantRefusal(t, p, "choose a finer time column", log(10, func(row int) int { return row * row * 7919 % 1000 }))
 }

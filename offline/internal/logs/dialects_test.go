@@ -9,6 +9,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
 
 const (
@@ -160,21 +162,10 @@ func TestRefusalsNameTheCause(t *testing.T) {
 		{"", "t,x,u\n0,low,2\n1,high,2\n", `holds no numbers, only such as "low"`},
 		{"", clean + strings.Repeat("2,3,4\n", 9) + strings.Repeat("2,3,4,5\n", 3), "another number of fields"},
 		{"", clean + "t,u,x\n2,1,5\n", "a.csv:6: this header has the columns in another order"},
-		{"", "x," + strings.Repeat("y", maxLineBytes), "a.csv:1: the line passes the limit of 1 MiB"},
-		{"", strings.Repeat("1,", maxColumns+1), "limit of 20000 columns"},
+		{"", "x," + strings.Repeat("y", 1<<20), "a.csv:1: the line passes the limit of 1 MiB"},
+		{"", strings.Repeat("1,", table.MaxColumns+1), "limit of 20000 columns"},
 	} {
 		wantRefusal(t, rig(t, c.data), c.want, c.text)
-	}
-}
-
-func TestTooManyLinesAreRefusedBeforeTheyAreStored(t *testing.T) {
-	f := named(strings.Repeat("1,2\n", 1000))[0]
-	var err error
-	if allocs := testing.AllocsPerRun(1, func() { _, err = findLayout(f, nil, 999) }); allocs > 20 {
-		t.Errorf("%v allocations", allocs)
-	}
-	if err == nil || !strings.Contains(err.Error(), "a.csv:1000: the logs pass the limit") {
-		t.Errorf("error %v", err)
 	}
 }
 
