@@ -3,9 +3,12 @@ package offline
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
+	"github.com/parapet-shield/parapet/offline/internal/verifying/inequality"
+	"github.com/parapet-shield/parapet/offline/problem"
 )
 
 // layGrid lays out the grid of the problem, whose axes have the shield's cells.
@@ -20,33 +23,95 @@ func (v *verifier) layGrid(context.Context) error {
 	return nil
 }
 
+// checkCombination rejects a shield that holds controls against its problem's
+// wishes, or joins features for which the inequality proves nothing.
+func (v *verifier) checkCombination(context.Context) error {
+	p, a := v.problem, v.shield
+	longest := 1
+	for _, rule := range a.Rules {
+		longest = max(longest, rule.Hold)
+	}
+	var (
+		holds   = longest > 1
+		expires = a.Guarantee.Expires
+		memory  = slices.ContainsFunc(a.Controls, func(u artifact.Control) bool { return u.Slots() > 0 })
+		sensor  = !inequality.NewSensor(a.States).Exact()
+		ends    = slices.Contains(v.grid.Goal, true) ||
+			slices.ContainsFunc(a.States, func(x artifact.Axis) bool { return x.Low == artifact.Exit || x.High == artifact.Exit })
+	)
+	switch {
+	case expires != (p.Method == problem.Horizon):
+		return falseClaim("a guarantee expires with method horizon, and with no other; this shield's method is %s", a.Method)
+	case p.Hold != problem.HoldAuto && longest > max(p.Hold, 1):
+		return falseClaim("the shield holds a control for %d steps, and the problem allows %d", longest, max(p.Hold, 1))
+	case expires && (holds || memory || sensor):
+		return falseClaim("method horizon gives no guarantee with hold, delay, max_step or sensor")
+	case holds && (memory || sensor): // a reading that seems unsafe ends a hold, whatever the true state is
+		return falseClaim("hold gives no guarantee with delay, max_step or sensor")
+	case sensor && ends: // the runtime would release a run that only seems to have ended
+		return falseClaim("sensor gives no guarantee with a goal or an exit")
+	}
+	return nil
+}
+
 // checkCells checks each cell's kind and level against the safe set and the barrier.
 func (v *verifier) checkCells(context.Context) error {
-	a := v.shield
-	fail := func(cell int, format string, args ...any) error {
-		where := grid.Describe(v.grid.States, cell)
+	a, g := v.shield, v.grid
+	rows, sensor := inequality.Rows(a), inequality.NewSensor(g.States)
+	fail := func(row int, format string, args ...any) error {
+		where := v.describeRow(row)
 		return &Rejection{Check: "claim", Cell: where, Reason: fmt.Sprintf("the cell (%s) %s", where, fmt.Sprintf(format, args...))}
 	}
-	for cell, b := range v.cert.Values {
-		switch rule, avoided := a.Rules[a.Cells[cell]], v.grid.Avoided[cell]; {
-		case avoided && rule.Kind != artifact.Avoided:
-			return fail(cell, "overlaps an avoid box, and the shield counts it as safe")
-		case !avoided && rule.Kind == artifact.Avoided:
-			return fail(cell, "is in the safe set, and the shield counts it as avoided")
-		case avoided && b != 1:
-			return fail(cell, "is avoided, so its barrier value must be 1, not %v", b)
-		case rule.Kind == artifact.Certified && b > a.Guarantee.Eta:
-			return fail(cell, "is marked certified, and its barrier value %v is above eta, %v", b, a.Guarantee.Eta)
-		case b > a.Levels[rule.Level]:
-			return fail(cell, "has the barrier value %v, above the level %v that the shield reports for it", b, a.Levels[rule.Level])
+	for row, b := range v.cert.Values {
+		cell := row % g.Cells
+		switch kind := a.Rules[rows[row]].Kind; {
+		case g.Avoided[cell] && kind != artifact.Avoided:
+			return fail(row, "overlaps an avoid box or shape, and the shield counts it as safe")
+		case !g.Avoided[cell] && kind == artifact.Avoided:
+			return fail(row, "is in the safe set, and the shield counts it as avoided")
+		case g.Goal[cell] && kind != artifact.Goal:
+			return fail(row, "is in a goal, and the shield does not release a run there")
+		case !g.Goal[cell] && kind == artifact.Goal:
+			return fail(row, "is not wholly in a goal, and the shield releases a run there")
+		case g.Avoided[cell] && b != 1:
+			return fail(row, "is avoided, so its barrier value must be 1, not %v", b)
+		}
+		for _, reading := range sensor.Readings(cell) {
+			its := "its barrier value"
+			if reading != cell {
+				its = "it can be the reading of a state whose barrier value"
+			}
+			switch seen := row - cell + reading; {
+			case a.Rules[rows[seen]].Kind == artifact.Certified && b > a.Guarantee.Eta:
+				return fail(seen, "is marked certified, and %s %v is above eta, %v", its, b, a.Guarantee.Eta)
+			case b > a.Levels[a.Rules[rows[seen]].Level]:
+				return fail(seen, "reports too low a risk: %s %v is above the level %v", its, b, a.Levels[a.Rules[rows[seen]].Level])
+			}
 		}
 	}
-	for _, cell := range v.grid.Initial {
-		if a.Rules[a.Cells[cell]].Kind != artifact.Certified {
-			return fail(cell, "is initial, and not certified")
+	rest := restingMemory(a) * g.Cells
+	if !slices.Equal(a.Cells, rows[rest:rest+g.Cells]) {
+		return falseClaim("the shield's cells are not those of its table at the start of a run")
+	}
+	for _, cell := range g.Initial {
+		for _, reading := range sensor.Readings(cell) {
+			if kind := a.Rules[a.Cells[reading]].Kind; kind != artifact.Certified && kind != artifact.Goal {
+				return fail(rest+reading, "is initial, and not certified")
+			}
 		}
 	}
 	return nil
+}
+
+// restingMemory returns what a shield remembers at the start of a run: the
+// fallback, in every slot.
+func restingMemory(a *artifact.Artifact) (memory int) {
+	for _, u := range a.Controls {
+		for range u.Slots() {
+			memory = memory*u.Cells + u.Locate(u.Fallback)
+		}
+	}
+	return memory
 }
 
 // checkAssumptions checks that the shield states the premises of its image boxes.

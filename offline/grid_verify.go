@@ -5,9 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
+	"slices"
 
+	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/budget"
+	"github.com/parapet-shield/parapet/offline/internal/explaining/findings"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
 	"github.com/parapet-shield/parapet/offline/internal/models/gp"
@@ -17,7 +19,7 @@ import (
 )
 
 func (gridMethod) verify(ctx context.Context, v *verifier) error {
-	return inTurn(ctx, v.layGrid, v.checkCells, v.rebuild, v.checkAssumptions, v.checkInequality)
+	return inTurn(ctx, v.layGrid, v.checkCombination, v.checkCells, v.rebuild, v.checkAssumptions, v.checkInequality, v.checkFindings)
 }
 
 // rebuild forms the image boxes anew. Of a learned model it takes from the
@@ -31,10 +33,9 @@ func (v *verifier) rebuild(ctx context.Context) (err error) {
 	if err := v.checkMemory(); err != nil {
 		return err
 	}
-	var model *gp.Model
 	switch {
 	case v.data != nil:
-		if model, err = gp.Rebuild(ctx, v.problem, v.data, v.cert.Learned); errors.Is(err, gp.ErrParams) {
+		if v.model, err = gp.Rebuild(ctx, v.problem, v.data, v.cert.Learned); errors.Is(err, gp.ErrParams) {
 			return falseClaim("in the certificate, %v", err)
 		} else if err != nil {
 			return err
@@ -42,7 +43,7 @@ func (v *verifier) rebuild(ctx context.Context) (err error) {
 	case len(v.cert.Learned) > 0:
 		return falseClaim("the certificate holds a learned model, and the problem has no logs")
 	}
-	v.system, err = newSystem(ctx, v.problem, v.grid, v.opts, model)
+	v.system, err = newSystem(ctx, v.problem, v.grid, v.opts, v.model)
 	return err
 }
 
@@ -52,6 +53,9 @@ func (v *verifier) checkMemory() error {
 		rows = v.data.Len()
 	}
 	need := budget.Verifying(g, rows)
+	if v.shield.Guarantee.Expires {
+		need += inequality.HorizonMemory(g)
+	}
 	if v.opts.Regressor != nil {
 		need += int64(g.Cells) * int64(g.ControlCells) * int64(len(g.States)) * regressor.BytesPerPair
 	}
@@ -63,13 +67,14 @@ func (v *verifier) checkMemory() error {
 
 func (v *verifier) checkInequality(ctx context.Context) error {
 	claim := &inequality.Claim{
-		Grid: v.grid, Images: v.system.images, Shield: v.shield,
-		Values: v.cert.Values, Beta: v.shield.Guarantee.Beta, Steps: v.cert.Steps,
+		Grid: v.grid, Shield: v.shield, Values: v.cert.Values, Beta: v.shield.Guarantee.Beta, Asked: v.problem.Risk, Steps: v.cert.Steps,
+		Model: func(action inequality.Action) (*inequality.Model, error) { return v.modelOf(ctx, action) },
 	}
-	for _, law := range v.system.noise {
-		claim.Noise = append(claim.Noise, problem.Noise{SD: law.SD, Bound: law.Bound})
+	check := inequality.Check
+	if v.shield.Guarantee.Expires {
+		check = inequality.CheckHorizon
 	}
-	tally, err := inequality.Inequality(ctx, claim)
+	tally, err := check(ctx, claim)
 	if f, ok := errors.AsType[*inequality.Failure](err); ok {
 		return v.explain(f)
 	}
@@ -77,22 +82,48 @@ func (v *verifier) checkInequality(ctx context.Context) error {
 	return err
 }
 
-// explain puts a pair's failure in words.
-func (v *verifier) explain(f *inequality.Failure) *Rejection {
-	r := &Rejection{Cell: grid.Describe(v.grid.States, f.Cell), Control: grid.Describe(v.grid.Controls, f.Control)}
-	pair := fmt.Sprintf("in the cell (%s) the shield can output the control (%s)", r.Cell, r.Control)
-	if f.Point == nil {
-		r.Check = "undecided"
-		r.Reason = fmt.Sprintf("%s, which is undecided: with its image box split into up to %d parts, the expected barrier value is still bounded only by %.9g, and the limit is %.9g",
-			pair, inequality.MaxParts, f.Value, f.Limit)
-		return r
+// modelOf returns where the pairs of an action can land.
+func (v *verifier) modelOf(ctx context.Context, action inequality.Action) (_ *inequality.Model, err error) {
+	g, s := v.grid, v.system
+	if action.Zeroed != (inequality.Action{}).Zeroed {
+		p := *v.problem
+		p.Controls = zeroed(p.Controls, action)
+		g = grid.New(&p)
+		if s, err = newSystem(ctx, &p, g, v.opts, v.model); err != nil {
+			return nil, err
+		}
 	}
-	var point []string
-	for d, x := range f.Point {
-		point = append(point, fmt.Sprintf("%s = %.6g", v.grid.States[d].Name, x))
+	model, laws := &inequality.Model{Grid: g, Images: s.images}, s.noise
+	if action.Steps > 1 {
+		return nil, errors.New("verify cannot check a shield that holds its controls")
 	}
-	r.Check = "violation"
-	r.Reason = fmt.Sprintf("%s, which breaks the barrier: at the point (%s) of its image box the expected barrier value is %.9g, and the limit is %.9g",
-		pair, strings.Join(point, ", "), f.Value, f.Limit)
-	return r
+	for _, law := range laws {
+		model.Noise = append(model.Noise, problem.Noise{SD: law.SD, Bound: law.Bound})
+	}
+	return model, nil
+}
+
+// zeroed returns the controls with the one value 0 on those that an action sets to it.
+func zeroed(controls []artifact.Control, action inequality.Action) []artifact.Control {
+	controls = slices.Clone(controls)
+	for d, u := range controls {
+		if action.Zeroed[d] {
+			controls[d].Axis, controls[d].Fallback = artifact.Axis{Name: u.Name, Cells: 1, Values: []float64{0}}, 0
+		}
+	}
+	return controls
+}
+
+// checkFindings tests the model against its logs again. A shield may lack a finding
+// only if it can be older than the check that raises it.
+func (v *verifier) checkFindings(ctx context.Context) error {
+	if v.model == nil {
+		return nil
+	}
+	report, err := findings.Check(ctx, v.problem, v.data, v.model)
+	if err != nil {
+		return err
+	}
+	v.findings = report.Findings
+	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
+	"github.com/parapet-shield/parapet/offline/internal/models/gp"
 	"github.com/parapet-shield/parapet/offline/internal/verifying/certfile"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
@@ -17,6 +18,17 @@ import (
 type Verification struct {
 	Artifact *artifact.Artifact
 	Pairs    int64 // those checked: all that the shield can output in a safe cell; 0 without a grid
+
+	findings *[]artifact.Finding // behind a pointer, so that the type is comparable
+}
+
+// Findings returns the findings that Verify recomputed. They may be more than a
+// shield records, if an earlier release compiled it.
+func (v *Verification) Findings() []artifact.Finding {
+	if v.findings == nil {
+		return nil
+	}
+	return *v.findings
 }
 
 // A Rejection is the error of Verify when the answer is no.
@@ -57,13 +69,14 @@ func Verify(ctx context.Context, p *problem.Problem, shield, certificate []byte,
 		}
 		return nil, err
 	}
+	v.findings = v.shield.Findings
 	if err := inTurn(ctx, v.checkInputs, v.checkAxes, v.checkGuarantee, v.checkCertificate); err != nil {
 		return nil, err
 	}
 	if err := methodOf(v.problem).verify(ctx, v); err != nil {
 		return nil, err
 	}
-	return &Verification{Artifact: v.shield, Pairs: v.pairs}, nil
+	return &Verification{Artifact: v.shield, Pairs: v.pairs, findings: new(v.findings)}, nil
 }
 
 // inTurn runs steps until one fails.
@@ -86,8 +99,11 @@ type verifier struct {
 	logs   []logs.File       // from checkInputs; nil when nothing is learned
 	grid   *grid.Grid        // from layGrid
 	data   *logs.Transitions // from rebuild; nil when nothing is learned
+	model  *gp.Model         // likewise
 	system *system           // from rebuild
 	pairs  int64             // from checkInequality
+
+	findings []artifact.Finding // the shield's, until its method has recomputed them
 }
 
 // checkInputs finds the logs, and rejects a stale shield.

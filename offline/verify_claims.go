@@ -1,12 +1,15 @@
 package offline
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"math/big"
 	"reflect"
+	"regexp"
 	"slices"
+	"strconv"
 
 	"github.com/parapet-shield/parapet/artifact"
 )
@@ -36,12 +39,16 @@ func (v *verifier) checkAxes(context.Context) error {
 		if err := adoptAxis("control", &want.Axis, has.Axis); err != nil {
 			return err
 		}
+		adoptNumber(&want.Weight, has.Weight)
+		adoptNumber(&want.Fallback, has.Fallback)
+		adoptNumber(&want.MaxStep, has.MaxStep)
 		if has.Weight != want.Weight || has.Fallback != want.Fallback {
 			return falseClaim("the control %s has weight %v and fallback %v in the shield, and %v and %v in the problem",
 				want.Name, has.Weight, has.Fallback, want.Weight, want.Fallback)
 		}
 		if !reflect.DeepEqual(*want, has) {
-			return falseClaim("the shield has the control %+v where the problem has %+v", has, *want)
+			return falseClaim("the control %s has delay %d and max_step %v in the shield, and %d and %v in the problem",
+				want.Name, has.Delay, has.MaxStep, want.Delay, want.MaxStep)
 		}
 	}
 	return nil
@@ -52,8 +59,12 @@ func adoptAxis(role string, want *artifact.Axis, has artifact.Axis) error {
 	if want.Cells == 0 {
 		want.Cells = has.Cells
 	}
-	if len(want.Values) == 0 {
-		want.Values = nil
+	adoptNumber(&want.Min, has.Min)
+	adoptNumber(&want.Max, has.Max)
+	adoptNumber(&want.Sensor, has.Sensor)
+	want.Values = append([]float64(nil), want.Values...)
+	for k := range min(len(want.Values), len(has.Values)) {
+		adoptNumber(&want.Values[k], has.Values[k])
 	}
 	if !reflect.DeepEqual(*want, has) {
 		return falseClaim("the shield has the %s %s where the problem has %s", role, axisInWords(has), axisInWords(*want))
@@ -61,14 +72,31 @@ func adoptAxis(role string, want *artifact.Axis, has artifact.Axis) error {
 	return nil
 }
 
+// adoptNumber gives want the value of has if only their last bits differ. The first
+// release computed a constant such as exp(1.5) differently on each processor.
+func adoptNumber(want *float64, has float64) {
+	if math.Abs(*want-has) <= 0x1p-50*math.Abs(has) && !math.IsInf(has, 0) {
+		*want = has
+	}
+}
+
 func axisInWords(a artifact.Axis) string {
+	var words string
 	switch {
 	case a.Values != nil:
-		return fmt.Sprintf("%s (values %v)", a.Name, a.Values)
+		words = fmt.Sprintf("values %v", a.Values)
 	case a.Periodic:
-		return fmt.Sprintf("%s (%d cells round [%v, %v])", a.Name, a.Cells, a.Min, a.Max)
+		words = fmt.Sprintf("%d cells round [%v, %v]", a.Cells, a.Min, a.Max)
+	default:
+		words = fmt.Sprintf("%d cells in [%v, %v]", a.Cells, a.Min, a.Max)
 	}
-	return fmt.Sprintf("%s (%d cells in [%v, %v])", a.Name, a.Cells, a.Min, a.Max)
+	if a.Low != artifact.Unsafe || a.High != artifact.Unsafe {
+		words += fmt.Sprintf(", low: %v, high: %v", a.Low, a.High)
+	}
+	if a.Sensor != 0 {
+		words += fmt.Sprintf(", sensor: %v", a.Sensor)
+	}
+	return fmt.Sprintf("%s (%s)", a.Name, words)
 }
 
 // checkGuarantee checks that the risk follows from eta and beta, and is the one
@@ -104,9 +132,9 @@ func (v *verifier) checkCertificate(context.Context) error {
 // the period of the model that was just rebuilt, from v.data if it is learned.
 func (v *verifier) checkPremises(assumptions []artifact.Assumption) error {
 	g := v.shield.Guarantee
-	confidence, period := 0.0, v.problem.Data.Period
+	confidence, period := 0.0, cmp.Or(v.problem.Data.Period, v.problem.Period)
 	if v.data != nil {
-		confidence, period = v.problem.Confidence, v.data.Period
+		confidence, period = v.problem.Confidence, cmp.Or(v.data.Period, period)
 	}
 	if g.Confidence != confidence {
 		return falseClaim("the shield claims a confidence of %v, and its model has %v", g.Confidence, confidence)
@@ -116,16 +144,35 @@ func (v *verifier) checkPremises(assumptions []artifact.Assumption) error {
 		return falseClaim("the shield claims a period of %v s, and the problem and its logs give %v s", g.Period, period)
 	}
 	for _, x := range assumptions {
-		if !slices.Contains(v.shield.Assumptions, x) {
+		if !slices.ContainsFunc(v.shield.Assumptions, sameAssumption(x)) {
 			return falseClaim("the guarantee rests on an assumption that the shield does not state: %s", assumptionInWords(x))
 		}
 	}
 	for _, x := range v.shield.Assumptions {
-		if !slices.Contains(assumptions, x) {
+		if !slices.ContainsFunc(assumptions, sameAssumption(x)) {
 			return falseClaim("the shield states an assumption that its guarantee does not rest on: %s", assumptionInWords(x))
 		}
 	}
 	return nil
+}
+
+var numberInText = regexp.MustCompile(`\d+\.\d+(e[-+]\d+)?`)
+
+// sameAssumption matches an assumption, but for the last bits of its numbers.
+func sameAssumption(x artifact.Assumption) func(artifact.Assumption) bool {
+	words := func(a artifact.Assumption) artifact.Assumption {
+		a.State, a.Value = artifact.ValidText(a.State), numberInText.ReplaceAllString(artifact.ValidText(a.Value), "#")
+		return a
+	}
+	sameNumber := func(first, second string) bool {
+		want, _ := strconv.ParseFloat(first, 64) // the pattern matches only numbers
+		has, _ := strconv.ParseFloat(second, 64)
+		adoptNumber(&want, has)
+		return want == has
+	}
+	return func(y artifact.Assumption) bool {
+		return words(x) == words(y) && slices.EqualFunc(numberInText.FindAllString(x.Value, -1), numberInText.FindAllString(y.Value, -1), sameNumber)
+	}
 }
 
 func assumptionInWords(x artifact.Assumption) string {

@@ -60,7 +60,7 @@ func belongsTo(c *certfile.Certificate, a *artifact.Artifact) error {
 	cells := gridCells(a)
 	var difference string
 	switch g := a.Guarantee; {
-	case !slices.Equal(c.Inputs, a.Inputs):
+	case !slices.EqualFunc(c.Inputs, a.Inputs, sameInput):
 		difference = "they were compiled from different inputs"
 	case !slices.Equal(c.Cells, cells):
 		difference = fmt.Sprintf("its axes have %v cells, and the shield's %v", c.Cells, cells)
@@ -90,4 +90,9 @@ func gridCells(a *artifact.Artifact) (cells []int) {
 		cells = append(cells, u.Cells)
 	}
 	return cells
+}
+
+// sameInput compares names as a shield's file holds them.
+func sameInput(x, y artifact.Input) bool {
+	return x.Role == y.Role && x.SHA256 == y.SHA256 && artifact.ValidText(x.Name) == artifact.ValidText(y.Name)
 }

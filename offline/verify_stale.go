@@ -12,7 +12,7 @@ import (
 
 // A Change is a difference between a shield's inputs as compiled and as they are.
 type Change struct {
-	Role string `json:"role"` // "problem" or "log"
+	Role string `json:"role"` // "problem", "map" or "log"
 	Name string `json:"name"`
 	How  string `json:"how"` // "changed", "added", "removed" or "reordered"
 }
@@ -21,7 +21,7 @@ func (c Change) String() string {
 	return fmt.Sprintf("the %s %s was %s", c.Role, c.Name, c.How)
 }
 
-// Stale returns what has changed in a problem file and its logs since a shield
+// Stale returns what has changed in a problem file, its maps and its logs since a shield
 // was compiled from them: nothing if it is up to date. It only compares hashes
 // of files, so it sees no change made to p in memory, and says nothing of
 // whether the guarantee holds. A new name for the same bytes is no change.
@@ -41,10 +41,11 @@ func findChanges(p *problem.Problem, a *artifact.Artifact, opts Options) ([]logs
 	if p.Source != (artifact.Input{}) {
 		now = append(now, p.Source)
 	}
+	now = append(now, p.MapSources()...)
 	files, err := findLogs(p, opts)
 	if err != nil {
 		// Where the problem has changed, its logs are the lesser news.
-		isLog := func(in artifact.Input) bool { return in.Role != "problem" }
+		isLog := func(in artifact.Input) bool { return in.Role == "log" }
 		if changes := compareInputs(slices.DeleteFunc(slices.Clone(a.Inputs), isLog), now); changes != nil {
 			return nil, changes, nil
 		}
@@ -74,7 +75,9 @@ func findLogs(p *problem.Problem, opts Options) (files []logs.File, err error) {
 func compareInputs(then, now []artifact.Input) (changes []Change) {
 	same := func(x, y artifact.Input) bool { return x.Role == y.Role && x.SHA256 == y.SHA256 }
 	// There is only one problem, whatever it is called.
-	namesake := func(x, y artifact.Input) bool { return x.Role == y.Role && (x.Name == y.Name || x.Role == "problem") }
+	namesake := func(x, y artifact.Input) bool {
+		return x.Role == y.Role && (artifact.ValidText(x.Name) == artifact.ValidText(y.Name) || x.Role == "problem")
+	}
 	if slices.EqualFunc(then, now, same) {
 		return nil
 	}

@@ -62,7 +62,7 @@ func Encode(c *Certificate) ([]byte, error) {
 		Count: int64(len(c.Values)), Barrier: packRuns(c.Values), Steps: widen(c.Steps), Learned: c.Learned,
 	}
 	for _, in := range c.Inputs {
-		b.Inputs = append(b.Inputs, input{in.Role, in.Name, in.SHA256[:]})
+		b.Inputs = append(b.Inputs, input{in.Role, artifact.ValidText(in.Name), in.SHA256[:]})
 	}
 	var encoded bytes.Buffer
 	encoder := msgpack.NewEncoder(&encoded)

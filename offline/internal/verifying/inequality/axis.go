@@ -2,6 +2,7 @@ package inequality
 
 import (
 	"math"
+	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
@@ -11,6 +12,11 @@ import (
 const (
 	defaultSteps = 16
 
+	// usedPad is the share of [grid.Pad] that is used. Pad has room to spare, and
+	// using a little less keeps a side that ends just Pad from an edge from being
+	// judged by its last bit.
+	usedPad = 0.999
+
 	// maxWindow is the most cells that noise is followed round a periodic axis.
 	// The solver follows it half as far, and cuts its tails sooner.
 	maxWindow = 4 * artifact.MaxAxisCells
@@ -19,7 +25,8 @@ const (
 // An axis is a state axis with its noise.
 //
 // Its cells are numbered along the unwrapped line. On an axis that does not
-// wrap, -1 and Cells stand for everything below and above the range.
+// wrap, -1 and Cells stand for everything below and above the range. A discrete
+// axis has no noise.
 type axis struct {
 	artifact.Axis
 	law   law
@@ -36,9 +43,7 @@ func newAxis(a artifact.Axis, noise problem.Noise, steps int, cutoff float64) ax
 	}
 	x := axis{Axis: a, law: law(noise), width: (a.Max - a.Min) / float64(a.Cells)}
 	x.step = x.width / float64(steps)
-	// Pad has room to spare. Using a little less keeps a side that ends just
-	// Pad from an edge from being judged by its last bit.
-	x.pad = 0.999 * grid.Pad(a)
+	x.pad = usedPad * grid.Pad(a)
 	x.reach, x.lost = x.law.reach(cutoff)
 	return x
 }
@@ -46,6 +51,9 @@ func newAxis(a artifact.Axis, noise problem.Noise, steps int, cutoff float64) ax
 // confine returns a finite side of a box whose bound holds for the given one.
 func (a *axis) confine(s problem.Interval) problem.Interval {
 	turn := a.Max - a.Min
+	if a.Values != nil {
+		turn += 1 + math.Abs(a.Max) // even one value has an outside
+	}
 	if !a.Periodic {
 		// From this far out, all of the noise that is followed ends outside.
 		lo, hi := a.Min-turn-2*a.reach, a.Max+turn+2*a.reach
@@ -61,14 +69,24 @@ func (a *axis) confine(s problem.Interval) problem.Interval {
 func (a *axis) round(s problem.Interval) problem.Interval {
 	if a.law.none() {
 		// Only the cells that it touches matter, and their middles touch the same.
-		middle := func(k int) float64 { return a.Min + (float64(k)+0.5)*a.width }
-		return problem.Interval{Lo: middle(a.lowest(s.Lo)), Hi: middle(a.highest(s.Hi))}
+		return problem.Interval{Lo: a.middle(a.lowest(s.Lo)), Hi: a.middle(a.highest(s.Hi))}
 	}
 	// A side that ends a hair beyond a multiple of step rounds to that multiple.
 	const hair, outward = 4.5e-6, 5e-6
 	lo := a.Min + (math.Floor((s.Lo-a.Min)/a.step+hair)-outward)*a.step
 	hi := a.Min + (math.Ceil((s.Hi-a.Min)/a.step-hair)+outward)*a.step
 	return problem.Interval{Lo: min(lo, s.Lo), Hi: max(hi, s.Hi)}
+}
+
+// middle returns a point that is in cell k and in no other.
+func (a *axis) middle(k int) float64 {
+	switch {
+	case a.Values == nil:
+		return a.Min + (float64(k)+0.5)*a.width
+	case k < 0 || k == a.Cells:
+		return math.Inf(k)
+	}
+	return a.Values[k]
 }
 
 // edge returns the edge between cells k-1 and k, as the interval within which
@@ -90,10 +108,44 @@ func (a *axis) padAt(x float64) float64 {
 }
 
 // lowest returns the lowest cell that can be picked for a state of x or more.
-func (a *axis) lowest(x float64) int { return a.cellOf(x, -a.padAt(x)) }
+func (a *axis) lowest(x float64) int {
+	if a.Values != nil {
+		first, _ := a.valuesOf(x)
+		return first
+	}
+	return a.cellOf(x, -a.padAt(x))
+}
 
 // highest returns the highest cell that can be picked for a state of x or less.
-func (a *axis) highest(x float64) int { return a.cellOf(x, a.padAt(x)) }
+func (a *axis) highest(x float64) int {
+	if a.Values != nil {
+		_, last := a.valuesOf(x)
+		return last
+	}
+	return a.cellOf(x, a.padAt(x))
+}
+
+// valuesOf returns the cells of a discrete axis that a successor may be in: a
+// value that it equals but for rounding, or else those on both sides of it. From
+// half a gap past the first or the last value, the runtime sees it as beyond.
+func (a *axis) valuesOf(x float64) (first, last int) {
+	last, _ = slices.BinarySearch(a.Values, x)
+	first = last - 1
+	gap := 0.0
+	if a.Cells > 1 {
+		k := min(max(last, 1), a.Cells-1)
+		gap = a.Values[k] - a.Values[k-1]
+	}
+	rounding := 1.001e-9*gap + 0x1p-47*max(math.Abs(a.Min), math.Abs(a.Max))
+	rounding = min(rounding, gap/4)
+	switch {
+	case last < a.Cells && a.Values[last]-x <= rounding, x > a.Max+gap/2:
+		return last, last
+	case first >= 0 && x-a.Values[first] <= rounding, x < a.Min-gap/2:
+		return first, first
+	}
+	return first, last
+}
 
 func (a *axis) cellOf(x, shift float64) int {
 	k := math.Floor((x - a.Min + shift) / a.width)
@@ -128,17 +180,6 @@ func (a *axis) crossings() int {
 		most = maxWindow
 	}
 	return int(min(2*a.reach/a.width, float64(most))) + 2
-}
-
-// wrap returns the position on the grid of cell k, or -1 if it is outside.
-func (a *axis) wrap(k int) int {
-	switch {
-	case 0 <= k && k < a.Cells:
-		return k
-	case a.Periodic:
-		return (k%a.Cells + a.Cells) % a.Cells
-	}
-	return -1
 }
 
 // up and down move a rounded sum past the exact one.

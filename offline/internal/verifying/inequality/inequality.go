@@ -1,24 +1,24 @@
 // Package inequality confirms the barrier inequality
 //
-//	E[b(m + w)] <= b(cell) + beta   for every m in the pair's image box
+//	E[b(m + w)] <= b(cell) + beta   for every m in the pair's image
 //
 // for every control that a shield can output in a safe cell. It is the
 // solver's second opinion, and so shares no code with it: a test holds its
 // imports to the grid, the image boxes and the file format.
 //
-// A pair passes on the first of four upper bounds that is low enough:
+// A pair passes on the first of these upper bounds that is low enough:
 //
 //  1. the nested bound on its box rounded outward, which many pairs share;
-//  2. the nested bound on the box itself;
-//  3. the sorting rule on the box;
-//  4. the same two on ever smaller parts of the box, up to [MaxParts].
+//  2. the same on each of its smaller boxes, if the model has any;
+//  3. the nested bound on the boxes themselves;
+//  4. the sorting rule on them;
+//  5. the same two on ever smaller parts of them, up to [MaxParts].
 //
 // docs/verify.md derives them.
 package inequality
 
 import (
 	"context"
-	"fmt"
 	"sync"
 
 	"github.com/parapet-shield/parapet/artifact"
@@ -34,44 +34,72 @@ const (
 	margin = 1e-12
 
 	// A worker holds about batchPairs pairs at a time. It takes them in parts
-	// where they span more than batchEntries entries of an image table, or where
-	// their spreads would have more than batchPieces pieces in all.
+	// where they span more than batchEntries entries of an image table, have more
+	// than batchBoxes boxes, or have spreads of more than batchPieces pieces in all.
 	batchPairs   = 1 << 18
 	batchEntries = 1 << 19
+	batchBoxes   = 1 << 18
 	batchPieces  = 1 << 19
+
+	stage = "checking the barrier"
 )
 
 // A Claim is a barrier and the shield that it is said to certify.
+//
+// A shield with memory has a copy of the grid for each content of its memory.
+// A row is a state cell of one copy, and is numbered as in the shield's table.
 type Claim struct {
 	Grid   *grid.Grid
-	Images image.Source
-	Noise  []problem.Noise // by state
-
 	Shield *artifact.Artifact // valid, and on Grid
-	Values []float64          // the barrier by state cell: in [0, 1], and 1 on avoided cells
+	Values []float64          // the barrier by row: in [0, 1], and 1 on avoided cells
 	Beta   float64
+	Asked  float64 // the risk that the problem asks for
+
+	// Model returns the model of an action that the shield uses.
+	Model func(Action) (*Model, error)
 
 	// Steps gives, by state, the parts of a cell to which boxes are rounded for
 	// the first bound; nil or 0 for a default. Any values are sound.
 	Steps []int
 }
 
-func (c *Claim) axes() (axes []axis) {
-	// The tails that are cut off use up a millionth of beta.
-	cutoff := max(1e-6*c.Beta/float64(len(c.Noise)), leastCutoff)
-	for d, a := range c.Grid.States {
-		steps := 0
-		if d < len(c.Steps) {
-			steps = c.Steps[d]
+// An Action is a way to apply a control cell.
+type Action struct {
+	Steps  int                        // for which it is held, from 1
+	Zeroed [artifact.MaxControls]bool // the controls that are exactly 0
+}
+
+// A Model says where the pairs of an action can land.
+type Model struct {
+	Grid     *grid.Grid   // the claim's, with one value on each zeroed control
+	Images   image.Source // and perhaps an [image.Splitter] and an [image.Hazard]
+	Noise    []problem.Noise
+	Envelope *image.Envelope // in place of Noise, or nil
+}
+
+// axes returns the model's state axes. The tails of their noise that are cut off
+// have a chance of at most lost in all.
+func (m *Model) axes(steps []int, lost float64) (axes []axis) {
+	cutoff := max(lost/float64(len(m.Grid.States)), leastCutoff)
+	for d, a := range m.Grid.States {
+		var (
+			noise problem.Noise
+			parts int
+		)
+		if m.Envelope == nil {
+			noise = m.Noise[d]
 		}
-		axes = append(axes, newAxis(a, c.Noise[d], steps, cutoff))
+		if d < len(steps) {
+			parts = steps[d]
+		}
+		axes = append(axes, newAxis(a, noise, parts, cutoff))
 	}
 	return axes
 }
 
 // A Tally counts the pairs that passed, by what decided them.
 type Tally struct {
-	Trivial int64 // b + beta is 1 or more
+	Trivial int64 // b + beta is 1 or more, or the same step was held to a lower limit
 	Rounded int64
 	Exact   int64
 	Sorted  int64
@@ -85,43 +113,50 @@ func (t *Tally) add(u Tally) {
 	*t = Tally{t.Trivial + u.Trivial, t.Rounded + u.Rounded, t.Exact + u.Exact, t.Sorted + u.Sorted, t.Split + u.Split}
 }
 
-// A Failure is a pair for which the inequality is false or undecided.
-type Failure struct {
-	Cell, Control int
-	Limit         float64 // b + beta
-
-	// Point, in the image box, is where the expectation is Value, above Limit.
-	// For an undecided pair Point is nil, and Value is the bound on a part of
-	// the box that was left.
-	Point []float64
-	Value float64
+// Check checks every pair that the shield can output. If any fails, the error is
+// a *Failure, which does not depend on the number of processors.
+func Check(ctx context.Context, c *Claim) (total Tally, err error) {
+	if err := c.checkReach(); err != nil {
+		return total, err
+	}
+	actions := c.actions()
+	for k, action := range actions {
+		model, err := c.Model(action)
+		if err != nil {
+			return total, err
+		}
+		axes := model.axes(c.Steps, 1e-6*c.Beta)
+		landing := c.extend(axes, c.Values)
+		report := func(share float64) { work.Report(ctx, stage, (float64(k)+share)/float64(len(actions))) }
+		tally, err := c.inBatches(ctx, action, model, axes, report, func(w *checker, first, end int) (Tally, error) {
+			return w.check(ctx, landing, first, end)
+		})
+		if total.add(tally); err != nil {
+			return total, err
+		}
+	}
+	return total, nil
 }
 
-func (f *Failure) Error() string {
-	return fmt.Sprintf("cell %d, control cell %d: %g exceeds %g", f.Cell, f.Control, f.Value, f.Limit)
-}
-
-// Inequality checks every pair that the shield can output. If any fails, the
-// error is the *Failure of the first in the grid's order.
-func Inequality(ctx context.Context, c *Claim) (Tally, error) {
+// inBatches shares the state cells out among workers, and adds up their tallies.
+func (c *Claim) inBatches(ctx context.Context, action Action, model *Model, axes []axis, report func(share float64),
+	do func(w *checker, first, end int) (Tally, error),
+) (total Tally, err error) {
 	var (
-		g       = c.Grid
-		axes    = c.axes()
 		workers = make([]*checker, work.Workers())
 		mu      sync.Mutex
-		total   Tally
 		done    int
 	)
-	err := work.For(ctx, g.Cells, batchCells(g), func(worker, first, end int) error {
+	err = work.For(ctx, c.Grid.Cells, batchCells(c.Grid), func(worker, first, end int) error {
 		if workers[worker] == nil {
-			workers[worker] = newChecker(c, axes)
+			workers[worker] = newChecker(c, action, model, axes)
 		}
-		tally, err := workers[worker].batch(ctx, first, end)
+		tally, err := do(workers[worker], first, end)
 		mu.Lock()
 		defer mu.Unlock()
 		total.add(tally)
 		done += end - first
-		work.Report(ctx, "checking the barrier", float64(done)/float64(g.Cells))
+		report(float64(done) / float64(c.Grid.Cells))
 		return err
 	})
 	return total, err
@@ -131,9 +166,9 @@ func Inequality(ctx context.Context, c *Claim) (Tally, error) {
 // batches to occupy several cores.
 func batchCells(g *grid.Grid) int { return max(1, min(batchPairs/g.ControlCells, g.Cells/8)) }
 
-// Memory estimates the bytes that Inequality holds on a grid, whatever the noise.
+// Memory estimates the bytes that Check holds on a grid, whatever the noise.
 func Memory(g *grid.Grid) int64 {
-	const perPair, perSide, perPiece, perResult = 20, 28, 16, 16
+	const perPair, perSide, perPiece, perResult = 56, 32, 16, 16
 	pairs := int64(batchCells(g) * g.ControlCells)
 	bytes := pairs * (perPair + perSide*int64(len(g.States)))
 	bytes += 2 * batchPieces * perPiece // each part leaves the last one's as garbage

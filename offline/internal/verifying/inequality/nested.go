@@ -82,12 +82,12 @@ func (s *spread) expect(line []float64) float64 {
 // their own or an earlier axis changes.
 type nest struct {
 	axes   []axis
-	values []float64
+	values []float64 // by place
 	levels []level
 	clock  uint64
 }
 
-// A level holds the results for the axes up to its own, by cell of the later axes.
+// A level holds the results for the axes up to its own, by place on the later axes.
 type level struct {
 	spread  *spread
 	since   uint64 // the clock when a side that they depend on last changed
@@ -102,12 +102,18 @@ type result struct {
 
 func newNest(axes []axis, values []float64) *nest {
 	n := &nest{axes: axes, values: values, levels: make([]level, len(axes))}
-	size := len(values)
-	for d, a := range axes {
-		size /= a.Cells
+	size := 1
+	for d := len(axes) - 1; d >= 0; d-- {
 		n.levels[d].results = make([]result, size)
+		size *= axes[d].places()
 	}
 	return n
+}
+
+// reset gives the nest other values.
+func (n *nest) reset(values []float64) {
+	n.values = values
+	n.levels[0].spread = nil
 }
 
 // set gives the box's side on axis d.
@@ -137,12 +143,12 @@ func (n *nest) over(box problem.Box) float64 {
 	return n.bound()
 }
 
-// compute returns and records level d's result at a cell of the later axes.
+// compute returns and records level d's result at a place on the later axes.
 func (n *nest) compute(d, later int) float64 {
 	a, l := &n.axes[d], &n.levels[d]
 	line := l.line[:l.spread.cells]
 	for j := range line {
-		k := a.wrap(l.spread.first + j)
+		k := a.place(l.spread.first + j)
 		switch index := k*len(l.results) + later; {
 		case k < 0:
 			line[j] = 1

@@ -4,13 +4,14 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
 // maxLandings is the most cells that the sorting rule takes on.
 const maxLandings = 1 << 20
 
-// A landing is a cell, with bounds on the chance of landing in it that hold
+// A landing is a place, with bounds on the chance of landing in it that hold
 // for every point of a box.
 type landing struct {
 	cell         int
@@ -26,17 +27,17 @@ type landing struct {
 // most the sum of their upper bounds, and at most 1 less the others' lower bounds.
 func sortedBound(axes []axis, values []float64, box problem.Box) float64 {
 	cells := []landing{{lower: 1, upper: 1}}
-	exit := 0.0 // bounds the chance of landing in none of the cells
+	unsafe := 0.0 // bounds the chance of landing in none of the cells
 	for d := range axes {
 		along, out := axes[d].landings(box[d])
 		if len(along) == 0 || len(along) > maxLandings/len(cells) {
 			return 1
 		}
-		exit += (1 - exit) * min(out, 1)
+		unsafe += (1 - unsafe) * min(out, 1)
 		product := make([]landing, 0, len(cells)*len(along))
 		for _, c := range cells {
 			for _, k := range along {
-				product = append(product, landing{c.cell*axes[d].Cells + k.cell, c.lower * k.lower, c.upper * k.upper})
+				product = append(product, landing{c.cell*axes[d].places() + k.cell, c.lower * k.lower, c.upper * k.upper})
 			}
 		}
 		cells = product
@@ -47,7 +48,7 @@ func sortedBound(axes []axis, values []float64, box problem.Box) float64 {
 	for j, c := range slices.Backward(cells) {
 		rest[j] = down(rest[j+1] + c.lower)
 	}
-	sum, before, level := 0.0, exit, 1.0
+	sum, before, level := 0.0, unsafe, 1.0
 	for j, c := range cells {
 		sum = up(sum + (level-values[c.cell])*min(before, 1-rest[j]))
 		before, level = up(before+c.upper), values[c.cell]
@@ -55,20 +56,24 @@ func sortedBound(axes []axis, values []float64, box problem.Box) float64 {
 	return sum + level
 }
 
-// landings returns the cells of the grid that a confined side can reach, and a
-// bound on the chance of reaching none of them. A cell of a periodic axis
-// appears once for each turn.
-func (a *axis) landings(s problem.Interval) (cells []landing, exit float64) {
+// landings returns the places that a confined side can reach, and a bound on the
+// chance of reaching none of them. A cell of a periodic axis appears once for each
+// turn, and the cell at a stop once more for all beyond it.
+func (a *axis) landings(s problem.Interval) (cells []landing, unsafe float64) {
 	first, last, ok := a.window(s)
 	for k := first; k <= last; k++ {
-		c := landing{cell: a.wrap(k), upper: 1}
+		c := landing{cell: a.place(k), upper: 1}
 		switch {
 		case c.cell < 0 && a.law.none():
-			exit = 1
+			unsafe = 1
 		case c.cell < 0:
-			exit = max(a.leaves(s.Lo), a.leaves(s.Hi))
+			unsafe = max(a.leaves(s.Lo), a.leaves(s.Hi))
 		case a.law.none() && first == last:
 			c.lower = 1
+		case !a.law.none() && !a.Periodic && k < 0:
+			c.upper = a.law.above(down(s.Lo - a.Min))
+		case !a.law.none() && !a.Periodic && k == a.Cells:
+			c.upper = a.law.above(down(a.Max - s.Hi))
 		case !a.law.none() && ok:
 			c.lower, c.upper = a.chance(s, k)
 		}
@@ -76,7 +81,7 @@ func (a *axis) landings(s problem.Interval) (cells []landing, exit float64) {
 			cells = append(cells, c)
 		}
 	}
-	return cells, exit + a.lost
+	return cells, unsafe + a.lost
 }
 
 // chance bounds the chance of landing in cell k from a point of the side. The
@@ -95,8 +100,14 @@ func (a *axis) chance(s problem.Interval, k int) (lower, upper float64) {
 	return min(atLo, atHi), upper
 }
 
-// leaves bounds the chance of leaving the range from m. Over a side it is
+// leaves bounds the chance of passing an unsafe end from m. Over a side it is
 // greatest at an end.
-func (a *axis) leaves(m float64) float64 {
-	return a.law.above(down(m-a.Min)) + a.law.above(down(a.Max-m))
+func (a *axis) leaves(m float64) (chance float64) {
+	if a.Low == artifact.Unsafe {
+		chance += a.law.above(down(m - a.Min))
+	}
+	if a.High == artifact.Unsafe {
+		chance += a.law.above(down(a.Max - m))
+	}
+	return chance
 }

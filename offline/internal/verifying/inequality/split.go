@@ -10,29 +10,57 @@ import (
 // MaxParts is the most parts of one image box that are tried.
 const MaxParts = 4096
 
-// settle decides a pair that its rounded box did not, and counts it if it passes.
-func (c *checker) settle(ctx context.Context, p pair, box problem.Box, tally *Tally) error {
-	limit := c.limit(p)
-	switch {
-	case passes(c.nest.over(box), limit):
-		tally.Exact++
-	case passes(sortedBound(c.axes, c.Values, box), limit):
-		tally.Sorted++
-	default:
-		if err := c.split(ctx, p, box); err != nil {
-			return err
-		}
-		tally.Split++
+// settle decides a pair in hand that its rounded boxes did not, and counts it if
+// it passes.
+func (c *checker) settle(ctx context.Context, i int32, tally *Tally) error {
+	if err := ctx.Err(); err != nil {
+		return err
 	}
+	p := c.inHand[i]
+	risk := c.riskOnTheWay(p)
+	if !passes(risk, c.limit(p)) {
+		return c.failure(OnTheWay, p, risk)
+	}
+	count := &tally.Exact
+	for _, box := range c.exactBoxes(i) {
+		switch {
+		case passes(risk+c.nest.over(box), c.limit(p)):
+		case passes(risk+sortedBound(c.axes, c.nest.values, box), c.limit(p)):
+			if count != &tally.Split {
+				count = &tally.Sorted
+			}
+		default:
+			if err := c.split(ctx, c.failure(Undecided, p, 0), risk, box); err != nil {
+				return err
+			}
+			count = &tally.Split
+		}
+	}
+	*count++
 	return nil
 }
 
+// exactBoxes returns the confined boxes of a pair in hand.
+func (c *checker) exactBoxes(i int32) (boxes []problem.Box) {
+	var sides problem.Box
+	for _, side := range c.smallerBoxes(i) {
+		sides = append(sides, problem.Interval(side))
+	}
+	for d := len(sides); d < len(c.axes); d++ {
+		sides = append(sides, c.side(d, i))
+	}
+	for k, side := range sides {
+		sides[k] = c.axes[k%len(c.axes)].confine(side)
+	}
+	return slices.Collect(slices.Chunk(sides, len(c.axes)))
+}
+
 // split halves a box until every part passes, a point of it fails, or MaxParts
-// have been tried. Large parts go first, so the points tried cover the box.
-func (c *checker) split(ctx context.Context, p pair, box problem.Box) error {
-	f := &Failure{Cell: int(p.cell), Control: int(p.control), Limit: c.limit(p)}
+// have been tried. Large parts go first, so the points tried cover the box. The
+// risk is that of the way to the box, and f is returned if the box does not pass.
+func (c *checker) split(ctx context.Context, f *Failure, risk float64, box problem.Box) error {
 	for corner := range 1 << len(box) {
-		if c.refutes(f, pointOf(box, func(d int) float64 { return float64(corner >> d & 1) })) {
+		if c.refutes(f, risk, pointOf(box, func(d int) float64 { return float64(corner >> d & 1) })) {
 			return f
 		}
 	}
@@ -43,12 +71,12 @@ func (c *checker) split(ctx context.Context, p pair, box problem.Box) error {
 		}
 		part := parts[0]
 		parts = parts[1:]
-		if f.Value = c.nest.over(part); passes(f.Value, f.Limit) || passes(sortedBound(c.axes, c.Values, part), f.Limit) {
+		if f.Value = risk + c.nest.over(part); passes(f.Value, f.Limit) || passes(risk+sortedBound(c.axes, c.nest.values, part), f.Limit) {
 			continue
 		}
 		middle := pointOf(part, func(int) float64 { return 0.5 })
 		d := c.widest(part)
-		if c.refutes(f, middle) || d < 0 || tried >= MaxParts {
+		if c.refutes(f, risk, middle) || d < 0 || tried >= MaxParts {
 			return f
 		}
 		lower, upper := slices.Clone(part), slices.Clone(part)
@@ -71,15 +99,15 @@ func pointOf(box problem.Box, fraction func(d int) float64) problem.Box {
 // refutes reports whether the inequality fails at a point, and if so records
 // that in f. At a point the nested bound is the expectation itself, but for
 // the noise that is not followed and the padding of the cells.
-func (c *checker) refutes(f *Failure, point problem.Box) bool {
-	value := c.nest.over(point)
+func (c *checker) refutes(f *Failure, risk float64, point problem.Box) bool {
+	value := risk + c.nest.over(point)
 	for _, a := range c.axes {
 		value -= a.lost
 	}
 	if value*(1-margin) <= f.Limit {
 		return false
 	}
-	f.Value = min(value, 1)
+	f.Fault, f.Value = AtPoint, min(value, 1)
 	for _, x := range point {
 		f.Point = append(f.Point, x.Lo)
 	}
@@ -94,7 +122,7 @@ func (c *checker) widest(box problem.Box) int {
 		a := &c.axes[d]
 		scale := a.reach
 		if a.law.none() {
-			if a.lowest(s.Lo) == a.highest(s.Hi) {
+			if a.lowest(s.Lo) >= a.highest(s.Hi) || a.Values != nil && a.highest(s.Hi)-a.lowest(s.Lo) == 1 {
 				continue
 			}
 			scale = a.width

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
@@ -11,48 +12,79 @@ import (
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
-// expectation is the slow twin: E[b(m + w)] as a sum over every cell.
-func expectation(c *Claim, m []float64) float64 {
-	weights := []float64{1}
+// expectation is the slow twin: E[b(m + w)] as a sum over every cell, and over what
+// lies beyond each end.
+func expectation(c *testClaim, m []float64) float64 {
+	along := make([][]float64, len(m))
 	for d, a := range c.Grid.States {
-		var product []float64
-		along := chances(a, c.Noise[d], m[d])
-		for _, w := range weights {
-			for _, p := range along {
-				product = append(product, w*p)
+		along[d] = chances(a, c.Noise[d], m[d])
+	}
+	at := make([]int, len(m))
+	var sum func(d int) float64
+	sum = func(d int) (total float64) {
+		if d == len(m) {
+			return valueAt(c, at)
+		}
+		for k, p := range along[d] {
+			if at[d] = k - 1; p > 0 {
+				total += p * sum(d+1)
 			}
 		}
-		weights = product
+		return total
 	}
-	sum := 1.0
-	for cell, w := range weights {
-		sum -= w * (1 - c.Values[cell])
-	}
-	return sum
+	return sum(0)
 }
 
-// twinError bounds the rounding in expectation, which subtracts from 1.
+// valueAt judges a position as the runtime does. -1 and Cells are beyond the ends.
+func valueAt(c *testClaim, at []int) float64 {
+	cell, left := 0, false
+	for d, a := range c.Grid.States {
+		nearest, end := min(max(at[d], 0), a.Cells-1), a.Low
+		if at[d] > 0 {
+			end = a.High
+		}
+		if nearest != at[d] && end == artifact.Unsafe {
+			return 1
+		}
+		cell, left = cell*a.Cells+nearest, left || nearest != at[d] && end == artifact.Exit
+	}
+	if left && !c.Grid.Avoided[cell] {
+		return 0
+	}
+	return c.Values[cell]
+}
+
+// twinError bounds the rounding in expectation.
 const twinError = 1e-13
 
-// chances returns the chance of landing in each cell of an axis from m.
+// chances returns the chance of landing from m below an axis, in each of its
+// cells, and above it.
 func chances(a artifact.Axis, n problem.Noise, m float64) []float64 {
-	out := make([]float64, a.Cells)
+	out := make([]float64, a.Cells+2)
 	turn, turns := a.Max-a.Min, 0
 	if a.Periodic {
 		m -= turn * math.Floor((m-a.Min)/turn)
 		turns = 1 + int((9*n.SD+n.Bound)/turn)
 	}
 	if n == (problem.Noise{}) {
-		if a.Min <= m && m <= a.Max {
-			out[a.Locate(m)] = 1
+		switch lo, hi := a.Readings(); {
+		case m < lo:
+			out[0] = 1
+		case m > hi:
+			out[a.Cells+1] = 1
+		default:
+			out[1+a.Locate(min(max(m, a.Min), a.Max))] = 1
 		}
 		return out
 	}
-	for k := range out {
+	for k := range a.Cells {
 		lo, hi := a.Bounds(k)
 		for j := -turns; j <= turns; j++ {
-			out[k] += cdf(n, hi+float64(j)*turn-m) - cdf(n, lo+float64(j)*turn-m)
+			out[k+1] += cdf(n, hi+float64(j)*turn-m) - cdf(n, lo+float64(j)*turn-m)
 		}
+	}
+	if !a.Periodic {
+		out[0], out[a.Cells+1] = cdf(n, a.Min-m), cdf(n, m-a.Max)
 	}
 	return out
 }
@@ -84,9 +116,21 @@ func (b *boxes) Fill(state, first int, lo, hi []float64) error {
 	return nil
 }
 
+// A testClaim has one model for every action.
+type testClaim struct {
+	*Claim
+	Images   image.Source
+	Noise    []problem.Noise
+	Envelope *image.Envelope
+}
+
+func (c *testClaim) model() *Model { return &Model{c.Grid, c.Images, c.Noise, c.Envelope} }
+
+func (c *testClaim) axes() []axis { return c.model().axes(c.Steps, 1e-6*c.Beta) }
+
 // newClaim returns a claim with b = 0, whose shield permits every control and
 // whose pairs all have one box.
-func newClaim(states []problem.State, controls []int, box problem.Box) (*Claim, *boxes) {
+func newClaim(states []problem.State, controls []int, box problem.Box) (*testClaim, *boxes) {
 	p := &problem.Problem{States: states}
 	all := artifact.Box{First: make([]int, len(controls))}
 	for _, cells := range controls {
@@ -94,14 +138,12 @@ func newClaim(states []problem.State, controls []int, box problem.Box) (*Claim, 
 		all.Last = append(all.Last, cells-1)
 	}
 	g := grid.New(p)
-	source := &boxes{grid: g}
-	for range g.Pairs() {
-		source.byPair = append(source.byPair, box)
-	}
-	c := &Claim{
-		Grid: g, Images: source, Values: make([]float64, g.Cells),
-		Shield: &artifact.Artifact{Sets: []artifact.Set{{all}}, Rules: make([]artifact.Rule, 1), Cells: make([]uint32, g.Cells)},
-	}
+	source := &boxes{g, slices.Repeat([]problem.Box{box}, g.Pairs())}
+	c := &testClaim{Claim: &Claim{
+		Grid: g, Values: make([]float64, g.Cells),
+		Shield: &artifact.Artifact{Controls: p.Controls, Sets: []artifact.Set{{all}}, Rules: make([]artifact.Rule, 1), Cells: make([]uint32, g.Cells)},
+	}}
+	c.Images, c.Model = source, func(Action) (*Model, error) { return c.model(), nil }
 	for _, s := range states {
 		c.Noise = append(c.Noise, *s.Noise)
 	}
@@ -109,13 +151,16 @@ func newClaim(states []problem.State, controls []int, box problem.Box) (*Claim, 
 }
 
 // randomClaim has up to three axes of any kind and law, and a rough barrier.
-func randomClaim(rng *rand.Rand, mostAxes int) (*Claim, *boxes) {
+func randomClaim(rng *rand.Rand, mostAxes int) (*testClaim, *boxes) {
 	var states []problem.State
 	for d := range 1 + rng.IntN(mostAxes) {
 		a := artifact.Axis{Name: fmt.Sprint("x", d), Min: 4*rng.Float64() - 3, Cells: 1 + rng.IntN(6), Periodic: rng.IntN(3) == 0}
 		a.Max = a.Min + 0.1 + 3*rng.Float64()
 		size := grid.Width(a) * math.Pow(10, 1.5*rng.Float64()-1.3)
 		noise := []problem.Noise{{}, {SD: size}, {Bound: 2 * size}, {SD: size, Bound: 3 * size * rng.Float64()}}[rng.IntN(4)]
+		if !a.Periodic && rng.IntN(2) == 0 {
+			a.Low, a.High = artifact.End(rng.IntN(3)), artifact.End(rng.IntN(3))
+		}
 		states = append(states, problem.State{Axis: a, Noise: &noise})
 	}
 	c, source := newClaim(states, []int{2}, nil)

@@ -1,0 +1,72 @@
+package inequality
+
+import "github.com/parapet-shield/parapet/artifact"
+
+// A step lands in a place: a cell, or the one place beyond each end that is an
+// exit. Beyond a stop it lands in the end's cell, and beyond an unsafe end nowhere.
+
+// firstPlace returns the place of cell 0.
+func (a *axis) firstPlace() int {
+	if a.Low == artifact.Exit {
+		return 1
+	}
+	return 0
+}
+
+// places returns how many there are along the axis.
+func (a *axis) places() int {
+	if a.High == artifact.Exit {
+		return a.firstPlace() + a.Cells + 1
+	}
+	return a.firstPlace() + a.Cells
+}
+
+// place returns where cell k of the unwrapped line is, or -1 if it is unsafe.
+func (a *axis) place(k int) int {
+	switch {
+	case 0 <= k && k < a.Cells:
+		return k + a.firstPlace()
+	case a.Periodic:
+		return (k%a.Cells + a.Cells) % a.Cells
+	case k < 0 && a.Low != artifact.Unsafe:
+		return 0
+	case k > 0 && a.High != artifact.Unsafe:
+		return a.places() - 1
+	}
+	return -1
+}
+
+// extend returns values by place, for each copy of the grid in turn. A run that
+// leaves by an exit has ended well, unless the cell nearest to it is avoided.
+func (c *Claim) extend(axes []axis, values []float64) []float64 {
+	places := 1
+	for _, a := range axes {
+		places *= a.places()
+	}
+	if places == c.Grid.Cells {
+		return values
+	}
+	extended := make([]float64, 0, len(values)/c.Grid.Cells*places)
+	var visit func(d, cell int, left bool)
+	visit = func(d, cell int, left bool) {
+		switch {
+		case d < len(axes):
+			a := &axes[d]
+			for place := range a.places() {
+				k := place - a.firstPlace()
+				nearest := min(max(k, 0), a.Cells-1)
+				visit(d+1, cell*a.Cells+nearest, left || k != nearest)
+			}
+		case !left:
+			extended = append(extended, values[cell])
+		case c.Grid.Avoided[cell]:
+			extended = append(extended, 1)
+		default:
+			extended = append(extended, 0)
+		}
+	}
+	for ; len(values) > 0; values = values[c.Grid.Cells:] {
+		visit(0, 0, false)
+	}
+	return extended
+}

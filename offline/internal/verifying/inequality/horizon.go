@@ -1,0 +1,138 @@
+package inequality
+
+import (
+	"context"
+	"slices"
+
+	"github.com/parapet-shield/parapet/offline/internal/grid"
+	"github.com/parapet-shield/parapet/offline/internal/work"
+)
+
+// A sweeper holds the boxes of one action's pairs, which serve every sweep.
+type sweeper struct {
+	axes    []axis
+	batches [][]keptList // no two batches share a cell
+	nests   []*nest      // by worker
+	bounds  [][]float64  // by worker
+}
+
+type keptList struct {
+	boxList
+	cells []int32 // by pair
+}
+
+// CheckHorizon checks that Values bound the risk from each cell over the shield's
+// horizon, for a shield with no memory, sensor or hold.
+//
+// It repeats the recursion that defines them. The risk over no steps is 0 in the
+// safe set and 1 outside. Over one step more it is at most the greatest expected
+// risk after any control that the shield can output in the cell.
+func CheckHorizon(ctx context.Context, c *Claim) (total Tally, err error) {
+	var sweepers []*sweeper
+	for _, action := range c.actions() {
+		s, tally, err := c.newSweeper(ctx, action)
+		if total.add(tally); err != nil {
+			return total, err
+		}
+		sweepers = append(sweepers, s)
+	}
+	risk := make([]float64, c.Grid.Cells)
+	for cell, avoided := range c.Grid.Avoided {
+		if avoided {
+			risk[cell] = 1
+		}
+	}
+	for step := range c.Shield.Guarantee.Horizon {
+		next, landing := slices.Clone(risk), c.extend(sweepers[0].axes, risk)
+		for _, s := range sweepers {
+			if err := s.raise(ctx, next, landing); err != nil {
+				return total, err
+			}
+		}
+		if slices.Equal(next, risk) {
+			break
+		}
+		risk = next
+		work.Report(ctx, stage, (1+float64(step+1)/float64(c.Shield.Guarantee.Horizon))/2)
+	}
+	for cell, found := range risk {
+		if !(found <= c.Values[cell]) {
+			return total, &Failure{Fault: OverHorizon, Row: cell, Control: -1, Value: found, Limit: c.Values[cell]}
+		}
+	}
+	return total, nil
+}
+
+// HorizonMemory estimates the bytes that CheckHorizon holds beyond [Memory], with
+// one box for a pair.
+func HorizonMemory(g *grid.Grid) int64 {
+	const perPair, perSide, perCell = 24, 5, 32
+	return int64(g.Pairs())*(perPair+perSide*int64(len(g.States))) + int64(g.Cells)*perCell
+}
+
+func (c *Claim) newSweeper(ctx context.Context, action Action) (*sweeper, Tally, error) {
+	model, err := c.Model(action)
+	if err != nil {
+		return nil, Tally{}, err
+	}
+	size := batchCells(c.Grid)
+	s := &sweeper{
+		// The compiler leaves ten times as much in each sweep for the tails that are cut off.
+		axes:    model.axes(c.Steps, 1e-4*c.Asked/float64(c.Shield.Guarantee.Horizon)),
+		batches: make([][]keptList, (c.Grid.Cells+size-1)/size),
+		nests:   make([]*nest, work.Workers()), bounds: make([][]float64, work.Workers()),
+	}
+	report := func(share float64) {
+		if action == (Action{Steps: 1}) {
+			work.Report(ctx, stage, share/2)
+		}
+	}
+	tally, err := c.inBatches(ctx, action, model, s.axes, report, func(w *checker, first, end int) (Tally, error) {
+		var err error
+		s.batches[first/size], err = w.keepLists(first, end)
+		return Tally{Rounded: int64(len(w.pairs))}, err
+	})
+	return s, tally, err
+}
+
+// keepLists lists the boxes of the pairs of the cells from first up to end.
+func (c *checker) keepLists(first, end int) (lists []keptList, err error) {
+	c.withinOnly = true
+	c.forgetStretches()
+	c.collect(0, first, end)
+	err = c.inParts(func() error {
+		for rest := c.allInHand(); len(rest) > 0; {
+			taken, err := c.fillList(rest, true)
+			if err != nil {
+				return err
+			}
+			kept := keptList{c.list, make([]int32, taken)}
+			for k, i := range rest[:taken] {
+				kept.cells[k] = c.inHand[i].cell
+			}
+			c.list, kept.spare = boxList{spare: kept.spare}, nil
+			lists, rest = append(lists, kept), rest[taken:]
+		}
+		return nil
+	})
+	return lists, err
+}
+
+// raise lifts the risk of each cell to the bound of each of its pairs.
+func (s *sweeper) raise(ctx context.Context, risk, landing []float64) error {
+	return work.For(ctx, len(s.batches), 1, func(worker, batch, _ int) (err error) {
+		if s.nests[worker] == nil {
+			s.nests[worker] = newNest(s.axes, nil)
+		}
+		s.nests[worker].reset(landing)
+		for _, list := range s.batches[batch] {
+			if s.bounds[worker], err = list.bounds(ctx, s.nests[worker], s.bounds[worker]); err != nil {
+				return err
+			}
+			for k, cell := range list.cells {
+				risk[cell] = max(risk[cell], min(s.bounds[worker][k]*(1+margin), 1))
+			}
+		}
+		return nil
+	})
+}
