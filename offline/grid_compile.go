@@ -2,13 +2,13 @@ package offline
 
 import (
 	"context"
-	"errors"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/methods/expectation"
+	"github.com/parapet-shield/parapet/offline/internal/methods/horizon"
 	"github.com/parapet-shield/parapet/offline/internal/methods/paper"
 	"github.com/parapet-shield/parapet/offline/internal/methods/region"
 	"github.com/parapet-shield/parapet/offline/internal/models/gp"
@@ -23,17 +23,27 @@ type gridMethod struct {
 
 	solve func(ctx context.Context, task barrier.Task, table *expectation.Table, effort float64) (*barrier.Solution, error)
 
+	// feasible is the quickest way to learn whether a task is worth solving.
+	feasible func(ctx context.Context, task barrier.Task, table *expectation.Table) (bool, error)
+
 	// recovers says that uncertified cells keep only their recovery controls.
 	recovers bool
 }
 
 var (
-	regionMethod = gridMethod{solve: region.Solve, recovers: true}
-	paperMethod  = gridMethod{
+	regionMethod  = gridMethod{solve: region.Solve, feasible: region.Feasible, recovers: true}
+	horizonMethod = gridMethod{
+		solve: func(ctx context.Context, task barrier.Task, table *expectation.Table, _ float64) (*barrier.Solution, error) {
+			return horizon.Solve(ctx, task, table)
+		},
+		feasible: horizon.Feasible, recovers: true,
+	}
+	paperMethod = gridMethod{
 		checkSize: paper.CheckSize,
 		solve: func(ctx context.Context, task barrier.Task, _ *expectation.Table, _ float64) (*barrier.Solution, error) {
 			return paper.Solve(ctx, task)
 		},
+		feasible: region.Feasible, // it asks for less, and is far quicker
 	}
 )
 
@@ -45,21 +55,34 @@ func (m gridMethod) compile(ctx context.Context, p *problem.Problem, opts Option
 	if err := c.learn(ctx); err != nil {
 		return nil, err
 	}
+	return c.solveLearned(ctx, c.attempt)
+}
+
+// attempt makes a shield from the present model. If it certifies nothing, the
+// error is a [*barrier.Infeasible].
+func (c *compilation) attempt(ctx context.Context) (*Result, error) {
 	task, err := c.enclose(ctx)
 	if err != nil {
 		return nil, err
 	}
-	table, err := expectation.New(ctx, task, opts.Effort)
+	table, err := expectation.New(ctx, task, c.opts.Effort)
 	if err != nil {
 		return nil, err
 	}
-	solution, err := m.solve(ctx, task, table, opts.Effort)
-	if infeasible, ok := errors.AsType[*barrier.Infeasible](err); ok {
-		return nil, c.refuse(ctx, task, infeasible)
-	} else if err != nil {
+	solution, err := c.method.solve(ctx, task, table, c.opts.Effort)
+	if err != nil {
 		return nil, err
 	}
-	return c.write(ctx, table, solution)
+	return c.write(ctx, task, table, solution)
+}
+
+// certifiable reports whether a quick search certifies a task.
+func (c *compilation) certifiable(ctx context.Context, task barrier.Task) (bool, error) {
+	table, err := expectation.New(ctx, task, 1)
+	if err != nil {
+		return false, err
+	}
+	return c.method.feasible(ctx, task, table)
 }
 
 // A compilation holds the results of the stages so far.
@@ -75,12 +98,25 @@ type compilation struct {
 	assumptions []artifact.Assumption
 }
 
-// enclose forms the image boxes.
+// enclose forms the image boxes of every action.
 func (c *compilation) enclose(ctx context.Context) (barrier.Task, error) {
-	s, err := newSystem(ctx, c.problem, c.grid, c.opts, c.model)
+	p := c.problem
+	s, err := newSystem(ctx, p, c.grid, c.opts, c.model)
 	if err != nil {
 		return barrier.Task{}, err
 	}
 	c.assumptions = s.assumptions
-	return barrier.Task{Grid: c.grid, Images: s.images, Noise: s.noise, Horizon: c.problem.Horizon, Risk: c.problem.Risk}, nil
+	actions := actions{p, c.grid, c.opts, s}
+	step, err := actions.family(ctx, 1, 0)
+	if err != nil {
+		return barrier.Task{}, err
+	}
+	task := barrier.Task{
+		Grid: step.Grid, Images: step.Images, Noise: step.Noise, Envelope: step.Envelope,
+		Controls: p.Controls, Horizon: p.Horizon, Risk: p.Risk,
+	}
+	if p.Method != problem.Paper && c.model == nil {
+		task.Others, err = actions.others(ctx)
+	}
+	return task, err
 }

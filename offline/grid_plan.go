@@ -20,31 +20,43 @@ const (
 	manyRows  = 20_000
 )
 
+// bytesPerSlotCell is the memory of a cell of a grid with slots, besides its pairs.
+const bytesPerSlotCell = 56
+
 // plan settles the grid and reads the logs. It turns down at once whatever is
-// malformed or cannot fit.
+// malformed or cannot fit. Logs that have been read are not read again.
 func (c *compilation) plan(ctx context.Context) error {
+	if err := checkSupport(c.problem, c.opts); err != nil {
+		return err
+	}
 	for _, a := range budget.ChooseCells(c.problem) {
 		c.opts.notef("%s: chose %d cells", a.Name, a.Cells)
 	}
 	if err := c.problem.Validate(); err != nil {
 		return err
 	}
+	if err := checkSlots(c.problem); err != nil {
+		return err
+	}
 	c.grid = grid.New(c.problem)
 	if err := c.checkGrid(); err != nil {
 		return err
 	}
-	var err error
-	if c.data, err = readLogs(ctx, c.problem, c.opts); err != nil {
-		return err
+	if c.data == nil {
+		if err := c.read(ctx); err != nil {
+			return err
+		}
 	}
-	rows := 0
-	if c.data != nil {
-		rows = c.data.Len()
+	return c.checkMemory()
+}
+
+func (c *compilation) read(ctx context.Context) (err error) {
+	if c.data, err = readLogs(ctx, c.problem, c.opts); c.data != nil {
 		for _, note := range c.data.Notes {
 			c.opts.notef("%s", note)
 		}
 	}
-	return c.checkMemory(rows)
+	return err
 }
 
 func (c *compilation) checkGrid() error {
@@ -68,8 +80,11 @@ func (c *compilation) checkGrid() error {
 	return nil
 }
 
-func (c *compilation) checkMemory(rows int) error {
-	g := c.grid
+func (c *compilation) checkMemory() error {
+	g, rows := c.grid, 0
+	if c.data != nil {
+		rows = c.data.Len()
+	}
 	depends := func(int) []int { return image.Everything(g) }
 	if c.data == nil && c.opts.Regressor == nil && c.problem.Dynamics != nil {
 		formulas, err := stated.New(c.problem, g)
@@ -82,14 +97,17 @@ func (c *compilation) checkMemory(rows int) error {
 	if c.opts.Regressor != nil {
 		need += int64(g.Pairs()) * int64(len(g.States)) * regressor.BytesPerPair
 	}
-	size := fmt.Sprintf("%d pairs", g.Pairs())
+	blocks := slotBlocks(c.problem)
+	need += int64(blocks-1) * int64(g.Cells) * (bytesPerSlotCell + int64(g.ControlCells)/2)
+	pairs := int64(blocks) * int64(g.Pairs())
+	size := fmt.Sprintf("%d pairs", pairs)
 	if rows > 0 {
 		size += fmt.Sprintf(" and %d transitions", rows)
 	}
 	if limit := cmp.Or(c.opts.MemoryLimit, budget.Machine()); need > limit {
 		return fmt.Errorf("%s need about %s of memory, and the limit is %s; use fewer cells", size, budget.Format(need), budget.Format(limit))
 	}
-	if g.Pairs() >= manyPairs || rows >= manyRows {
+	if pairs >= manyPairs || rows >= manyRows {
 		c.opts.notef("%s will take about %s of memory", size, budget.Format(need))
 	}
 	return nil

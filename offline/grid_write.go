@@ -1,9 +1,11 @@
 package offline
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/methods/assemble"
@@ -16,7 +18,7 @@ import (
 
 // write chooses the recovery controls, and encodes the shield and its
 // certificate.
-func (c *compilation) write(ctx context.Context, table *expectation.Table, s *barrier.Solution) (*Result, error) {
+func (c *compilation) write(ctx context.Context, task barrier.Task, table *expectation.Table, s *barrier.Solution) (*Result, error) {
 	work.Report(ctx, "writing", 0)
 	runtime.GC() // so that the tables reuse the solver's memory
 	a := c.describe(s)
@@ -24,22 +26,22 @@ func (c *compilation) write(ctx context.Context, table *expectation.Table, s *ba
 		return nil, fmt.Errorf("internal error: the barrier gives a risk of %g, above the %g asked for", a.Guarantee.Risk, c.problem.Risk)
 	}
 	certificate := &certfile.Certificate{Horizon: c.problem.Horizon, Eta: s.Eta, Beta: s.Beta, Values: s.Values, Inputs: a.Inputs}
-	for _, axis := range c.grid.Inputs {
+	for _, axis := range slices.Concat(c.grid.States, c.grid.Controls) {
 		certificate.Cells = append(certificate.Cells, axis.Cells)
 	}
 	if c.model != nil {
 		certificate.Learned = c.model.Params()
 	}
 
-	plan, err := recovery.New(ctx, c.grid, table, s)
+	plan, err := recovery.New(ctx, task, table, s)
 	if err != nil {
 		return nil, err
 	}
 	uncertified := s.Kept // the paper's algorithm prunes nothing more
 	if c.method.recovers {
-		uncertified, certificate.Steps = plan.Controls, table.Steps()
+		uncertified, certificate.Steps = plan.Controls, table.Steps()[len(task.Grid.States)-len(a.States):] // slots come first
 	}
-	if err := assemble.Tables(a, c.grid, s, plan, uncertified); err != nil {
+	if err := assemble.Tables(a, task, s, plan, uncertified); err != nil {
 		return nil, err
 	}
 
@@ -59,15 +61,16 @@ func (c *compilation) describe(s *barrier.Solution) *artifact.Artifact {
 	p := c.problem
 	a := &artifact.Artifact{
 		Name: p.Name, Method: string(p.Method), States: c.grid.States, Controls: p.Controls,
-		Guarantee:   artifact.Guarantee{Horizon: p.Horizon, Eta: s.Eta, Beta: s.Beta, Period: p.Data.Period},
+		Guarantee:   artifact.Guarantee{Horizon: p.Horizon, Eta: s.Eta, Beta: s.Beta, Period: cmp.Or(p.Period, p.Data.Period), Expires: s.Expires},
 		Assumptions: c.assumptions, Findings: c.findings, Undecided: s.Undecided,
 	}
 	a.Guarantee.Risk = a.Guarantee.Over(p.Horizon)
 	if p.Source != (artifact.Input{}) {
 		a.Inputs = append(a.Inputs, p.Source)
 	}
+	a.Inputs = append(a.Inputs, p.MapSources()...)
 	if c.data != nil {
-		a.Guarantee.Confidence, a.Guarantee.Period = p.Confidence, c.data.Period
+		a.Guarantee.Confidence, a.Guarantee.Period = p.Confidence, cmp.Or(c.data.Period, p.Period)
 		a.Inputs = append(a.Inputs, c.data.Files...)
 	}
 	return a

@@ -2,7 +2,6 @@
 package assemble
 
 import (
-	"bytes"
 	"fmt"
 	"slices"
 
@@ -15,27 +14,35 @@ import (
 // Tables sets the artifact's levels, sets, rules and cells. The controls of an
 // uncertified cell are taken from uncertified: its recovery controls or all
 // that it keeps.
-func Tables(a *artifact.Artifact, g *grid.Grid, s *barrier.Solution, plan *recovery.Plan, uncertified *barrier.Pairs) error {
+func Tables(a *artifact.Artifact, task barrier.Task, s *barrier.Solution, plan *recovery.Plan, uncertified *barrier.Pairs) error {
+	g := task.Grid
 	a.Levels, a.Cells = levels(s.Eta), make([]uint32, g.Cells)
-	sets := setTable{grid: g, index: map[string]int{}}
+	sets := setTable{families: task.Families(), index: map[string]int{}}
 	rules := map[artifact.Rule]uint32{}
 	position := make([]int, len(g.States))
 	var last artifact.Rule
 	for cell := range g.Cells {
 		var rule artifact.Rule
 		switch {
+		case g.Avoided[cell] && s.Readings != nil:
+			rule.Kind, rule.Set = artifact.Avoided, sets.of(plan.Controls, cell)
 		case g.Avoided[cell]:
 			rule.Kind, rule.Set = artifact.Avoided, sets.of(plan.Controls, int(plan.Nearest[cell]))
+		case g.Goal[cell]:
+			rule.Kind, rule.Set = artifact.Goal, sets.of(s.Kept, cell)
 		case s.Certified(cell):
 			rule.Kind, rule.Set = artifact.Certified, sets.of(s.Kept, cell)
 		default:
 			rule.Kind, rule.Set = artifact.Uncertified, sets.of(uncertified, cell)
 		}
 		rule.Recovery = rule.Set
-		if grid.Split(g.States, cell, position); !g.Avoided[cell] && g.OnEdge(position) {
-			rule.Recovery = sets.of(plan.Controls, cell)
+		if grid.Split(g.States, cell, position); !g.Avoided[cell] {
+			rule.Hold = sets.holds[rule.Set]
+			if recovery.AtUnsafeEnd(g, position) {
+				rule.Recovery = sets.of(plan.Controls, cell)
+			}
 		}
-		for a.Levels[rule.Level] < s.Values[cell] {
+		for a.Levels[rule.Level] < s.Level(cell) {
 			rule.Level++
 		}
 		if cell > 0 && rule == last {
@@ -53,6 +60,10 @@ func Tables(a *artifact.Artifact, g *grid.Grid, s *barrier.Solution, plan *recov
 		a.Cells[cell], last = number, rule
 	}
 	a.Sets = sets.sets
+	if len(g.States) > len(a.States) { // the grid has slots
+		a.Table = a.Cells
+		a.Cells = a.RestBlock()
+	}
 	return nil
 }
 
@@ -66,55 +77,4 @@ func levels(eta float64) []float64 {
 		}
 	}
 	return levels
-}
-
-// A setTable stores each distinct control set once.
-type setTable struct {
-	grid    *grid.Grid
-	sets    []artifact.Set
-	index   map[string]int
-	lastRow []byte
-	last    int
-}
-
-// of returns the number of the set of a cell's controls.
-func (t *setTable) of(pairs *barrier.Pairs, cell int) int {
-	row := pairs.Row(cell)
-	if bytes.Equal(row, t.lastRow) {
-		return t.last
-	}
-	number, ok := t.index[string(row)]
-	if !ok {
-		number = len(t.sets)
-		t.index[string(row)] = number
-		t.sets = append(t.sets, boxes(t.grid.Controls, 0, func(control int) bool { return pairs.Has(cell, control) }))
-	}
-	t.lastRow, t.last = row, number
-	return number
-}
-
-// boxes covers with disjoint boxes the control cells that has accepts, among
-// those whose position on the axes before these is numbered prefix. It cuts
-// along the first axis, and joins equal boxes of neighbouring slices.
-func boxes(axes []artifact.Axis, prefix int, has func(control int) bool) artifact.Set {
-	if len(axes) == 0 {
-		if has(prefix) {
-			return artifact.Set{{}}
-		}
-		return nil
-	}
-	var set artifact.Set
-	for k := range axes[0].Cells {
-		for _, slice := range boxes(axes[1:], prefix*axes[0].Cells+k, has) {
-			continues := func(b artifact.Box) bool {
-				return b.Last[0] == k-1 && slices.Equal(b.First[1:], slice.First) && slices.Equal(b.Last[1:], slice.Last)
-			}
-			if at := slices.IndexFunc(set, continues); at >= 0 {
-				set[at].Last[0] = k
-			} else {
-				set = append(set, artifact.Box{First: slices.Concat([]int{k}, slice.First), Last: slices.Concat([]int{k}, slice.Last)})
-			}
-		}
-	}
-	return set
 }

@@ -1,13 +1,16 @@
-// Package barrier holds what the two methods share: the task that they are set
+// Package barrier holds what the grid methods share: the task that they are set
 // and the solution that they return.
 package barrier
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
+	"github.com/parapet-shield/parapet/offline/internal/models/action"
 	"github.com/parapet-shield/parapet/offline/internal/models/image"
 )
 
@@ -22,25 +25,111 @@ const (
 
 // A Task asks for a barrier and the pairs that it permits.
 type Task struct {
-	Grid    *grid.Grid
-	Images  image.Source
-	Noise   []noise.Law // by state
+	// These describe a single step under each control cell.
+	Grid     *grid.Grid // with its slots, if the shield has any
+	Images   image.Source
+	Noise    []noise.Law     // by state
+	Envelope *image.Envelope // if not nil, it takes the place of Noise
+
+	Others   []action.Family    // the further actions, shortest first
+	Controls []artifact.Control // for their largest steps; may be nil
+
 	Horizon int
 	Risk    float64
 }
 
-// A Solution is a barrier b, 1 outside the safe set, with E[b(x')] <= b(x) +
-// Beta under every kept pair. Every safe cell keeps at least one pair, and is
-// certified when its value is at most Eta.
+// Families returns all the task's families of actions. Their actions, numbered
+// in this order, are the choices of a cell; so the first are its control cells.
+func (t Task) Families() []action.Family {
+	step := action.Family{Action: image.Action{Steps: 1, Images: t.Images, Noise: t.Noise}, Grid: t.Grid, Envelope: t.Envelope}
+	return append([]action.Family{step}, t.Others...)
+}
+
+// Noiseless reports whether every bound is a barrier value, 0 or 1.
+func (t Task) Noiseless() bool {
+	return t.Envelope == nil && !slices.ContainsFunc(t.Noise, func(l noise.Law) bool { return !l.None() })
+}
+
+// Unsafe returns the barrier that is 1 in the avoided cells and 0 elsewhere.
+func (t Task) Unsafe() []float64 {
+	values := make([]float64, t.Grid.Cells)
+	for cell, avoided := range t.Grid.Avoided {
+		if avoided {
+			values[cell] = 1
+		}
+	}
+	return values
+}
+
+// Failure says in words that a cell, or without an initial set every cell,
+// cannot be certified.
+func (t Task) Failure(hardest int) string {
+	asked := fmt.Sprintf("for %d steps at a risk of %g", t.Horizon, t.Risk)
+	if t.Horizon == 1 {
+		asked = fmt.Sprintf("for 1 step at a risk of %g", t.Risk)
+	}
+	if len(t.Grid.Initial) == 0 {
+		return "no cell is safe " + asked
+	}
+	return fmt.Sprintf("the initial cell (%s) is not safe %s", grid.Describe(t.Grid.States, hardest), asked)
+}
+
+// Hardest returns the cell that decides whether some values meet the task: the
+// initial cell of the largest value or, with no initial set, the cell of the
+// least that is no goal.
+func (t Task) Hardest(values []float64) int {
+	g := t.Grid
+	if len(g.Initial) > 0 {
+		return slices.MaxFunc(g.Initial, func(i, j int) int { return cmp.Compare(values[i], values[j]) })
+	}
+	hardest := max(slices.Index(g.Goal, false), 0)
+	for cell, b := range values {
+		if b < values[hardest] && !g.Goal[cell] {
+			hardest = cell
+		}
+	}
+	return hardest
+}
+
+// A Solution is a barrier b, 1 outside the safe set and 0 in the goal, with
+// E[b(x')] <= b(x) + Beta under every kept pair. Every safe cell keeps at least
+// one choice, and all that it keeps are of one length.
 type Solution struct {
 	Values    []float64 // by state cell
 	Eta, Beta float64
 	Kept      *Pairs
 	Undecided int64 // pruned pairs of certified cells that might yet return
+
+	// Readings is nil unless a state has a sensor error. Then it gives, for the
+	// cell of a reading, the largest value that the true state can have; and
+	// Kept goes by readings too, in avoided cells as well.
+	Readings []float64
+
+	// Expires says that Values are no barrier, but bound the risk over the
+	// horizon under the kept pairs. Beta is then 0.
+	Expires bool
+}
+
+// Level returns the bound on the barrier when the state is read in a cell.
+func (s *Solution) Level(cell int) float64 {
+	if s.Readings != nil {
+		return s.Readings[cell]
+	}
+	return s.Values[cell]
 }
 
 // Certified reports whether the guarantee holds from a cell.
-func (s *Solution) Certified(cell int) bool { return s.Values[cell] <= s.Eta }
+func (s *Solution) Certified(cell int) bool { return s.Level(cell) <= s.Eta }
+
+// CertifyUpTo sets Eta to the largest level that is within a limit.
+func (s *Solution) CertifyUpTo(limit float64) {
+	s.Eta = 0
+	for cell := range s.Values {
+		if level := s.Level(cell); level <= limit {
+			s.Eta = max(s.Eta, level)
+		}
+	}
+}
 
 // Risk returns eta + horizon*beta, rounded up.
 func Risk(eta, beta float64, horizon int) float64 {

@@ -7,16 +7,29 @@ import (
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 )
 
-// Pairs is a set of pairs. Goroutines may change different cells at once.
+// Pairs is a set of pairs, each a state cell with a control cell or another
+// choice. Goroutines may change different cells at once.
 type Pairs struct {
 	stride int // bytes per state cell
 	bits   []byte
 }
 
-// NewPairs returns an empty set.
-func NewPairs(g *grid.Grid) *Pairs {
-	stride := (g.ControlCells + 7) / 8
-	return &Pairs{stride, make([]byte, stride*g.Cells)}
+// NewPairs returns an empty set for a grid's control cells.
+func NewPairs(g *grid.Grid) *Pairs { return newPairs(g.Cells, g.ControlCells) }
+
+func newPairs(cells, choices int) *Pairs {
+	stride := (choices + 7) / 8
+	return &Pairs{stride, make([]byte, stride*cells)}
+}
+
+// Empty returns an empty set with room for the same pairs.
+func (p *Pairs) Empty() *Pairs { return &Pairs{p.stride, make([]byte, len(p.bits))} }
+
+// AddAll puts some pairs of one cell in the set.
+func (p *Pairs) AddAll(cell int, choices []int32) {
+	for _, choice := range choices {
+		p.Add(cell, int(choice))
+	}
 }
 
 // Has reports whether the pair is in the set.

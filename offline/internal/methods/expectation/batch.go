@@ -1,7 +1,7 @@
 package expectation
 
 import (
-	"math"
+	"slices"
 
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
@@ -11,157 +11,177 @@ import (
 // relative 1e-11, and leaves the slack that a verifier is promised.
 const inflate = 1 + 2*barrier.Inflation
 
-// A batch bounds many pairs together. Each bound is the same function of the
-// barrier and the pair's sides, whatever else is in the batch.
+// A batch is the pairs that a worker bounds together.
 type batch struct {
 	*Table
 
-	places   []int32    // in the sweep's list, of the cells with pairs in the batch
-	ends     []int32    // where each cell's pairs end
-	controls []int32    // by pair
-	sides    [][]uint32 // [axis][pair]
-	bounds   []float64  // by pair
+	places  []int32   // in the sweep's list, of the cells with pairs in the batch
+	cells   []int32   // those cells
+	ends    []int32   // where each cell's pairs end
+	choices []int32   // by pair
+	bounds  []float64 // by pair
 
-	position []int
-	levels   []level // by axis
-}
+	contraction contraction
+	owners      []int32   // by box of the contraction: its pair
+	boxBounds   []float64 // and its bound
 
-// A level is the scratch space for grouping by one axis.
-type level struct {
-	order  []int32  // the pairs of the current group, sorted by side
-	seen   []uint32 // the sides among them
-	count  []int32  // by side; all 0 between uses
-	values []float64
+	position, bases []int // by axis, for the cell at hand
+	scanner         scanner
 }
 
 // newBatch returns a batch with room for so many pairs.
 func (t *Table) newBatch(pairs int) *batch {
-	n := len(t.axes)
+	n := len(t.rows)
 	room := func() []int32 { return make([]int32, 0, pairs) }
-	b := &batch{
-		Table: t, places: room(), ends: room(), controls: room(), sides: make([][]uint32, n), bounds: make([]float64, pairs),
-		position: make([]int, n), levels: make([]level, n),
+	return &batch{
+		Table: t, places: room(), cells: room(), ends: room(), choices: room(), bounds: make([]float64, pairs),
+		contraction: t.newContraction(pairs), position: make([]int, n), bases: make([]int, n), scanner: newScanner(t.grid),
 	}
-	for d := range n {
-		b.sides[d], b.levels[d].order = make([]uint32, 0, pairs), room()
-	}
-	for d := range n - 1 {
-		b.levels[d].count = make([]int32, len(t.axes[d].sides))
-		b.levels[d].values = make([]float64, t.axes[d].stride+overrun)
-	}
-	return b
 }
 
 // add puts some pairs of cells[k] in the batch.
 func (b *batch) add(cells []int32, k int, pick Pick) {
-	cell, start := cells[k], len(b.controls)
-	b.controls = pick(int(cell), b.controls)
-	picked := b.controls[start:]
-	if len(picked) == 0 {
-		return
-	}
-	if last := len(b.position) - 1; start > 0 && cells[b.places[len(b.places)-1]] == cell-1 && b.position[last]+1 < b.axes[last].Cells {
-		b.position[last]++
-	} else {
-		grid.Split(b.grid.States, int(cell), b.position)
-	}
-	b.places, b.ends = append(b.places, int32(k)), append(b.ends, int32(len(b.controls)))
-	for d := range b.axes {
-		a := &b.axes[d]
-		side, offsets := a.side[a.layout.Base(b.position):], a.layout.Controls
-		sides := b.sides[d]
-		for _, control := range picked {
-			sides = append(sides, side[offsets[control]])
-		}
-		b.sides[d] = sides
+	start := len(b.choices)
+	if b.choices = pick(int(cells[k]), b.choices); len(b.choices) > start {
+		b.places, b.cells, b.ends = append(b.places, int32(k)), append(b.cells, cells[k]), append(b.ends, int32(len(b.choices)))
 	}
 }
 
 // flush bounds the batch's pairs, hands them over cell by cell, and empties it.
-func (b *batch) flush(values []float64, use Use) {
-	n := len(b.controls)
-	all := &b.levels[len(b.levels)-1].order // the last axis groups nothing
-	for len(*all) < n {
-		*all = append(*all, int32(len(*all)))
+// It returns the work, in bounds formed.
+func (b *batch) flush(values, unrolled []float64, use Use) (spent int64) {
+	b.bounds = slices.Grow(b.bounds[:0], len(b.choices))[:len(b.choices)]
+	for k := range b.families {
+		switch f := &b.families[k]; {
+		case f.nested != nil:
+			spent += b.boundNested(f, values)
+		case len(b.families) == 1 && f.hazard == nil && f.splits == nil:
+			b.boundPlain(f, unrolled)
+		default:
+			b.boundBoxes(f, unrolled)
+		}
 	}
-	b.contract(0, values, (*all)[:n])
 	start := int32(0)
 	for k, end := range b.ends {
-		use(int(b.places[k]), b.controls[start:end], b.bounds[start:end])
+		use(int(b.places[k]), b.choices[start:end], b.bounds[start:end])
 		start = end
 	}
-	b.places, b.ends, b.controls = b.places[:0], b.ends[:0], b.controls[:0]
-	for d := range b.sides {
-		b.sides[d] = b.sides[d][:0]
+	spent += int64(len(b.choices))
+	b.places, b.cells, b.ends, b.choices = b.places[:0], b.cells[:0], b.ends[:0], b.choices[:0]
+	return spent
+}
+
+// moveTo sets the position to that of the batch's cell k, and returns where the
+// cell's pairs start and end. The cells must be visited in turn.
+func (b *batch) moveTo(k int) (start, end int32) {
+	last := len(b.position) - 1
+	if k > 0 {
+		start = b.ends[k-1]
+	}
+	if k > 0 && b.cells[k-1] == b.cells[k]-1 && b.position[last]+1 < b.grid.States[last].Cells {
+		b.position[last]++
+	} else {
+		grid.Split(b.grid.States, int(b.cells[k]), b.position)
+	}
+	return start, b.ends[k]
+}
+
+// boundPlain is boundBoxes for the common table, in which a pair is just one box.
+func (b *batch) boundPlain(f *family, unrolled []float64) {
+	c := &b.contraction
+	for k := range b.cells {
+		start, end := b.moveTo(k)
+		for d := range f.axes {
+			a := &f.axes[d]
+			side, offsets := a.side[a.layout.Base(b.position):], a.layout.Controls
+			sides := c.sides[d]
+			for _, control := range b.choices[start:end] {
+				sides = append(sides, side[offsets[control]])
+			}
+			c.sides[d] = sides
+		}
+	}
+	c.run(f.axes, unrolled, b.bounds)
+}
+
+// boundBoxes gives each of a family's pairs the risk of its path plus the
+// largest bound of its boxes.
+func (b *batch) boundBoxes(f *family, unrolled []float64) {
+	b.owners = b.owners[:0]
+	for k, cell := range b.cells {
+		start, end := b.moveTo(k)
+		for d := range f.axes {
+			b.bases[d] = f.axes[d].layout.Base(b.position)
+		}
+		for at := start; at < end; at++ {
+			if !f.has(b.choices[at]) {
+				continue
+			}
+			control := int(b.choices[at] - f.first)
+			pair := int(cell)*f.grid.ControlCells + control
+			if b.bounds[at] = f.pathRisk(pair); b.bounds[at] < 1 {
+				b.addBoxes(f, at, pair, control)
+			}
+		}
+	}
+	b.boxBounds = slices.Grow(b.boxBounds[:0], len(b.owners))[:len(b.owners)]
+	b.contraction.run(f.axes, unrolled, b.boxBounds)
+	highest := 0.0
+	for box, at := range b.owners {
+		if highest = larger(highest, b.boxBounds[box]); box+1 == len(b.owners) || b.owners[box+1] != at {
+			b.bounds[at], highest = min(b.bounds[at]+highest, 1), 0
+		}
 	}
 }
 
-// contract bounds pairs that agree on their sides before axis d, given the
-// barrier with those axes already summed out.
-func (b *batch) contract(d int, values []float64, pairs []int32) {
-	a, sides := &b.axes[d], b.sides[d]
-	if d == len(b.axes)-1 {
-		for _, pair := range pairs {
-			q := 1.0
-			if w := a.windows[sides[pair]]; w.first < w.end {
-				if sum := inflate * w.along(values[w.first:]); sum < 1 {
-					q = sum
-				}
-			}
-			b.bounds[pair] = q
+// addBoxes puts the boxes of a pair of the cell at hand in the contraction.
+func (b *batch) addBoxes(f *family, at int32, pair, control int) {
+	sides := b.contraction.sides
+	first, end := f.split(pair)
+	if first == end {
+		for d := range f.axes {
+			a := &f.axes[d]
+			sides[d] = append(sides[d], a.side[b.bases[d]+a.layout.Controls[control]])
 		}
+		b.owners = append(b.owners, at)
 		return
 	}
-	l := &b.levels[d]
-	l.group(pairs, sides)
-	start := int32(0)
-	for _, side := range l.seen {
-		group := l.order[start:l.count[side]]
-		start, l.count[side] = l.count[side], 0
-		w := a.windows[side]
-		lo, hi := b.needed(d+1, group)
-		if w.first == w.end || lo >= hi {
-			for _, pair := range group {
-				b.bounds[pair] = 1
+	for d := range f.axes {
+		sides[d] = append(sides[d], f.axes[d].splitSides[first:end]...)
+	}
+	for range end - first {
+		b.owners = append(b.owners, at)
+	}
+}
+
+// boundNested bounds a family's pairs by their nested boxes, and returns the
+// work that this took beyond one bound a pair.
+func (b *batch) boundNested(f *family, values []float64) int64 {
+	const readsPerBound = 24
+	b.scanner.values, b.scanner.reads = values, 0
+	for k, cell := range b.cells {
+		start, end := b.moveTo(k)
+		for at := start; at < end; at++ {
+			if !f.has(b.choices[at]) {
+				continue
 			}
-			continue
+			control := int(b.choices[at] - f.first)
+			pair := int(cell)*f.grid.ControlCells + control
+			if b.bounds[at] = f.pathRisk(pair); b.bounds[at] < 1 {
+				b.bounds[at] = min(b.bounds[at]+inflate*f.nested.bound(&b.scanner, b.position, pair, control), 1)
+			}
 		}
-		acrossRows(l.values[lo:hi], values[int(w.first)*a.stride+lo:], a.stride, w.weights)
-		b.contract(d+1, l.values, group)
 	}
+	return b.scanner.reads / readsPerBound
 }
 
-// needed returns the stretch of values that some pairs read along axis d.
-func (b *batch) needed(d int, pairs []int32) (lo, hi int) {
-	a, sides := &b.axes[d], b.sides[d]
-	first, end := int32(math.MaxInt32), int32(0)
-	for _, pair := range pairs {
-		if w := &a.windows[sides[pair]]; w.first < w.end {
-			first, end = min(first, w.first), max(end, w.end)
-		}
+// pathRisk bounds the chance that a pair's step is unsafe before it ends.
+func (f *family) pathRisk(pair int) float64 {
+	if f.hazard == nil {
+		return 0
 	}
-	return int(min(first, end)) * a.stride, int(end) * a.stride
-}
-
-// group sorts pairs by side into order, leaving in count where each side's end.
-func (l *level) group(pairs []int32, sides []uint32) {
-	seen, count := l.seen[:0], l.count
-	for _, pair := range pairs {
-		side := sides[pair]
-		if count[side] == 0 {
-			seen = append(seen, side)
-		}
-		count[side]++
+	if risk := inflate * f.hazard.Risk(pair); risk < 1 {
+		return risk
 	}
-	start := int32(0)
-	for _, side := range seen {
-		start, count[side] = start+count[side], start
-	}
-	order := l.order[:len(pairs)]
-	for _, pair := range pairs {
-		side := sides[pair]
-		order[count[side]] = pair
-		count[side]++
-	}
-	l.seen, l.order = seen, order
+	return 1
 }

@@ -26,21 +26,23 @@ type rounding struct {
 
 // coarsen rounds the sides to the finest rung of the ladder on which a sweep
 // stays within the budget, or to the last.
-func (t *Table) coarsen(ladder []int, budget float64) {
-	roundings := make([]rounding, len(t.axes))
+func (f *family) coarsen(ladder []int, budget float64) {
+	roundings := make([]rounding, len(f.axes))
 	for _, steps := range ladder {
-		for d := range t.axes {
-			roundings[d] = t.axes[d].coarser(steps)
+		for d := range f.axes {
+			roundings[d] = f.axes[d].coarser(steps)
 		}
-		if t.sweepCost(roundings) <= budget {
+		if f.sweepCost(roundings) <= budget {
 			break
 		}
 	}
 	for d, r := range roundings {
-		if a := &t.axes[d]; r.renumber != nil {
+		if a := &f.axes[d]; r.renumber != nil {
 			a.grain, a.sides = r.grain, r.sides
-			for entry, old := range a.side {
-				a.side[entry] = r.renumber[old]
+			for _, numbers := range [][]uint32{a.side, a.splitSides} {
+				for k, old := range numbers {
+					numbers[k] = r.renumber[old]
+				}
 			}
 		}
 	}
@@ -48,12 +50,12 @@ func (t *Table) coarsen(ladder []int, budget float64) {
 
 // sweepCost estimates the multiplications that a full sweep spends on all axes
 // but the last, supposing that every combination of sides occurs.
-func (t *Table) sweepCost(roundings []rounding) float64 {
-	cost, prefixes, rest := 0.0, 1.0, float64(t.grid.Cells)
-	for d := range t.axes[:len(t.axes)-1] {
-		prefixes = min(prefixes*float64(len(roundings[d].sides)), float64(t.grid.Pairs()))
-		rest /= float64(t.axes[d].Cells)
-		cost += prefixes * rest * t.axes[d].taps()
+func (f *family) sweepCost(roundings []rounding) float64 {
+	cost, prefixes, rest := 0.0, 1.0, float64(f.grid.Cells)
+	for d := range f.axes[:len(f.axes)-1] {
+		prefixes = min(prefixes*float64(len(roundings[d].sides)), float64(f.grid.Pairs()))
+		rest /= float64(f.axes[d].Cells)
+		cost += prefixes * rest * f.axes[d].taps()
 	}
 	return cost
 }

@@ -147,10 +147,10 @@ func TestSharedWeightsGiveTheBoundsOfUnsharedOnes(t *testing.T) {
 		for axis, cells := range [][]int{{150, 5}, {2, 150}} {
 			task := wideNoise(r, law, cells, axis)
 			table, b := newTable(t, task, 1), randomBarrier(r, task.Grid.Cells)
-			got, a, shared := sweepAll(t, table.NewSweeper(), b), &table.axes[axis], 0
+			got, a, shared := sweepAll(t, table.NewSweeper(), b), &table.families[0].axes[axis], 0
 			for k, w := range a.windows {
 				if shift := int(w.first) * a.steps; w.parts != nil {
-					a.windows[k].weights = a.weights(shape{int(a.sides[k].lo) - shift, int(a.sides[k].hi) - shift, w.taps}, w.width)
+					a.windows[k].weights = a.weights(shape{lo: int(a.sides[k].lo) - shift, hi: int(a.sides[k].hi) - shift, taps: w.taps}, w.width)
 					shared++
 				}
 			}

@@ -42,11 +42,11 @@ type lattice struct {
 }
 
 func newLattice(a artifact.Axis, law noise.Law, steps int, cut float64) lattice {
+	if law.None() {
+		return lattice{Axis: a, steps: 1, grain: 1}
+	}
 	reach := law.Reach(cut) / grid.Width(a)
-	switch {
-	case law.None():
-		steps = 1
-	case reach > farReach:
+	if reach > farReach {
 		steps = min(steps, farSteps)
 	}
 	return lattice{Axis: a, law: law, steps: steps, grain: 1, reach: reach}
@@ -57,6 +57,12 @@ func (l *lattice) taps() float64 { return min(2*l.reach+2, float64(l.Cells)) }
 
 // rounder returns the function that rounds a side outward.
 func (l *lattice) rounder() func(lo, hi float64) span {
+	if l.Values != nil {
+		return func(lo, hi float64) span {
+			first, last := image.Reached(&l.Axis, lo, hi)
+			return span{int32(first), int32(last + 1)}
+		}
+	}
 	turn := float64(l.Cells * l.steps)
 	scale := turn / (l.Max - l.Min)
 	give := snap
@@ -75,11 +81,17 @@ func (l *lattice) rounder() func(lo, hi float64) span {
 			shift := turn * math.Floor(first/turn)
 			return span{int32(first - shift), int32(last - shift)}
 		}
-		if give < 0 && lo >= l.Min && hi <= l.Max {
-			first, last = max(first, 0), min(last, turn) // both ends of the range are inside
+		if give < 0 && (lo >= l.Min || l.Low != artifact.Unsafe) && (hi <= l.Max || l.High != artifact.Unsafe) {
+			// The ends of the range are inside it, whatever the padding touches.
+			if lo >= l.Min {
+				first = max(first, 0)
+			}
+			if hi <= l.Max {
+				last = min(last, turn)
+			}
 		}
 		if first < -turn || last > 2*turn {
-			// Such a side is lost: see weigh. Only its direction is kept.
+			// Such a side is lost: see window. Only its direction is kept.
 			first, last = min(max(first, -turn-1), 2*turn+1), min(max(last, -turn-1), 2*turn+1)
 		}
 		return span{int32(first), int32(last)}
@@ -114,7 +126,7 @@ func (a *axis) fill(ctx context.Context, images image.Source, state int, report 
 		}
 		for k := range lo {
 			if !(lo[k] <= hi[k]) {
-				return fmt.Errorf("the model gave %s the image [%v, %v], which is not an interval", a.Name, lo[k], hi[k])
+				return notAnInterval(a.Axis, lo[k], hi[k])
 			}
 			side := round(lo[k], hi[k])
 			cached := &s.cache[(uint32(side.lo)*0x9e3779b1+uint32(side.hi)*0x85ebca6b)>>(32-cacheBits)]
@@ -132,6 +144,10 @@ func (a *axis) fill(ctx context.Context, images image.Source, state int, report 
 	})
 	a.sides = numbers.sides
 	return err
+}
+
+func notAnInterval(a artifact.Axis, lo, hi float64) error {
+	return fmt.Errorf("the model gave %s the image [%v, %v], which is not an interval", a.Name, lo, hi)
 }
 
 // A numbering gives equal sides one number.

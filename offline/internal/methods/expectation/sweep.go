@@ -2,19 +2,19 @@ package expectation
 
 import (
 	"context"
-	"slices"
 	"sync/atomic"
 
+	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/work"
 )
 
-// A Pick appends to controls the control cells to bound in a state cell.
-type Pick func(cell int, controls []int32) []int32
+// A Pick appends to choices those to bound in a state cell.
+type Pick func(cell int, choices []int32) []int32
 
-// A Use receives the bounds, at most 1, of the controls picked in the cell at
+// A Use receives the bounds, at most 1, of the choices picked in the cell at
 // place k of the sweep's list. The slices last until it returns.
-type Use func(k int, controls []int32, bounds []float64)
+type Use func(k int, choices []int32, bounds []float64)
 
 // A Sweeper bounds pairs under changing barriers. It runs one sweep at a time.
 type Sweeper struct {
@@ -52,7 +52,8 @@ func BatchSize(task barrier.Task) int {
 }
 
 // UnrolledBytes estimates the memory of the barrier as a sweep lays it out, with
-// rows repeated along periodic axes. The task needs no images.
+// more rows along periodic axes and beyond stops and exits. The task needs no
+// images.
 func UnrolledBytes(task barrier.Task) int64 {
 	const side = 3 // a guess at the cells that an image box touches
 	values, first := 1.0, 0.0
@@ -60,6 +61,8 @@ func UnrolledBytes(task barrier.Task) int64 {
 		extent := float64(a.Cells)
 		if l := newLattice(a, task.Noise[d], 1, cut(task)); a.Periodic && a.Cells > 1 {
 			extent += l.taps() + side - 2
+		} else if a.Values == nil && (a.Low != artifact.Unsafe || a.High != artifact.Unsafe) {
+			extent += 2 * side
 		}
 		if values *= extent; d == 0 {
 			first = extent
@@ -80,8 +83,11 @@ func (s *Sweeper) Slab() int { return min(s.grid.Cells, max(2*s.size, s.grid.Cel
 // values lie in [0, 1] and must not change meanwhile. Pick and use run in
 // parallel, for different cells.
 func (s *Sweeper) Sweep(ctx context.Context, b []float64, cells []int32, pick Pick, use Use) error {
-	values := s.unroll(b)
-	var pairs atomic.Int64
+	if len(cells) == 0 {
+		return ctx.Err()
+	}
+	unrolled := s.unroll(b)
+	var spent atomic.Int64
 	chunk := min(max(len(cells)/work.Workers()+1, 64), s.size/2)
 	err := work.For(ctx, len(cells), chunk, func(worker, lo, hi int) error {
 		if s.batches[worker] == nil {
@@ -89,40 +95,13 @@ func (s *Sweeper) Sweep(ctx context.Context, b []float64, cells []int32, pick Pi
 		}
 		batch := s.batches[worker]
 		for k := lo; k < hi && ctx.Err() == nil; {
-			for ; k < hi && len(batch.controls) < s.size; k++ {
+			for ; k < hi && len(batch.choices) < s.size; k++ {
 				batch.add(cells, k, pick)
 			}
-			pairs.Add(int64(len(batch.controls)))
-			batch.flush(values, use)
+			spent.Add(batch.flush(b, unrolled, use))
 		}
 		return nil
 	})
-	s.Work += pairs.Load() + cellWork*int64(len(cells))
+	s.Work += spent.Load() + cellWork*int64(len(cells))
 	return err
-}
-
-// unroll returns the barrier as the axes' extents and strides lay it out.
-func (s *Sweeper) unroll(b []float64) []float64 {
-	if len(s.axes) > 1 && s.axes[0].extent*s.axes[0].stride == len(b) {
-		return b
-	}
-	var lay func(d int, b []float64)
-	lay = func(d int, b []float64) {
-		a := &s.axes[d]
-		start, row := len(s.unrolled), len(b)/a.Cells
-		if d == len(s.axes)-1 {
-			s.unrolled = append(s.unrolled, b...)
-		} else {
-			for part := range slices.Chunk(b, row) {
-				lay(d+1, part)
-			}
-		}
-		for extra := a.extent - a.Cells; extra > 0; extra -= a.Cells {
-			s.unrolled = append(s.unrolled, s.unrolled[start:start+min(extra, a.Cells)*a.stride]...)
-		}
-	}
-	s.unrolled = slices.Grow(s.unrolled[:0], s.axes[0].extent*s.axes[0].stride+overrun)
-	lay(0, b)
-	s.unrolled = append(s.unrolled, make([]float64, overrun)...)
-	return s.unrolled
 }

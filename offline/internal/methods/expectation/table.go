@@ -1,19 +1,15 @@
-// Package expectation bounds Q(pair), the largest E[b(m + w)] over the points m of a
-// pair's image box, for a barrier b that is constant on cells.
-//
-// Along one axis the bound is E[max b(m + w)], the maximum taken over the box's
-// side: it lets the adversary choose m after seeing the noise, so it is never
-// too small, and it is exact wherever b is monotone. The axes' noises are
-// independent, so the rule is applied to one axis after another. Sides are
-// rounded outward to a lattice; pairs that then agree on their first sides
-// share the work on those axes.
+// Under a noise envelope nothing is independent, and Q is a weighted sum of the
+// largest values in nested boxes. A pair with several boxes takes the largest
+// of their bounds, and the risk of its path is added.
 package expectation
 
 import (
 	"context"
+	"math"
 
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
+	"github.com/parapet-shield/parapet/offline/internal/models/action"
 	"github.com/parapet-shield/parapet/offline/internal/models/image"
 	"github.com/parapet-shield/parapet/offline/internal/work"
 )
@@ -21,64 +17,118 @@ import (
 // A Table holds the image boxes of a task, in the form that the bound needs.
 type Table struct {
 	grid      *grid.Grid
-	axes      []axis
+	families  []family
+	rows      []rows // by axis
 	batchSize int
+}
+
+// A family holds the boxes of the choices from first on, one for each control
+// cell of its grid. It has either axes or nested boxes.
+type family struct {
+	grid   *grid.Grid
+	first  int32
+	hazard image.Hazard // nil if there is none
+
+	axes   []axis
+	splits []uint32 // by pair, and one more: where its boxes start in each axis's splitSides; may be nil
+	nested *nested
 }
 
 // An axis holds the sides of the image boxes along one state.
 type axis struct {
 	lattice
-	layout  image.Layout
-	side    []uint32 // by entry of the layout: an index into sides
-	sides   []span   // the distinct sides
-	windows []window // of each of sides
-
-	// A sweep lays the barrier out with extent rows along this axis, which on a
-	// periodic axis repeat so that no window wraps, stride values apart.
-	extent, stride int
+	layout     image.Layout
+	side       []uint32 // by entry of the layout: an index into sides
+	splitSides []uint32 // the same, by box of the pairs that have several
+	sides      []span   // the distinct sides
+	windows    []window // of each of sides
 }
 
 // cutShare is the share of risk/horizon that the noise's far tails, which count
 // as unsafe, may add to a bound.
 const cutShare = 1e-3
 
+// CutMass returns the most that the tails which are cut off add to a bound.
+func CutMass(task barrier.Task) float64 { return cutShare * task.Risk / float64(task.Horizon) }
+
 // cut returns the mass of one tail of one axis that is cut off.
-func cut(task barrier.Task) float64 {
-	return cutShare * task.Risk / float64(task.Horizon) / float64(2*len(task.Noise))
-}
+func cut(task barrier.Task) float64 { return CutMass(task) / float64(2*len(task.Noise)) }
 
 // New reads the task's image boxes. Effort scales the cost allowed to a sweep,
 // and with it how finely the boxes are rounded.
 func New(ctx context.Context, task barrier.Task, effort float64) (*Table, error) {
-	g := task.Grid
-	t := &Table{grid: g, axes: make([]axis, len(g.States)), batchSize: BatchSize(task)}
-	ladder := stepLadder(len(g.States))
-	for d := range t.axes {
-		a := &t.axes[d]
-		a.lattice = newLattice(g.States[d], task.Noise[d], ladder[0], cut(task))
-		a.layout = image.NewLayout(g, task.Images.Depends(d))
-		report := func(done float64) { work.Report(ctx, "bounding", (float64(d)+done)/float64(len(t.axes))) }
-		if err := a.fill(ctx, task.Images, d, report); err != nil {
+	all := task.Families()
+	t := &Table{grid: task.Grid, families: make([]family, len(all)), batchSize: BatchSize(task)}
+	first := 0
+	for k, from := range all {
+		f := &t.families[k]
+		f.grid, f.first = from.Grid, int32(first)
+		f.hazard, _ = from.Images.(image.Hazard)
+		first += from.Grid.ControlCells
+		report := func(done float64) { work.Report(ctx, "bounding", (float64(k)+done)/float64(len(all))) }
+		var err error
+		if from.Envelope != nil {
+			f.nested, err = newNested(ctx, from, report)
+		} else {
+			err = f.read(ctx, from, cut(task), effort, report)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
-	t.coarsen(ladder, effort*max(minSweepCost, pairCost*float64(g.Pairs())))
-	stride := 1
-	for d := len(t.axes) - 1; d >= 0; d-- {
-		a := &t.axes[d]
-		a.windows, a.extent = a.weigh(a.sides)
-		a.stride = stride
-		stride *= a.extent
-	}
+	t.layOut()
 	return t, ctx.Err()
 }
 
+// read rounds a family's boxes to a lattice, and weighs their sides.
+func (f *family) read(ctx context.Context, from action.Family, cut, effort float64, report func(float64)) error {
+	g := f.grid
+	ladder := stepLadder(continuousStates(g))
+	f.axes = make([]axis, len(g.States))
+	for d := range f.axes {
+		a := &f.axes[d]
+		a.lattice = newLattice(g.States[d], from.Noise[d], ladder[0], cut)
+		a.layout = image.NewLayout(g, from.Images.Depends(d))
+		if err := a.fill(ctx, from.Images, d, func(done float64) { report((float64(d) + done) / float64(len(f.axes))) }); err != nil {
+			return err
+		}
+	}
+	if splitter, ok := from.Images.(image.Splitter); ok {
+		if err := f.readSplits(ctx, splitter); err != nil {
+			return err
+		}
+	}
+	f.coarsen(ladder, effort*max(minSweepCost, pairCost*float64(g.Pairs())))
+	for d := range f.axes {
+		f.axes[d].weigh()
+	}
+	return nil
+}
+
+func continuousStates(g *grid.Grid) (n int) {
+	for _, a := range g.States {
+		if a.Values == nil {
+			n++
+		}
+	}
+	return n
+}
+
+// has reports whether a choice is one of the family's.
+func (f *family) has(choice int32) bool { return uint32(choice-f.first) < uint32(f.grid.ControlCells) }
+
 // Steps returns, by state, the fewest parts of a cell on whose edges every
-// rounded side ends.
+// rounded side ends, or 0 where no side is rounded.
 func (t *Table) Steps() []int {
-	steps := make([]int, len(t.axes))
-	for d := range t.axes {
-		steps[d] = t.axes[d].steps / t.axes[d].grain
+	steps := make([]int, len(t.grid.States))
+	for _, f := range t.families {
+		for d := range f.axes {
+			own := f.axes[d].steps / f.axes[d].grain
+			common := max(steps[d], 1)
+			for steps[d] = common; steps[d]%own != 0; {
+				steps[d] += common
+			}
+		}
 	}
 	return steps
 }
@@ -86,10 +136,24 @@ func (t *Table) Steps() []int {
 // Centre writes the centre of a pair's image box, in cells from each axis's
 // lower end. The pair's state cell is at the given position. A centre more
 // than a range beyond the grid is drawn in to there.
-func (t *Table) Centre(position []int, control int, centre []float64) {
-	for d := range t.axes {
-		a := &t.axes[d]
+func (t *Table) Centre(position []int, choice int32, centre []float64) {
+	f := &t.families[0]
+	for k := 1; !f.has(choice); k++ {
+		f = &t.families[k]
+	}
+	control := choice - f.first
+	for d := range f.axes {
+		a := &f.axes[d]
 		s := a.sides[a.side[a.layout.Base(position)+a.layout.Controls[control]]]
 		centre[d] = (float64(s.lo) + float64(s.hi)) / float64(2*a.steps)
+	}
+	if f.nested == nil {
+		return
+	}
+	for d := range f.nested.axes {
+		a := &f.nested.axes[d]
+		s, cells := a.sides[a.layout.Base(position)+a.layout.Controls[control]], float64(a.Cells)
+		within := func(x float32) float64 { return math.Min(math.Max(float64(x), -cells), 2*cells) }
+		centre[d] = (within(s.lo) + within(s.hi)) / 2
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/parapet-shield/parapet/artifact"
-	"github.com/parapet-shield/parapet/offline/internal/grid"
 )
 
 // A window is the one-axis bound for one side. As the noise grows the side
@@ -12,115 +11,97 @@ import (
 // v[k] the largest value of cells first+k to first+k+width-1, the bound is
 //
 //	exit + Σ narrow[k]*v[k] + Σ wide[k]*max(v[k], v[k+1]).
+//
+// Beyond a stop or an exit the axis goes on in rows that are all alike. A window
+// follows them until v[k] lies wholly there, and gives the rest of that tail of
+// the noise to its first or last row.
 type window struct {
 	first, end int32 // the cells read, end excluded; equal when the side is lost
 	*weights
 }
 
-// weights are the chances of a window's pieces of noise. Both slices are padded
-// with zeros to a multiple of lanes; of wide, only taps-1 are in use.
-type weights struct {
-	taps, width  int
-	exit         float64 // of touching the outside, or of the tails cut off
-	narrow, wide []float64
-
-	// Weights that are cut from longer ones share their slices, and so have no
-	// padding. For alongLine they come in two parts: whole lanes, and the rest.
-	parts *[2]weights
-}
-
-const lanes = 4
-
 var lost = window{weights: &weights{exit: 1}}
-
-func newWeights(taps, width int) *weights {
-	padded := (taps + lanes - 1) / lanes * lanes
-	both := make([]float64, 2*padded)
-	return &weights{taps: taps, width: width, narrow: both[:padded], wide: both[padded:]}
-}
 
 // maxReach is the furthest, in cells, that noise is followed round a periodic
 // axis. Wider noise is taken to land wherever the barrier is highest.
 const maxReach = artifact.MaxAxisCells
 
-// fold adds up the taps that lie whole turns apart, as they read the same cells.
-// One tap more than a turn is left, for the last wide weight to read.
-func (w *weights) fold(turn int) *weights {
-	if w.taps <= turn+1 {
-		return w
-	}
-	folded := newWeights(turn+1, w.width)
-	folded.exit = w.exit
-	for k := range w.taps {
-		folded.narrow[k%turn] += w.narrow[k]
-		folded.wide[k%turn] += w.wide[k]
-	}
-	return folded
-}
-
-// Above longTaps taps, the windows that an end of the range cuts short share the
-// weights of one that it does not. Their own would fill the memory.
-const longTaps = 64
-
-// cut returns the weights of some of the taps, with the given exit.
-func (w *weights) cut(first, taps int, exit float64) *weights {
-	part := weights{taps: taps, width: w.width, exit: exit, narrow: w.narrow[first:][:taps], wide: w.wide[first:][:taps]}
-	head, n := part, (taps-1)/lanes*lanes
-	head.taps, head.narrow, head.wide = n, part.narrow[:n], part.wide[:n]
-	rest := newWeights(taps-n, w.width)
-	copy(rest.narrow, part.narrow[n:])
-	copy(rest.wide, part.wide[n:taps-1])
-	part.parts = &[2]weights{head, *rest}
-	return &part
-}
-
-// along applies a window's weights to consecutive values.
-func (w *weights) along(line []float64) float64 {
-	if w.parts == nil {
-		return alongLine(line, w)
-	}
-	return alongLine(line, &w.parts[0]) + alongLine(line[w.parts[0].taps:], &w.parts[1])
-}
-
-// A shape is all that a window's weights depend on: its side, measured from the
-// first cell read, and its number of taps.
-type shape struct{ lo, hi, taps int }
-
-// weigh returns the window of each side, and how many rows they read in all.
-func (l *lattice) weigh(sides []span) ([]window, int) {
-	windows := make([]window, len(sides))
+// weigh sets the window of each side.
+func (a *axis) weigh() {
+	a.windows = make([]window, len(a.sides))
 	byShape := map[shape]*weights{}
-	extent := l.Cells
-	for k, s := range sides {
-		windows[k] = l.window(int(s.lo), int(s.hi), byShape)
-		extent = max(extent, int(windows[k].end))
+	for k, s := range a.sides {
+		a.windows[k] = a.window(int(s.lo), int(s.hi), byShape)
 	}
-	return windows, extent
 }
 
 func (l *lattice) window(lo, hi int, byShape map[shape]*weights) window {
-	cells := float64(l.Cells)
+	lo, hi = l.drawIn(lo, hi)
 	switch turn := l.Cells * l.steps; {
 	case l.Periodic && (hi-lo >= turn || l.reach > maxReach):
 		return certain(0, l.Cells, byShape)
 	case !l.Periodic && (lo < -turn || hi > 2*turn):
 		return lost
-	case l.law.None() && !l.Periodic && (lo < 0 || hi > turn):
+	case l.law.None() && !l.Periodic && (lo < 0 && l.Low == artifact.Unsafe || hi > turn && l.High == artifact.Unsafe):
 		return lost
 	case l.law.None():
 		return certain(lo, hi-lo, byShape)
 	}
+	return l.noisyWindow(lo, hi, byShape)
+}
+
+// drawIn shortens a side that passes a stop or an exit, as far as the rows that
+// it reads stay the same under all the noise that is followed. Without noise, a
+// side that also touches the range needs no row beyond it: that row is a copy of
+// the end's, or for an exit no higher.
+func (l *lattice) drawIn(lo, hi int) (int, int) {
+	turn, beyond := l.Cells*l.steps, 0
+	if !l.law.None() {
+		if l.reach+2 > float64(l.Cells) {
+			return lo, hi // rounder has not kept the side's place so far out
+		}
+		beyond = (int(l.reach) + 2) * l.steps
+	}
+	switch {
+	case l.Low == artifact.Unsafe:
+	case l.Low == artifact.Exit && l.law.None() && hi <= 0:
+		return -1, 0
+	default:
+		lo, hi = max(lo, -beyond), max(hi, 1-beyond)
+	}
+	switch {
+	case l.High == artifact.Unsafe:
+	case l.High == artifact.Exit && l.law.None() && lo >= turn:
+		return turn, turn + 1
+	default:
+		lo, hi = min(lo, turn+beyond-1), min(hi, turn+beyond)
+	}
+	return lo, hi
+}
+
+func (l *lattice) noisyWindow(lo, hi int, byShape map[shape]*weights) window {
 	from, to := l.widen(lo, hi)
 	width := math.Floor(to-from) + 1
 	first, last := math.Floor(from-l.reach), math.Ceil(to+l.reach)-width
+	cells := float64(l.Cells)
+	lowest, highest := 0.0, cells-width // of the taps that need be followed
+	if l.Low != artifact.Unsafe {
+		lowest, last = -width, max(last, -width)
+	}
+	if l.High != artifact.Unsafe {
+		highest, first = cells, min(first, cells)
+	}
 	if !l.Periodic {
-		first, last = max(first, 0), min(last, cells-width)
+		first, last = max(first, lowest), min(last, highest)
 	}
 	if last < first {
 		return lost
 	}
 	start := int(first)
-	key := shape{lo - start*l.steps, hi - start*l.steps, int(last-first) + 1}
+	key := shape{
+		lo: lo - start*l.steps, hi: hi - start*l.steps, taps: int(last-first) + 1,
+		below: l.Low != artifact.Unsafe && first == lowest, above: l.High != artifact.Unsafe && last == highest,
+	}
 	switch {
 	case byShape[key] != nil:
 	case l.Periodic:
@@ -130,56 +111,10 @@ func (l *lattice) window(lo, hi int, byShape map[shape]*weights) window {
 	default:
 		byShape[key] = l.weights(key, int(width))
 	}
-	start -= l.Cells * floorDiv(start, l.Cells)
+	if l.Periodic {
+		start -= l.Cells * floorDiv(start, l.Cells)
+	}
 	return window{int32(start), int32(start + byShape[key].taps + int(width) - 1), byShape[key]}
-}
-
-// widen returns a side in cells, widened by the margin and by the padding, as
-// the runtime may put a point that near an edge in either cell.
-func (l *lattice) widen(lo, hi int) (from, to float64) {
-	steps := float64(l.steps)
-	extra := margin*float64(l.grain)/steps + grid.Pad(l.Axis)/grid.Width(l.Axis)
-	return float64(lo)/steps - extra, float64(hi)/steps + extra
-}
-
-// pieces returns the noise at which the side's lower end enters cell k, and that
-// at which its upper end leaves v[k]'s cells.
-func (l *lattice) pieces(s shape, width int) (enters, passes func(k int) float64) {
-	from, to := l.widen(s.lo, s.hi)
-	cell := grid.Width(l.Axis)
-	enters = func(k int) float64 { return (float64(k) - from) * cell }
-	passes = func(k int) float64 { return (float64(k+width) - to) * cell }
-	return enters, passes
-}
-
-func (l *lattice) exit(s shape, width int) float64 {
-	enters, passes := l.pieces(s, width)
-	return l.law.Tail(-enters(0)) + l.law.Tail(passes(s.taps-1))
-}
-
-func (l *lattice) weights(s shape, width int) *weights {
-	enters, passes := l.pieces(s, width)
-	w := newWeights(s.taps, width)
-	w.exit = l.exit(s, width)
-	for k := range s.taps {
-		w.narrow[k] = l.law.Mass(enters(k), passes(k))
-		if k+1 < s.taps {
-			w.wide[k] = l.law.Mass(passes(k), enters(k+1))
-		}
-	}
-	return w
-}
-
-// sharedWeights cuts a shape's weights from those of a shape that has the same
-// side but for whole cells, and every tap that such a side can have.
-func (l *lattice) sharedWeights(s shape, width int, byShape map[shape]*weights) *weights {
-	room := int(min(l.reach, float64(2*l.Cells))) + 3 // no side lies further from a cell that it reads
-	first := room - floorDiv(s.lo, l.steps)
-	whole := shape{s.lo + first*l.steps, s.hi + first*l.steps, 2*room + 1}
-	if byShape[whole] == nil {
-		byShape[whole] = l.weights(whole, width)
-	}
-	return byShape[whole].cut(first, s.taps, l.exit(s, width))
 }
 
 // certain returns the window that takes the largest of some cells.

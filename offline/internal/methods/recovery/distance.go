@@ -17,7 +17,7 @@ type field struct {
 
 // transform computes a field one axis at a time, each line by the lower envelope
 // of parabolas (Felzenszwalb and Huttenlocher). With walls, the cells just
-// beyond the grid are targets too.
+// beyond an unsafe end are targets too.
 func transform(ctx context.Context, axes []artifact.Axis, f field, walls bool) error {
 	stride := len(f.squared)
 	for _, a := range axes {
@@ -76,7 +76,7 @@ func (e *envelope) spread(f field, a artifact.Axis, first, stride int, walls boo
 		turns, walls = []int{-n, 0, n}, false
 	}
 	*e = (*e)[:0]
-	if walls {
+	if walls && a.Low == artifact.Unsafe {
 		e.push(parabola{at: -1})
 	}
 	for _, turn := range turns {
@@ -90,7 +90,7 @@ func (e *envelope) spread(f field, a artifact.Axis, first, stride int, walls boo
 			}
 		}
 	}
-	if walls {
+	if walls && a.High == artifact.Unsafe {
 		e.push(parabola{at: float64(n)})
 	}
 	rest := *e

@@ -20,15 +20,17 @@ import (
 )
 
 // A Plan holds the recovery controls of the cells that need them: those that
-// are uncertified, on the grid's edge, or nearest to an avoided cell.
+// are uncertified, at an unsafe end, or nearest to an avoided cell. With a
+// sensor error an avoided cell has its own, as the true state may be safe.
 type Plan struct {
 	Controls *barrier.Pairs
 	Nearest  []int32 // by cell: the nearest safe cell; nil when none is avoided
 }
 
 // New returns the plan for a solution.
-func New(ctx context.Context, g *grid.Grid, table *expectation.Table, s *barrier.Solution) (*Plan, error) {
-	plan := &Plan{Controls: barrier.NewPairs(g)}
+func New(ctx context.Context, task barrier.Task, table *expectation.Table, s *barrier.Solution) (*Plan, error) {
+	g, menu := task.Grid, task.Menu()
+	plan := &Plan{Controls: s.Kept.Empty()}
 	borders, err := plan.findNearest(ctx, g)
 	if err != nil {
 		return nil, err
@@ -39,28 +41,52 @@ func New(ctx context.Context, g *grid.Grid, table *expectation.Table, s *barrier
 	}
 	return plan, work.For(ctx, g.Cells, 1<<12, func(_, lo, hi int) error {
 		position, centre := make([]int, len(g.States)), make([]float64, len(g.States))
-		var controls []int32
+		var choices []int32
 		var heights []float64
 		for cell := lo; cell < hi; cell++ {
 			grid.Split(g.States, cell, position)
-			if g.Avoided[cell] || s.Certified(cell) && !g.OnEdge(position) && !borders[int32(cell)] {
+			switch {
+			case g.Avoided[cell] && s.Readings != nil:
+				grid.Split(g.States, int(plan.Nearest[cell]), position)
+			case g.Avoided[cell] || s.Certified(cell) && !AtUnsafeEnd(g, position) && !borders[int32(cell)]:
 				continue
 			}
-			controls, heights = s.Kept.AppendControls(controls[:0], cell), heights[:0]
+			choices, heights = candidates(s.Kept.AppendControls(choices[:0], cell), menu, cell, g.ControlCells), heights[:0]
 			lowest := math.Inf(1)
-			for _, l := range controls {
-				table.Centre(position, int(l), centre)
+			for _, choice := range choices {
+				table.Centre(position, choice, centre)
 				heights = append(heights, land.at(centre))
 				lowest = min(lowest, heights[len(heights)-1])
 			}
-			for k, l := range controls {
+			for k, choice := range choices {
 				if heights[k] <= lowest+1e-9 {
-					plan.Controls.Add(cell, int(l))
+					plan.Controls.Add(cell, int(choice))
 				}
 			}
 		}
 		return nil
 	})
+}
+
+// candidates narrows a cell's kept choices to those that the runtime can always
+// make, and to whole control cells if there are any.
+func candidates(kept []int32, menu *barrier.Menu, cell, controlCells int) []int32 {
+	if len(kept) > 0 && int(kept[0]) < controlCells {
+		return slices.DeleteFunc(kept, func(choice int32) bool { return int(choice) >= controlCells || !menu.IsDependable(cell, choice) })
+	}
+	return kept
+}
+
+// AtUnsafeEnd reports whether the cell at a position is the nearest to some
+// states that are outside the safe set.
+func AtUnsafeEnd(g *grid.Grid, position []int) bool {
+	for d := range g.States {
+		a := &g.States[d]
+		if !a.Periodic && (position[d] == 0 && a.Low == artifact.Unsafe || position[d] == a.Cells-1 && a.High == artifact.Unsafe) {
+			return true
+		}
+	}
+	return false
 }
 
 // findNearest sets Nearest, and returns the cells that occur in it for an
@@ -109,11 +135,11 @@ func newLandscape(ctx context.Context, g *grid.Grid, s *barrier.Solution) (lands
 }
 
 // at returns the height at a point given in cells: that of the nearest cell,
-// sloped towards its neighbours, plus the distance beyond the grid. The slope
+// sloped towards its neighbours, plus the distance beyond unsafe ends. The slope
 // tells apart controls whose images lie less than a cell apart.
 func (l landscape) at(point []float64) float64 {
-	var offsets [artifact.MaxStates]float64
-	var neighbours [artifact.MaxStates]int
+	var offsets [artifact.MaxSlots + artifact.MaxStates]float64
+	var neighbours [artifact.MaxSlots + artifact.MaxStates]int
 	cell, stride, beyond := 0, l.grid.Cells, 0.0
 	for d := range l.grid.States {
 		a := &l.grid.States[d]
@@ -123,8 +149,10 @@ func (l landscape) at(point []float64) float64 {
 			x = math.Mod(x, float64(n))
 		} else {
 			inside := min(max(x, 0.5), float64(n)-0.5)
-			gap := (x - inside) / float64(n)
-			x, beyond = inside, beyond+gap*gap
+			if gap := (x - inside) / float64(n); gap < 0 && a.Low == artifact.Unsafe || gap > 0 && a.High == artifact.Unsafe {
+				beyond += gap * gap
+			}
+			x = inside
 		}
 		k := int(x)
 		offset, next := x-float64(k)-0.5, k+1

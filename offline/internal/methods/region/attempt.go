@@ -6,7 +6,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
 )
 
@@ -15,7 +14,10 @@ type attempt struct {
 	beta   float64
 	limit  float64   // the largest value of a certified cell
 	values []float64 // by cell
-	policy []uint16  // by cell: the control that set its value
+	policy []uint16  // by cell: the choice that set its value
+
+	givenUp  bool      // the climb was cut short, and values are only a lower bound
+	readings []float64 // with a sensor: by cell, the largest value that a reading there allows
 
 	kept       *barrier.Pairs
 	permitted  int64       // kept pairs of certified cells
@@ -43,48 +45,56 @@ func (a *attempt) meets(q, b float64) bool { return q-a.beta*(1-barrier.Slack) <
 // little more than meets asks for, so that iteration ends.
 func (a *attempt) needs(q float64) float64 { return q - a.beta*(1-2*barrier.Slack) }
 
-// hardest returns the cell that decides feasibility: the initial cell of the
-// largest value or, with no initial set, the cell of the least.
-func (a *attempt) hardest(g *grid.Grid) int {
-	if len(g.Initial) == 0 {
-		return slices.Index(a.values, slices.Min(a.values))
-	}
-	hardest := g.Initial[0]
-	for _, cell := range g.Initial {
-		if a.values[cell] > a.values[hardest] {
-			hardest = cell
+// hardest returns the cell that decides feasibility, and the least eta that
+// certifies it.
+func (s *solver) hardest(a *attempt) (cell int, eta float64) {
+	values := a.values
+	if a.readings != nil {
+		if values = a.readings; len(s.Grid.Initial) > 0 {
+			values = s.sensor.spread(values) // every reading of an initial state must be certified
 		}
 	}
-	return hardest
+	cell = s.Hardest(values)
+	return cell, values[cell]
 }
 
-func (a *attempt) feasible(g *grid.Grid) bool { return a.certified(a.hardest(g)) }
+func (s *solver) feasible(a *attempt) bool {
+	_, eta := s.hardest(a)
+	return !a.givenUp && eta <= a.limit
+}
 
 // leastBarrier approaches from below the least b with b = max(0, min Q - beta)
-// in every safe cell, the minimum over the cell's controls. An attempt at a
-// larger beta, if given, is the starting point.
-func (s *solver) leastBarrier(ctx context.Context, beta float64, from *attempt) (*attempt, error) {
+// in every safe cell, the minimum over the cell's choices. An attempt at a
+// larger beta, if given, is the starting point. It gives up once the hardest
+// cell is above the ceiling.
+func (s *solver) leastBarrier(ctx context.Context, beta float64, from *attempt, ceiling float64) (*attempt, error) {
 	a := &attempt{beta: beta, limit: s.Risk - float64(s.Horizon)*beta - s.Risk*0x1p-50}
 	a.limit = math.Min(a.limit, doomedAbove)
 	if from != nil {
 		a.values, a.policy = slices.Clone(from.values), slices.Clone(from.policy)
 	} else {
-		a.values, a.policy = make([]float64, s.Grid.Cells), make([]uint16, s.Grid.Cells)
-		for cell, avoided := range s.Grid.Avoided {
-			if avoided {
-				a.values[cell] = 1
-			}
+		a.values, a.policy = s.Unsafe(), make([]uint16, s.Grid.Cells)
+		for cell := range a.policy {
+			a.policy[cell] = uint16(s.menu.Dependable(cell, 0)[0])
 		}
 	}
 	c := s.newClimb(a, nil)
-	if _, err := c.run(ctx, s.cellsWhere(func(cell int) bool { return a.values[cell] < 1 }), math.MaxInt64); err != nil {
-		return nil, err
+	c.giveUpAbove(ceiling)
+	if err := c.finish(ctx, s.cellsWhere(a.alive)); err != nil || a.givenUp {
+		return a, err
 	}
-	if !c.overshot {
+	if c.overshot {
+		if err := s.descend(ctx, a); err != nil {
+			return nil, err
+		}
+	}
+	if s.sensor == nil {
 		return a, nil
 	}
-	return a, s.descend(ctx, a)
+	return a, c.reconcile(ctx)
 }
+
+func (a *attempt) alive(cell int) bool { return a.values[cell] < 1 }
 
 // descend takes back some of the overshoot. Lowering a cell to what its
 // policy needs only lowers other bounds, so the inequality goes on holding.
@@ -105,57 +115,77 @@ func (s *solver) descend(ctx context.Context, a *attempt) error {
 	return nil
 }
 
-// prune bounds every pair afresh and keeps exactly those that meet the
-// inequality. The guarantee rests on this sweep alone, not on how the barrier
-// was found.
-func (s *solver) prune(ctx context.Context, a *attempt) error {
-	a.kept, a.permitted, a.restorable, a.candidates = barrier.NewPairs(s.Grid), 0, 0, nil
-	for cell, b := range a.values {
-		if b == 1 && !s.Grid.Avoided[cell] { // no bound exceeds 1
-			for l := range s.every {
-				a.kept.Add(cell, l)
-			}
+// settle gives an attempt its pairs, and counts those that it permits.
+func (s *solver) settle(ctx context.Context, a *attempt) error {
+	levels := a.readings
+	if levels == nil { // else reconcile has pruned
+		if err := s.prune(ctx, a); err != nil {
+			return err
+		}
+		levels = a.values
+	}
+	a.permitted = 0
+	for cell, level := range levels {
+		if level <= a.limit {
+			a.permitted += int64(a.kept.Count(cell))
 		}
 	}
+	return nil
+}
+
+// prune bounds every single step afresh and keeps exactly those that meet the
+// inequality. A cell that is left with none takes the shortest longer actions
+// that do. The guarantee rests on this alone, not on how the barrier was found.
+func (s *solver) prune(ctx context.Context, a *attempt) error {
+	a.kept, a.restorable, a.candidates = s.menu.NewPairs(), 0, nil
+	for cell, b := range a.values {
+		if b == 1 || s.Grid.Goal[cell] { // no bound exceeds 1, and in the goal none is needed
+			a.kept.AddAll(cell, s.menu.Offered(cell, 0))
+		}
+	}
+	cells := s.cellsWhere(a.alive)
+	for tier := range s.menu.Tiers() {
+		if err := s.pruneTier(ctx, a, cells, tier); err != nil {
+			return err
+		}
+		cells = slices.DeleteFunc(cells, func(cell int32) bool { return a.kept.Count(int(cell)) > 0 })
+	}
+	if a.restorable > maxCandidates {
+		a.candidates = nil
+	}
+	return nil
+}
+
+func (s *solver) pruneTier(ctx context.Context, a *attempt, cells []int32, tier int) error {
 	var mu sync.Mutex
-	cells := s.cellsWhere(func(cell int) bool { return a.values[cell] < 1 })
-	err := s.sweeper.Sweep(ctx, a.values, cells, s.pickEvery, func(k int, _ []int32, bounds []float64) {
+	pick := func(cell int, choices []int32) []int32 { return append(choices, s.menu.Offered(cell, tier)...) }
+	return s.sweeper.Sweep(ctx, a.values, cells, pick, func(k int, choices []int32, bounds []float64) {
 		cell := int(cells[k])
 		b := a.values[cell]
 		for l, q := range bounds {
 			if a.meets(q, b) {
-				a.kept.Add(cell, l)
-			} else if b <= a.limit && a.needs(q) <= a.limit {
+				a.kept.Add(cell, int(choices[l]))
+			} else if tier == 0 && b <= a.limit && a.needs(q) <= a.limit {
 				mu.Lock()
 				if a.restorable++; a.restorable <= maxCandidates {
-					a.candidates = append(a.candidates, candidate{int32(cell), int32(l), a.needs(q) - b})
+					a.candidates = append(a.candidates, candidate{int32(cell), choices[l], a.needs(q) - b})
 				}
 				mu.Unlock()
 			}
 		}
 	})
-	if a.restorable > maxCandidates {
-		a.candidates = nil
-	}
-	for _, cell := range cells {
-		if a.certified(int(cell)) {
-			a.permitted += int64(a.kept.Count(int(cell)))
-		}
-	}
-	return err
 }
 
+// cellsWhere lists the wanted cells, but for those of the goal.
 func (s *solver) cellsWhere(wanted func(cell int) bool) []int32 {
 	s.list = s.list[:0]
-	for cell := range s.Grid.Cells {
-		if wanted(cell) {
+	for cell, goal := range s.Grid.Goal {
+		if !goal && wanted(cell) {
 			s.list = append(s.list, int32(cell))
 		}
 	}
 	return s.list
 }
-
-func (s *solver) pickEvery(_ int, controls []int32) []int32 { return append(controls, s.every...) }
 
 func (a *attempt) pickPolicy(cell int, controls []int32) []int32 {
 	return append(controls, int32(a.policy[cell]))

@@ -34,6 +34,11 @@ type climb struct {
 	pairs    *barrier.Pairs
 	count    []uint16 // by cell: how often it rose
 	overshot bool     // some value may be above the least that would do
+
+	// The climb is given up when hopes falls to 0. It counts down as cells that
+	// are initial, or all cells if none is, pass the ceiling.
+	ceiling float64
+	hopes   int
 }
 
 // An outcome is how a climb ended.
@@ -41,12 +46,38 @@ type outcome uint8
 
 const (
 	settled   outcome = iota
-	broken            // a pinned cell passed the limit
+	broken            // a pinned cell passed the limit, or the climb was given up
 	abandoned         // the work ran out
 )
 
 func (s *solver) newClimb(a *attempt, kept *barrier.Pairs) *climb {
-	return &climb{solver: s, attempt: a, pairs: kept, count: make([]uint16, s.Grid.Cells)}
+	return &climb{solver: s, attempt: a, pairs: kept, count: make([]uint16, s.Grid.Cells), ceiling: 1, hopes: 1}
+}
+
+// giveUpAbove ends the climb once the hardest cell is above a ceiling.
+func (c *climb) giveUpAbove(ceiling float64) {
+	c.ceiling = ceiling
+	if len(c.Grid.Initial) == 0 {
+		c.hopes = len(c.cellsWhere(func(cell int) bool { return c.values[cell] <= ceiling }))
+	}
+}
+
+// set gives a cell a higher value.
+func (c *climb) set(cell int, b float64) {
+	if c.values[cell] <= c.ceiling && b > c.ceiling {
+		if _, initial := slices.BinarySearch(c.Grid.Initial, cell); initial || len(c.Grid.Initial) == 0 {
+			c.hopes--
+		}
+	}
+	c.values[cell] = b
+	c.count[cell] = min(c.count[cell], math.MaxUint16-1) + 1
+}
+
+// finish runs a climb without pinned cells to its end.
+func (c *climb) finish(ctx context.Context, cells []int32) error {
+	result, err := c.run(ctx, cells, c.deadline)
+	c.givenUp = result != settled
+	return err
 }
 
 func (c *climb) pinned(cell int) bool { return c.pairs != nil && c.certified(cell) }
@@ -72,9 +103,10 @@ func (c *climb) run(ctx context.Context, cells []int32, until int64) (outcome, e
 				return abandoned, err
 			}
 			var ok bool
-			if changed, ok = c.raise(slab, changed); !ok {
+			if changed, ok = c.raise(slab, changed); !ok || c.hopes <= 0 && len(changed) > 0 {
 				return broken, nil
 			}
+			c.report(ctx)
 		}
 		for _, cell := range changed {
 			if c.pairs != nil && !inUnchecked[cell] {
@@ -108,18 +140,31 @@ func (c *climb) judge(ctx context.Context, cells []int32, thorough bool) error {
 		worst := slices.Index(bounds, slices.Max(bounds))
 		c.policy[cells[k]], c.bounds[k] = uint16(controls[worst]), bounds[worst]
 	})
-	if err != nil || len(c.every) == 1 {
+	if err != nil || c.menu.Choices() == 1 {
 		return err
 	}
+	for tier := range c.menu.Tiers() {
+		if err := c.improve(ctx, cells, tier); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// improve looks in one tier for a better policy, in the free cells where the
+// present one fails.
+func (c *climb) improve(ctx context.Context, cells []int32, tier int) error {
 	c.failing, c.places = c.failing[:0], c.places[:0]
 	for k, cell := range cells {
 		if !c.meets(c.bounds[k], c.values[cell]) && !c.pinned(int(cell)) {
 			c.failing, c.places = append(c.failing, cell), append(c.places, int32(k))
 		}
 	}
-	return c.sweeper.Sweep(ctx, c.values, c.failing, c.pickEvery, func(k int, controls []int32, bounds []float64) {
-		best := slices.Index(bounds, slices.Min(bounds))
-		c.policy[c.failing[k]], c.bounds[c.places[k]] = uint16(controls[best]), bounds[best]
+	pick := func(cell int, choices []int32) []int32 { return append(choices, c.menu.Dependable(cell, tier)...) }
+	return c.sweeper.Sweep(ctx, c.values, c.failing, pick, func(k int, choices []int32, bounds []float64) {
+		if best := slices.Index(bounds, slices.Min(bounds)); bounds[best] <= c.bounds[c.places[k]] {
+			c.policy[c.failing[k]], c.bounds[c.places[k]] = uint16(choices[best]), bounds[best]
+		}
 	})
 }
 
@@ -132,20 +177,29 @@ func (c *climb) raise(cells, changed []int32) ([]int32, bool) {
 			continue
 		}
 		least := c.needs(q)
-		b := least + q*c.overshoot(int(c.count[cell]))
-		switch {
-		case least <= c.limit:
-			b = min(b, c.limit) // the overshoot alone must not cost a certificate
-		case c.pinned(int(cell)):
+		if least > c.limit && c.pinned(int(cell)) {
 			return changed, false
-		case b > doomedAbove:
-			b = 1
 		}
+		b := c.raised(q, c.overshoot(int(c.count[cell])))
 		c.overshot = c.overshot || b > least && least <= doomedAbove
-		c.values[cell], changed = b, append(changed, cell)
-		c.count[cell] = min(c.count[cell], math.MaxUint16-1) + 1
+		c.set(int(cell), b)
+		changed = append(changed, cell)
 	}
 	return changed, true
+}
+
+// raised returns the value for a cell that must carry the bound q, with a share
+// of q on top.
+func (a *attempt) raised(q, overshoot float64) float64 {
+	least := a.needs(q)
+	switch b := least + q*overshoot; {
+	case least <= a.limit:
+		return min(b, a.limit) // the overshoot alone must not cost a certificate
+	case b > doomedAbove:
+		return 1
+	default:
+		return b
+	}
 }
 
 // overshoot returns the share by which to overshoot in a cell that has risen so

@@ -4,9 +4,8 @@ package region
 
 import (
 	"context"
-	"slices"
+	"math"
 
-	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/methods/expectation"
 	"github.com/parapet-shield/parapet/offline/internal/work"
@@ -33,19 +32,19 @@ func Solve(ctx context.Context, task barrier.Task, table *expectation.Table, eff
 	if err != nil {
 		return nil, err
 	}
-	if !best.feasible(task.Grid) {
-		return nil, s.refuse(ctx, best)
+	if !s.feasible(best) {
+		if best, err = s.lastResort(ctx, best, budget); err != nil {
+			return nil, err
+		}
 	}
+	work.Report(ctx, s.progress.stage, 1)
+	s.progress = progress{}
 	undecided, err := s.restore(ctx, best, budget)
 	if err != nil {
 		return nil, err
 	}
-	solution := &barrier.Solution{Values: best.values, Beta: best.beta, Kept: best.kept, Undecided: undecided}
-	for cell, b := range best.values {
-		if best.certified(cell) {
-			solution.Eta = max(solution.Eta, b)
-		}
-	}
+	solution := &barrier.Solution{Values: best.values, Readings: best.readings, Beta: best.beta, Kept: best.kept, Undecided: undecided}
+	solution.CertifyUpTo(best.limit)
 	return solution, nil
 }
 
@@ -56,12 +55,16 @@ func Feasible(ctx context.Context, task barrier.Task, table *expectation.Table) 
 	if err != nil {
 		return false, err
 	}
+	s.deadline = 10*s.fullSweep() + baseBudget
 	var a *attempt
 	for _, share := range []float64{shares[firstShare], 0.25} {
-		if a, err = s.leastBarrier(ctx, s.beta(share), a); err != nil {
+		if a != nil && !s.mayPay(a, share) {
+			break
+		}
+		if a, err = s.leastBarrier(ctx, s.beta(share), a, s.ceiling()); err != nil {
 			return false, err
 		}
-		if a.feasible(task.Grid) {
+		if s.feasible(a) {
 			return true, nil
 		}
 	}
@@ -71,11 +74,14 @@ func Feasible(ctx context.Context, task barrier.Task, table *expectation.Table) 
 // A solver holds what the attempts at different betas share.
 type solver struct {
 	barrier.Task
+	menu     *barrier.Menu
+	sensor   *sensor // nil if every reading is exact
 	sweeper  *expectation.Sweeper
 	frontier *expectation.Frontier
-	every    []int32 // the control cells
-	small    bool    // the task is small enough to iterate without overshooting
-	overhead int64   // work other than bounds, in the same unit
+	small    bool  // the task is small enough to iterate without overshooting
+	overhead int64 // work other than bounds, in the same unit
+	deadline int64 // the work at which any attempt is given up
+	progress progress
 	list     []int32 // the result of cellsWhere
 
 	// Cells are judged a slab at a time, which keeps these small.
@@ -87,33 +93,58 @@ type solver struct {
 func newSolver(ctx context.Context, task barrier.Task, table *expectation.Table) (*solver, error) {
 	frontier, err := table.NewFrontier(ctx)
 	s := &solver{
-		Task: task, sweeper: table.NewSweeper(), frontier: frontier,
-		every: make([]int32, task.Grid.ControlCells),
-		small: task.Grid.Pairs() <= smallTaskPairs,
-		list:  make([]int32, 0, task.Grid.Cells),
+		Task: task, menu: task.Menu(), sensor: newSensor(task.Grid), sweeper: table.NewSweeper(), frontier: frontier,
+		deadline: math.MaxInt64,
+		small:    task.Grid.Pairs() <= smallTaskPairs,
+		list:     make([]int32, 0, task.Grid.Cells),
 	}
 	slab := s.sweeper.Slab()
 	s.bounds, s.failing, s.places = make([]float64, slab), make([]int32, slab), make([]int32, slab)
-	for l := range s.every {
-		s.every[l] = int32(l)
-	}
 	return s, err
 }
 
 // spent returns the work done so far.
 func (s *solver) spent() int64 { return s.sweeper.Work + s.overhead }
 
-// noiseless reports whether every bound is a barrier value or 1. The least
-// barrier is then 0 or 1 everywhere, and beta has nothing to pay for.
-func (s *solver) noiseless() bool {
-	return !slices.ContainsFunc(s.Noise, func(l noise.Law) bool { return !l.None() })
+// fullSweep returns the work of bounding every pair.
+func (s *solver) fullSweep() int64 { return int64(s.Grid.Cells) * int64(s.menu.Choices()) }
+
+// A progress is a stage whose length is not known beforehand, so that its share
+// only approaches 1. It is a half when the expected work has been done.
+type progress struct {
+	stage           string // empty for no reports
+	start, expected int64
 }
 
+func (s *solver) begin(ctx context.Context, stage string, expected int64) {
+	s.progress = progress{stage, s.spent(), max(expected, 1)}
+	s.report(ctx)
+}
+
+func (s *solver) report(ctx context.Context) {
+	if p := s.progress; p.stage != "" {
+		work.Report(ctx, p.stage, float64(s.spent()-p.start)/float64(s.spent()-p.start+p.expected))
+	}
+}
+
+// beta returns a share of risk/horizon. Without noise the least barrier is 0 or
+// 1 everywhere, and beta has nothing to pay for.
 func (s *solver) beta(share float64) float64 {
-	if s.noiseless() {
+	if s.Noiseless() {
 		return 0
 	}
 	return share * s.Risk / float64(s.Horizon)
+}
+
+// ceiling returns the value of the hardest cell at which an attempt is given up.
+// It leaves room for an overshoot that would be taken back.
+func (s *solver) ceiling() float64 { return math.Min(2*s.Risk, doomedAbove) }
+
+// mayPay reports whether a share below an attempt's can be feasible. A smaller
+// beta only raises the barrier.
+func (s *solver) mayPay(a *attempt, share float64) bool {
+	_, eta := s.hardest(a)
+	return !s.Noiseless() && eta <= (1+maxOvershoot)*(1-share)*s.Risk
 }
 
 // search returns the best attempt over the shares. It walks down from the first
@@ -122,19 +153,18 @@ func (s *solver) beta(share float64) float64 {
 func (s *solver) search(ctx context.Context, budget int64) (*attempt, error) {
 	var best *attempt
 	try := func(k int, from *attempt) (*attempt, error) {
-		a, err := s.leastBarrier(ctx, s.beta(shares[k]), from)
-		if err == nil && a.feasible(s.Grid) {
-			err = s.prune(ctx, a)
+		a, err := s.leastBarrier(ctx, s.beta(shares[k]), from, s.ceiling())
+		if err == nil && s.feasible(a) {
+			err = s.settle(ctx, a)
 		}
 		if best == nil || err == nil && a.permitted > best.permitted {
 			best = a
 		}
-		work.Report(ctx, "barrier", min(float64(s.spent())/float64(budget), 0.99))
 		return a, err
 	}
-	work.Report(ctx, "barrier", 0)
+	s.begin(ctx, "barrier", max(s.fullSweep(), min(budget, baseBudget)/4))
 	first, err := try(firstShare, nil)
-	if err != nil || s.noiseless() {
+	if err != nil || s.Noiseless() {
 		return first, err
 	}
 	cost := s.spent()
@@ -145,13 +175,17 @@ func (s *solver) search(ctx context.Context, budget int64) (*attempt, error) {
 				break
 			}
 			if step < 0 {
+				if best.permitted == 0 && last.givenUp && k > 0 {
+					continue // only the largest share is worth a try
+				}
 				last = nil // a barrier for a smaller beta is no lower bound
+			} else if best.permitted == 0 && !s.mayPay(last, shares[k]) {
+				continue
 			}
 			if last, err = try(k, last); err != nil {
 				return nil, err
 			}
 		}
 	}
-	work.Report(ctx, "barrier", 1)
 	return best, nil
 }

@@ -15,8 +15,11 @@ import (
 // Pairs go in batches that halve on failure and double on success. A single
 // pair that fails is settled for good: keeping more only raises the barrier.
 func (s *solver) restore(ctx context.Context, a *attempt, budget int64) (undecided int64, err error) {
+	if s.sensor != nil {
+		return a.restorable, nil // a raised barrier could undo what reconcile settled
+	}
 	// A trial ends with a sweep or more, and another must follow the last.
-	if len(a.candidates) == 0 || int64(s.Grid.Pairs()) > budget/4 {
+	if len(a.candidates) == 0 || s.fullSweep() > budget/4 {
 		return a.restorable, nil
 	}
 	queue := a.candidates
