@@ -20,17 +20,19 @@ func (g *Grid) visit(box problem.Box, selects func(artifact.Axis, problem.Interv
 	for d, a := range g.States {
 		along[d] = selects(a, box[d])
 	}
-	var walk func(d, cell int)
-	walk = func(d, cell int) {
-		if d == len(along) {
-			f(cell)
-			return
-		}
-		for _, k := range along[d] {
-			walk(d+1, cell*g.States[d].Cells+k)
-		}
+	g.walk(along, 0, f)
+}
+
+// walk calls f for each choice of a cell along the last len(along) axes. The
+// choice along those before them has the number prefix.
+func (g *Grid) walk(along [][]int, prefix int, f func(cell int)) {
+	if len(along) == 0 {
+		f(prefix)
+		return
 	}
-	walk(0, 0)
+	for _, k := range along[0] {
+		g.walk(along[1:], prefix*g.States[len(g.States)-len(along)].Cells+k, f)
+	}
 }
 
 // avoided returns the cells that an open interval overlaps. One so thin that it

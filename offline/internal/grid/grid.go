@@ -46,6 +46,7 @@ func New(p *problem.Problem) *Grid {
 	for _, box := range p.Avoid {
 		g.visit(box, avoided, func(cell int) { g.Avoided[cell] = true })
 	}
+	g.markShapes(p)
 	if p.Initial != nil {
 		g.visit(p.Initial, picked, func(cell int) { g.Initial = append(g.Initial, cell) })
 	}
