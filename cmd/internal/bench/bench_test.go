@@ -34,8 +34,8 @@ func named(t *testing.T, patterns ...string) []benchCase {
 }
 
 func TestChoose(t *testing.T) {
-	cases := []benchCase{{name: "a"}, {name: "b-1"}, {name: "b-2", extra: true}}
-	for patterns, want := range map[string]string{"": "a b-1", "all": "a b-1 b-2", "b-*": "b-1 b-2", "b-2 a a": "a b-2"} {
+	cases := []benchCase{{name: "a"}, {name: "b-1", group: "g"}, {name: "b-2", extra: true}}
+	for patterns, want := range map[string]string{"": "a b-1", "all": "a b-1 b-2", "b-*": "b-1 b-2", "b-2 a a": "a b-2", "g": "b-1"} {
 		if got, err := choose(cases, strings.Fields(patterns)); err != nil || strings.Join(names(got), " ") != want {
 			t.Errorf("%q: got %v, %v, want %s", patterns, names(got), err, want)
 		}
@@ -80,20 +80,26 @@ func missed(notes []note) (texts []string) {
 
 func TestEachTargetCanBeMissed(t *testing.T) {
 	met := result{
-		benchCase: benchCase{seconds: 2, bytes: 5e6, volume: 0.25, cells: 0.5, cellCount: 5},
-		compile:   usage{Wall: 2, Peak: 5e6}, verify: usage{Wall: 10},
+		benchCase: benchCase{seconds: 2, bytes: 5e6, volume: 0.25, cells: 0.5, cellCount: 5, loop: &loopTargets{1e-6, 2e-6, 100, true}},
+		compile:   usage{Wall: 2, Peak: 5e6}, verify: usage{Wall: 2}, certified: 0.5,
+		permitted: 7, step: stepTimes{1e-6, 2e-6, 100, true},
 		stats: artifact.Stats{Cells: 10, CertifiedCells: 5, PermittedVolume: 0.25},
 	}
 	if got := missed(met.notes()); got != nil {
 		t.Errorf("missed %q", got)
 	}
 	for want, change := range map[string]func(*result){
-		"target 2 s":                func(r *result) { r.compile.Wall = 2.1 },
-		"target 5 MB":               func(r *result) { r.compile.Peak++ },
-		"volume 24.0% (target 25%)": func(r *result) { r.stats.PermittedVolume = 0.24 },
-		"cells 25.0% (target 50%)":  func(r *result) { r.stats.Cells = 20 },
-		"5 cells (target 6)":        func(r *result) { r.cellCount = 6 },
-		"verify takes 5.5 times as long as compile (target 5)": func(r *result) { r.verify.Wall = 11 },
+		"target 2 s":                                           func(r *result) { r.compile.Wall = 2.1 },
+		"target 5 MB":                                          func(r *result) { r.compile.Peak++ },
+		"volume 24.0% (target 25%)":                            func(r *result) { r.stats.PermittedVolume = 0.24 },
+		"cells 25.0% (target 50%)":                             func(r *result) { r.certified = 0.25 },
+		"5 cells with 7 pairs (exactly 5 and 6)":               func(r *result) { r.pairCount = 6 },
+		"a passing step 1.1 µs (target 1)":                     func(r *result) { r.step.passing = 1.1e-6 },
+		"the slowest 3.0 µs (target 2)":                        func(r *result) { r.step.slowest = 3e-6 },
+		"file 0.2 KB (target 0.1)":                             func(r *result) { r.step.fileBytes = 200 },
+		"rest is certified":                                    func(r *result) { r.step.restPasses = false },
+		"5 cells (target 6)":                                   func(r *result) { r.cellCount = 6 },
+		"verify takes 5.5 times as long as compile (target 1)": func(r *result) { r.verify.Wall = 11 },
 	} {
 		r := met
 		change(&r)
@@ -128,7 +134,7 @@ func TestReportGoesOnAfterAFailure(t *testing.T) {
 		}
 		scale := float64(c.Rows) / 10_000
 		return &result{
-			benchCase: c, compile: usage{3 * scale, 4, int64(20e6 * scale)}, verify: usage{Wall: 0.25},
+			benchCase: c, certified: 0.5, compile: usage{3 * scale, 4, int64(20e6 * scale)}, verify: usage{Wall: 0.25},
 			stats: artifact.Stats{Cells: 4, CertifiedCells: 2, Pairs: 8, PermittedVolume: 0.25},
 			stages: []stage{
 				{Name: "bounding the model", usage: usage{1, 1, 9e6}}, {Name: "bounding", usage: usage{0.5, 1, 7e6}},
@@ -137,12 +143,12 @@ func TestReportGoesOnAfterAFailure(t *testing.T) {
 		}, nil
 	}
 	var out strings.Builder
-	err := report(t.Context(), &out, named(t, "lp", "dubins-10000*"), measure, new(bench).runBaseline)
+	err := report(t.Context(), newTable(&out, false), named(t, "lp", "dubins-10000*"), measure, new(bench).runBaseline)
 	if !errors.Is(err, broken) {
 		t.Errorf("got %v", err)
 	}
 	for _, want := range []string{
-		"| dubins-10000 | - | - | - | 1.5 s, 9 MB | - | - | - | 3.0 s, 20 MB | 4.0 s | 250 ms | 8 pairs; cells 50.0%; volume 25.0%; novel 2.0 ms |\n",
+		"| dubins-10000 | - | - | - | 1.5 s, 9 MB | - | - | - | 3.0 s, 20 MB | 4.0 s | 250 ms | - | 8 pairs; cells 50.0%; volume 25.0%; novel 2.0 ms |\n",
 		"**missed:** target 20 s;",
 		"10.0 times the rows of dubins-10000 take 10.0 times as long and 10.0 times the memory",
 		"Targets missed: 2\n- lp: it failed\n- dubins-100000: target 20 s\n",
@@ -152,7 +158,7 @@ func TestReportGoesOnAfterAFailure(t *testing.T) {
 		}
 	}
 	for line := range strings.Lines(out.String()) {
-		if bars := strings.Count(line, "|"); bars > 0 && bars != len(columns)+6 {
+		if bars := strings.Count(line, "|"); bars > 0 && bars != len(columns)+7 {
 			t.Errorf("%d bars in %q", bars, line)
 		}
 	}

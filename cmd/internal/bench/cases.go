@@ -12,7 +12,8 @@ import (
 
 // A benchCase is a problem with its targets. A target of 0 is none.
 type benchCase struct {
-	name string
+	name  string
+	group string // which names it too, with its like
 	example.Variant
 	extra bool // measured only when named
 	long  bool // compiled only once, in stages
@@ -20,6 +21,9 @@ type benchCase struct {
 	seconds, bytes float64 // the most that the whole command may take
 	volume, cells  float64 // the least permitted volume and share of certified cells
 	cellCount      int64   // the fewest certified cells
+	pairCount      int64   // if set, exactly so many pairs are permitted, in exactly cellCount cells
+
+	loop *loopTargets // nil where Loop.Step is not timed
 
 	baseline *baseline
 }
@@ -44,7 +48,7 @@ func catalogue(root string) []benchCase {
 	byPaper.Method = problem.Paper
 	contraction := example.Variant{File: filepath.Join(root, programDir, "baselines", "contraction.yaml")}
 
-	return []benchCase{
+	return slices.Concat([]benchCase{
 		{name: "lp", Variant: contraction, baseline: &highs},
 		{name: "dubins-coarse", Variant: sized("dubins", 1500, 10, 10, 20), seconds: 1.5},
 		{name: "dubins-paper", Variant: byPaper, seconds: 30},
@@ -69,7 +73,47 @@ func catalogue(root string) []benchCase {
 		{extra: true, name: "cart-fine", Variant: sized("cart", 0, 216, 216, 43)},
 		{extra: true, name: "pendulum", Variant: file("pendulum"), cells: 0.76, volume: 0.52},
 		{extra: true, name: "vehicle", Variant: file("vehicle")},
+	}, inGroup(root, "peers", peers), inGroup(root, "loops", loops))
+}
+
+// peers are the benchmarks of other tools. Where no share is given, the target is
+// to certify the problem's initial set at its risk.
+var peers = []benchCase{
+	{name: "boost-ode", cellCount: 593_000, seconds: 1},
+	{name: "maze", volume: 0.50, seconds: 3},
+	{name: "cruise", cellCount: 40_160, pairCount: 114_039, seconds: 1},
+	{name: "satellite", cellCount: 104_000, seconds: 1},
+	{name: "random-walk", cellCount: 24_000, seconds: 1},
+	{name: "ball", seconds: 60},
+	{name: "air3d", cells: 0.35, seconds: 30},
+	{name: "contraction", seconds: 3},
+	{name: "drifting-tanks", seconds: 3},
+	{name: "ring6", seconds: 30},
+	{name: "integrator", cellCount: 1050, seconds: 1},
+}
+
+var (
+	oneControl = loopTargets{passing: 2e-6, slowest: 30e-6, fileBytes: 64e3}
+	drones     = loopTargets{passing: 20e-6, slowest: 300e-6, fileBytes: 512e3, restPasses: true}
+)
+
+// loops are fast loops, and machines of many states.
+var loops = []benchCase{
+	{name: "cart-1khz", cells: 0.80, seconds: 5, loop: &oneControl},
+	{name: "cartpole-v1", cells: 0.25, seconds: 5, loop: &oneControl},
+	{name: "planar-drone", cells: 0.45, seconds: 20, loop: &drones},
+	{name: "drone", cells: 0.05, seconds: 60, loop: &drones},
+	{name: "pendulum-200hz", cells: 0.72, seconds: 10, loop: &loopTargets{}},
+	{name: "car-50hz", cells: 0.75, seconds: 30, loop: &loopTargets{}},
+}
+
+// inGroup gives cases their group, and their files in this program's folder.
+func inGroup(root, group string, cases []benchCase) []benchCase {
+	cases = slices.Clone(cases)
+	for k, c := range cases {
+		cases[k].group, cases[k].File = group, filepath.Join(root, programDir, "problems", c.name+".yaml")
 	}
+	return cases
 }
 
 // A comparison sets a case against an earlier one, where both were measured.
@@ -89,14 +133,14 @@ var comparisons = []comparison{
 
 func pairs(r *result) int64 { return r.stats.Pairs }
 
-// choose returns, in their own order, the cases that match a pattern. With no
-// pattern it returns those that are not extra.
+// choose returns, in their own order, the cases whose name or group matches a
+// pattern. With no pattern it returns those that are not extra.
 func choose(cases []benchCase, patterns []string) ([]benchCase, error) {
 	wanted := map[string]bool{}
 	for _, pattern := range patterns {
 		found := false
 		for _, c := range cases {
-			if ok, _ := path.Match(pattern, c.name); ok || pattern == "all" { // a malformed pattern matches nothing
+			if ok, _ := path.Match(pattern, c.name); ok || pattern == "all" || c.group != "" && pattern == c.group { // a malformed pattern matches nothing
 				wanted[c.name], found = true, true
 			}
 		}

@@ -1,6 +1,6 @@
 // Bench is the program behind "make bench". It prints one Markdown table of
 // time and peak memory, by problem and stage, beside the targets and two
-// baselines. docs/performance.md holds the current table.
+// baselines. docs/performance.md and docs/benchmarks.md hold the current figures.
 //
 // The exit status is 1 if a case fails to compile or verify, or a baseline
 // fails to run. A missed target is only marked, since times depend on the machine.
@@ -28,13 +28,15 @@ func main() {
 	b := bench{root: "."}
 	list := flag.Bool("list", false, "name the cases and stop")
 	flag.BoolVar(&b.baselines, "baselines", true, "run HiGHS and scikit-learn, which take minutes")
+	flag.BoolVar(&b.quick, "quick", false, "run each command once, without the stages or the baselines")
 	flag.StringVar(&b.python, "python", "/usr/bin/python3", "the `PROGRAM` that runs the baselines")
 	child := flag.String(childFlag, "", "compile one `PROBLEM` to a shield beside it, and print its stages as JSON")
 	flag.Usage = func() {
-		fmt.Fprintf(os.Stderr, "usage: go run ./%s [flags] [CASE...]\n\nA case is a name, a pattern such as 'dubins-*', or all.\n", programDir)
+		fmt.Fprintf(os.Stderr, "usage: go run ./%s [flags] [CASE...]\n\nA case is a name, a pattern such as 'dubins-*', peers, loops or all.\n", programDir)
 		flag.PrintDefaults()
 	}
 	flag.Parse()
+	b.baselines = b.baselines && !b.quick
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	cases, err := choose(catalogue(b.root), flag.Args())
@@ -89,14 +91,13 @@ func (b *bench) run(ctx context.Context, cases []benchCase, out io.Writer) (err 
 
 	fmt.Fprintf(out, "%s, %d cores, %s/%s, %s\n\n",
 		cmp.Or(processor(), "Unknown processor"), runtime.GOMAXPROCS(0), runtime.GOOS, runtime.GOARCH, runtime.Version())
-	return report(ctx, out, cases, b.measure, b.runBaseline)
+	return report(ctx, newTable(out, b.quick), cases, b.measure, b.runBaseline)
 }
 
 // report prints a row for each case and each baseline, even after one has failed.
-func report(ctx context.Context, out io.Writer, cases []benchCase,
+func report(ctx context.Context, t *table, cases []benchCase,
 	measure func(context.Context, benchCase) (*result, error), runBaseline func(context.Context, *result) (*row, error),
 ) error {
-	t := newTable(out)
 	done := map[string]*result{}
 	var failures []error
 	for _, c := range cases {

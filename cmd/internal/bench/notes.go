@@ -2,8 +2,8 @@ package main
 
 import "fmt"
 
-// verifyFactor is how many times as long as compile verify may take.
-const verifyFactor = 5
+// jitter is the seconds by which verify may take longer than compile.
+const jitter = 0.05
 
 // A note is a figure, and whether it misses its target.
 type note struct {
@@ -20,13 +20,22 @@ func check(met bool, format string, args ...any) note {
 // notes describes the shield, and sets the result against the case's targets.
 func (r *result) notes() []note {
 	s := r.stats
-	notes := []note{
-		notef("%d pairs", s.Pairs),
-		share("cells", float64(s.CertifiedCells)/float64(s.Cells), r.cells),
-		share("volume", s.PermittedVolume, r.volume),
+	notes := []note{share("certified", r.certified, r.cells)}
+	if s.Cells > 0 {
+		notes = []note{notef("%d pairs", s.Pairs), share("cells", r.certified, r.cells), share("volume", s.PermittedVolume, r.volume)}
 	}
-	if r.cellCount > 0 {
+	switch {
+	case r.pairCount > 0:
+		notes = append(notes, check(s.CertifiedCells == r.cellCount && r.permitted == r.pairCount,
+			"%d cells with %d pairs (exactly %d and %d)", s.CertifiedCells, r.permitted, r.cellCount, r.pairCount))
+	case r.cellCount > 0:
 		notes = append(notes, check(s.CertifiedCells >= r.cellCount, "%d cells (target %d)", s.CertifiedCells, r.cellCount))
+	}
+	if r.initialRisk > 0 {
+		notes = append(notes, notef("risk %.2g at the corners of initial", r.initialRisk))
+	}
+	if r.loop != nil {
+		notes = append(notes, r.loop.notes(r.step)...)
 	}
 	if r.seconds > 0 {
 		notes = append(notes, check(r.compile.Wall <= r.seconds, "target %g s", r.seconds))
@@ -34,8 +43,8 @@ func (r *result) notes() []note {
 	if r.bytes > 0 && r.compile.Peak > 0 {
 		notes = append(notes, check(float64(r.compile.Peak) <= r.bytes, "target %s", formatBytes(int64(r.bytes))))
 	}
-	if ratio := r.verify.Wall / r.compile.Wall; ratio > verifyFactor {
-		notes = append(notes, check(false, "verify takes %.1f times as long as compile (target %d)", ratio, verifyFactor))
+	if r.verify.Wall > r.compile.Wall+jitter {
+		notes = append(notes, check(false, "verify takes %.1f times as long as compile (target 1)", r.verify.Wall/r.compile.Wall))
 	}
 	if r.long {
 		notes = append(notes, notef("Compile is the staged run"))

@@ -50,15 +50,23 @@ func (c column) sum(stages []stage) (total usage) {
 // A table prints Markdown a row at a time, since a row can take minutes.
 type table struct {
 	out    io.Writer
+	quick  bool // there are no stages
 	missed []string
 }
 
-func newTable(out io.Writer) *table {
-	t, titles := &table{out: out}, []string{"Case"}
-	for _, c := range columns {
+func (t *table) columns() []column {
+	if t.quick {
+		return nil
+	}
+	return columns
+}
+
+func newTable(out io.Writer, quick bool) *table {
+	t, titles := &table{out: out, quick: quick}, []string{"Case"}
+	for _, c := range t.columns() {
 		titles = append(titles, c.title)
 	}
-	titles = append(titles, "Compile", "CPU", "Verify", "Figures and targets")
+	titles = append(titles, "Compile", "CPU", "Verify", "CPU", "Figures and targets")
 	t.line(titles)
 	t.line(slices.Concat([]string{"---"}, slices.Repeat([]string{"--:"}, len(titles)-2), []string{"---"}))
 	return t
@@ -68,7 +76,7 @@ func (t *table) line(cells []string) { fmt.Fprintf(t.out, "| %s |\n", strings.Jo
 
 func (t *table) add(r row) {
 	cells := []string{r.name}
-	for _, c := range columns {
+	for _, c := range t.columns() {
 		cells = append(cells, c.sum(r.stages).String())
 	}
 	var texts []string
@@ -84,17 +92,15 @@ func (t *table) add(r row) {
 			texts = append(texts, fmt.Sprintf("%s %v", s.Name, s.usage))
 		}
 	}
-	t.line(append(cells, r.compile.String(), formatSeconds(r.compile.CPU), r.verify.String(), strings.Join(texts, "; ")))
+	t.line(append(cells, r.compile.String(), formatSeconds(r.compile.CPU), r.verify.String(), formatSeconds(r.verify.CPU), strings.Join(texts, "; ")))
 }
 
 func (t *table) footer() {
-	fmt.Fprintf(t.out, `
-An entry is wall time and peak resident memory. Compile and Verify are the whole commands, the
-quickest of up to %d runs; CPU is Compile's processor time. The stages come from one more run,
-which calls offline.Compile.
-
-Targets missed: %d
-`, maxRuns, len(t.missed))
+	fmt.Fprint(t.out, "\nAn entry is wall time and peak resident memory. Compile and Verify are the whole commands, and\nCPU is the processor time of each.\n")
+	if !t.quick {
+		fmt.Fprintf(t.out, "Each is the quickest of up to %d runs. The stages come from one more, which calls offline.Compile.\n", maxRuns)
+	}
+	fmt.Fprintf(t.out, "\nTargets missed: %d\n", len(t.missed))
 	for _, text := range t.missed {
 		fmt.Fprintf(t.out, "- %s\n", text)
 	}

@@ -37,16 +37,16 @@ func execute(ctx context.Context, program string, args ...string) ([]byte, usage
 	return output, usage{time.Since(start).Seconds(), (state.UserTime() + state.SystemTime()).Seconds(), childPeak(state)}, nil
 }
 
-// A command is repeated up to maxRuns times, until it has taken patience seconds.
+// A command is repeated up to maxRuns times, until it has taken repeatFor seconds.
 const (
-	maxRuns  = 3
-	patience = 2
+	maxRuns   = 3
+	repeatFor = 2
 )
 
 // quickest returns the usage of a program's quickest run. Whatever else the
 // machine does can only slow a run down.
-func quickest(ctx context.Context, program string, args ...string) (best usage, err error) {
-	for run, spent := 0, 0.0; run < maxRuns && spent < patience; run++ {
+func (b *bench) quickest(ctx context.Context, program string, args ...string) (best usage, err error) {
+	for run, spent := 0, 0.0; run == 0 || !b.quick && run < maxRuns && spent < repeatFor; run++ {
 		_, u, err := execute(ctx, program, args...)
 		if err != nil {
 			return usage{}, err
