@@ -11,7 +11,6 @@ import (
 	"github.com/parapet-shield/parapet/offline/internal/budget"
 	"github.com/parapet-shield/parapet/offline/internal/explaining/findings"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
-	"github.com/parapet-shield/parapet/offline/internal/logs"
 	"github.com/parapet-shield/parapet/offline/internal/models/gp"
 	"github.com/parapet-shield/parapet/offline/internal/models/regressor"
 	"github.com/parapet-shield/parapet/offline/internal/verifying/inequality"
@@ -26,7 +25,7 @@ func (gridMethod) verify(ctx context.Context, v *verifier) error {
 // certificate only the parameters.
 func (v *verifier) rebuild(ctx context.Context) (err error) {
 	if v.logs != nil {
-		if v.data, err = logs.Read(ctx, v.problem, v.logs); err != nil {
+		if v.data, err = v.opts.stepsIn(ctx, v.problem, v.logs); err != nil {
 			return err
 		}
 	}

@@ -135,6 +135,9 @@ func (v *verifier) checkPremises(assumptions []artifact.Assumption) error {
 	confidence, period := 0.0, cmp.Or(v.problem.Data.Period, v.problem.Period)
 	if v.data != nil {
 		confidence, period = v.problem.Confidence, cmp.Or(v.data.Period, period)
+		if period == 0 && g.Period != 0 {
+			period = v.data.UnsurePeriod // the first release guessed the stamps' unit
+		}
 	}
 	if g.Confidence != confidence {
 		return falseClaim("the shield claims a confidence of %v, and its model has %v", g.Confidence, confidence)

@@ -58,17 +58,11 @@ func findChanges(p *problem.Problem, a *artifact.Artifact, opts Options) ([]logs
 }
 
 // findLogs returns the logs that Compile would learn from, if any.
-func findLogs(p *problem.Problem, opts Options) (files []logs.File, err error) {
-	switch {
-	case !learns(p, opts):
+func findLogs(p *problem.Problem, opts Options) ([]logs.File, error) {
+	if !learns(p, opts) {
 		return nil, nil
-	case len(opts.Logs) == 0:
-		return logs.Find(p)
 	}
-	for _, l := range opts.Logs {
-		files = append(files, logs.File(l))
-	}
-	return files, nil
+	return opts.logFiles(p)
 }
 
 // compareInputs returns nil only if the same contents come in the same order.
