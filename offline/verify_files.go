@@ -8,6 +8,7 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/verifying/certfile"
+	"github.com/parapet-shield/parapet/offline/internal/verifying/inequality"
 )
 
 // An error in reading a certificate matches one of these under [errors.Is].
@@ -24,8 +25,9 @@ var (
 var ErrNoBarrier = errors.New("the shield has no grid, and so no barrier")
 
 // Barrier returns the barrier of a shield's certificate, by state cell with the
-// last axis varying fastest. It checks that the two files belong together, not
-// that the barrier holds.
+// last axis varying fastest. If the shield remembers its outputs, it is the
+// barrier at the start of a run. Barrier checks that the two files belong together,
+// not that the barrier holds.
 func Barrier(shield, certificate []byte, opts Options) ([]float64, error) {
 	a, c, err := decodeBoth(shield, certificate, opts)
 	if err != nil {
@@ -37,7 +39,7 @@ func Barrier(shield, certificate []byte, opts Options) ([]float64, error) {
 	if !c.HasBarrier() {
 		return nil, fmt.Errorf("%w: its method is %s", ErrNoBarrier, a.Method)
 	}
-	return c.Values, nil
+	return c.Values[restingMemory(a)*len(a.Cells):][:len(a.Cells)], nil
 }
 
 // decodeShield opens whatever Compile can write, unless opts sets a lower limit.
@@ -64,8 +66,8 @@ func belongsTo(c *certfile.Certificate, a *artifact.Artifact) error {
 		difference = "they were compiled from different inputs"
 	case !slices.Equal(c.Cells, cells):
 		difference = fmt.Sprintf("its axes have %v cells, and the shield's %v", c.Cells, cells)
-	case len(c.Values) != len(a.Cells):
-		difference = fmt.Sprintf("its barrier has %d cells, and the shield %d", len(c.Values), len(a.Cells))
+	case len(c.Values) != len(inequality.Rows(a)):
+		difference = fmt.Sprintf("its barrier has %d cells, and the shield %d", len(c.Values), len(inequality.Rows(a)))
 	case c.Horizon != g.Horizon:
 		difference = fmt.Sprintf("its horizon is %d, and the shield's %d", c.Horizon, g.Horizon)
 	case c.Eta != g.Eta:

@@ -30,7 +30,7 @@ type Certificate struct {
 	Cells     []int // along each input, as compiled
 	Horizon   int
 	Eta, Beta float64
-	Values    []float64 // the barrier, by state cell
+	Values    []float64 // the barrier, by row of the shield's table
 
 	// Steps gives, by state, the sub-steps of a cell to which the compiler
 	// rounded image boxes outward, or 0 where it did not round. It affects only
