@@ -26,6 +26,9 @@ type gridMethod struct {
 	// feasible is the quickest way to learn whether a task is worth solving.
 	feasible func(ctx context.Context, task barrier.Task, table *expectation.Table) (bool, error)
 
+	// sweepEffort scales what one sweep may cost; it may be nil for 1.
+	sweepEffort func(barrier.Task) float64
+
 	// recovers says that uncertified cells keep only their recovery controls.
 	recovers bool
 }
@@ -36,7 +39,7 @@ var (
 		solve: func(ctx context.Context, task barrier.Task, table *expectation.Table, _ float64) (*barrier.Solution, error) {
 			return horizon.Solve(ctx, task, table)
 		},
-		feasible: horizon.Feasible, recovers: true,
+		feasible: horizon.Feasible, sweepEffort: horizon.SweepEffort, recovers: true,
 	}
 	paperMethod = gridMethod{
 		checkSize: paper.CheckSize,
@@ -58,6 +61,14 @@ func (m gridMethod) compile(ctx context.Context, p *problem.Problem, opts Option
 	return c.solveLearned(ctx, c.attempt)
 }
 
+// table reads a task's image boxes, as finely as the method can afford.
+func (m gridMethod) table(ctx context.Context, task barrier.Task, effort float64) (*expectation.Table, error) {
+	if m.sweepEffort != nil {
+		effort *= m.sweepEffort(task)
+	}
+	return expectation.New(ctx, task, effort)
+}
+
 // attempt makes a shield from the present model. If it certifies nothing, the
 // error is a [*barrier.Infeasible].
 func (c *compilation) attempt(ctx context.Context) (*Result, error) {
@@ -65,7 +76,7 @@ func (c *compilation) attempt(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	table, err := expectation.New(ctx, task, c.opts.Effort)
+	table, err := c.method.table(ctx, task, c.opts.Effort)
 	if err != nil {
 		return nil, err
 	}
@@ -78,7 +89,7 @@ func (c *compilation) attempt(ctx context.Context) (*Result, error) {
 
 // certifiable reports whether a quick search certifies a task.
 func (c *compilation) certifiable(ctx context.Context, task barrier.Task) (bool, error) {
-	table, err := expectation.New(ctx, task, 1)
+	table, err := c.method.table(ctx, task, 1)
 	if err != nil {
 		return false, err
 	}

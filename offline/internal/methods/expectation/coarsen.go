@@ -49,11 +49,18 @@ func (f *family) coarsen(ladder []int, budget float64) {
 }
 
 // sweepCost estimates the multiplications that a full sweep spends on all axes
-// but the last, supposing that every combination of sides occurs.
+// but the last. It supposes that every combination of sides occurs, up to one
+// for each combination of cells of the inputs that those sides depend on.
 func (f *family) sweepCost(roundings []rounding) float64 {
-	cost, prefixes, rest := 0.0, 1.0, float64(f.grid.Cells)
+	cost, prefixes, entries, rest := 0.0, 1.0, 1.0, float64(f.grid.Cells)
+	counted := make([]bool, len(f.grid.Inputs))
 	for d := range f.axes[:len(f.axes)-1] {
-		prefixes = min(prefixes*float64(len(roundings[d].sides)), float64(f.grid.Pairs()))
+		for _, input := range f.axes[d].depends {
+			if !counted[input] {
+				counted[input], entries = true, entries*float64(f.grid.Inputs[input].Cells)
+			}
+		}
+		prefixes = min(prefixes*float64(len(roundings[d].sides)), entries)
 		rest /= float64(f.axes[d].Cells)
 		cost += prefixes * rest * f.axes[d].taps()
 	}

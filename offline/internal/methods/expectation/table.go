@@ -37,6 +37,7 @@ type family struct {
 // An axis holds the sides of the image boxes along one state.
 type axis struct {
 	lattice
+	depends    []int // the inputs of the layout
 	layout     image.Layout
 	side       []uint32 // by entry of the layout: an index into sides
 	splitSides []uint32 // the same, by box of the pairs that have several
@@ -88,7 +89,8 @@ func (f *family) read(ctx context.Context, from action.Family, cut, effort float
 	for d := range f.axes {
 		a := &f.axes[d]
 		a.lattice = newLattice(g.States[d], from.Noise[d], ladder[0], cut)
-		a.layout = image.NewLayout(g, from.Images.Depends(d))
+		a.depends = from.Images.Depends(d)
+		a.layout = image.NewLayout(g, a.depends)
 		if err := a.fill(ctx, from.Images, d, func(done float64) { report((float64(d) + done) / float64(len(f.axes))) }); err != nil {
 			return err
 		}

@@ -30,6 +30,13 @@ const maxBounds = 2e11
 // stay certified when more controls are permitted.
 const keptShare = 0.99
 
+// SweepEffort returns how much more than usual a sweep may cost. A short horizon
+// takes few sweeps, and so can afford image boxes that are rounded more finely.
+func SweepEffort(task barrier.Task) float64 {
+	const usualSweeps, most = 300, 30
+	return min(max(usualSweeps/float64(task.Horizon), 1), most)
+}
+
 // Solve returns the bounds and the permitted pairs, or a [*barrier.Infeasible].
 func Solve(ctx context.Context, task barrier.Task, table *expectation.Table) (*barrier.Solution, error) {
 	s, err := newSolver(ctx, task, table)

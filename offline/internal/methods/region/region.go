@@ -61,7 +61,7 @@ func Feasible(ctx context.Context, task barrier.Task, table *expectation.Table) 
 		if a != nil && !s.mayPay(a, share) {
 			break
 		}
-		if a, err = s.leastBarrier(ctx, s.beta(share), a, s.ceiling()); err != nil {
+		if a, err = s.leastBarrier(ctx, s.beta(share), a, ceiling(s.Risk)); err != nil {
 			return false, err
 		}
 		if s.feasible(a) {
@@ -136,9 +136,9 @@ func (s *solver) beta(share float64) float64 {
 	return share * s.Risk / float64(s.Horizon)
 }
 
-// ceiling returns the value of the hardest cell at which an attempt is given up.
-// It leaves room for an overshoot that would be taken back.
-func (s *solver) ceiling() float64 { return math.Min(2*s.Risk, doomedAbove) }
+// ceiling returns the value of the hardest cell at which an attempt to keep it
+// within eta is given up. It leaves room for an overshoot that would be taken back.
+func ceiling(eta float64) float64 { return math.Min(2*max(eta, 0), doomedAbove) }
 
 // mayPay reports whether a share below an attempt's can be feasible. A smaller
 // beta only raises the barrier.
@@ -153,7 +153,11 @@ func (s *solver) mayPay(a *attempt, share float64) bool {
 func (s *solver) search(ctx context.Context, budget int64) (*attempt, error) {
 	var best *attempt
 	try := func(k int, from *attempt) (*attempt, error) {
-		a, err := s.leastBarrier(ctx, s.beta(shares[k]), from, s.ceiling())
+		eta := (1 - shares[k]) * s.Risk
+		if k == firstShare { // it also tells which smaller shares may pay
+			eta = s.Risk
+		}
+		a, err := s.leastBarrier(ctx, s.beta(shares[k]), from, ceiling(eta))
 		if err == nil && s.feasible(a) {
 			err = s.settle(ctx, a)
 		}
