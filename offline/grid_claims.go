@@ -44,8 +44,8 @@ func (v *verifier) checkCombination(context.Context) error {
 		return falseClaim("a guarantee expires with method horizon, and with no other; this shield's method is %s", a.Method)
 	case p.Hold != problem.HoldAuto && longest > max(p.Hold, 1):
 		return falseClaim("the shield holds a control for %d steps, and the problem allows %d", longest, max(p.Hold, 1))
-	case expires && (holds || memory || sensor):
-		return falseClaim("method horizon gives no guarantee with hold, delay, max_step or sensor")
+	case expires && (holds || sensor):
+		return falseClaim("method horizon gives no guarantee with hold or sensor")
 	case holds && (memory || sensor): // a reading that seems unsafe ends a hold, whatever the true state is
 		return falseClaim("hold gives no guarantee with delay, max_step or sensor")
 	case sensor && ends: // the runtime would release a run that only seems to have ended

@@ -53,7 +53,7 @@ func (v *verifier) checkMemory() error {
 	}
 	need := budget.Verifying(g, rows)
 	if v.shield.Guarantee.Expires {
-		need += inequality.HorizonMemory(g)
+		need += inequality.HorizonMemory(g, len(v.cert.Values))
 	}
 	if v.opts.Regressor != nil {
 		need += int64(g.Cells) * int64(g.ControlCells) * int64(len(g.States)) * regressor.BytesPerPair

@@ -10,19 +10,21 @@ import (
 
 // A sweeper holds the boxes of one action's pairs, which serve every sweep.
 type sweeper struct {
-	axes    []axis
-	batches [][]keptList // no two batches share a cell
-	nests   []*nest      // by worker
-	bounds  [][]float64  // by worker
+	axes     []axis
+	memories int
+	batches  [][]keptList // no two batches share a cell
+	nests    []*nest      // by worker
+	bounds   [][]float64  // by worker
 }
 
 type keptList struct {
 	boxList
-	cells []int32 // by pair
+	memory int     // that its steps leave
+	rows   []int32 // by pair
 }
 
-// CheckHorizon checks that Values bound the risk from each cell over the shield's
-// horizon, for a shield with no memory, sensor or hold.
+// CheckHorizon checks that Values bound the risk from each row over the shield's
+// horizon, for a shield with no sensor or hold.
 //
 // It repeats the recursion that defines them. The risk over no steps is 0 in the
 // safe set and 1 outside. Over one step more it is at most the greatest expected
@@ -36,14 +38,17 @@ func CheckHorizon(ctx context.Context, c *Claim) (total Tally, err error) {
 		}
 		sweepers = append(sweepers, s)
 	}
-	risk := make([]float64, c.Grid.Cells)
-	for cell, avoided := range c.Grid.Avoided {
-		if avoided {
-			risk[cell] = 1
+	risk, stuck := make([]float64, len(c.Values)), c.outOfReach()
+	for row := range risk {
+		if c.Grid.Avoided[row%c.Grid.Cells] {
+			risk[row] = 1
 		}
 	}
 	for step := range c.Shield.Guarantee.Horizon {
 		next, landing := slices.Clone(risk), c.extend(sweepers[0].axes, risk)
+		for _, row := range stuck {
+			next[row] = 1
+		}
 		for _, s := range sweepers {
 			if err := s.raise(ctx, next, landing); err != nil {
 				return total, err
@@ -55,9 +60,9 @@ func CheckHorizon(ctx context.Context, c *Claim) (total Tally, err error) {
 		risk = next
 		work.Report(ctx, stage, (1+float64(step+1)/float64(c.Shield.Guarantee.Horizon))/2)
 	}
-	for cell, found := range risk {
-		if !(found <= c.Values[cell]) {
-			return total, &Failure{Fault: OverHorizon, Row: cell, Control: -1, Value: found, Limit: c.Values[cell]}
+	for row, found := range risk {
+		if !(found <= c.Values[row]) {
+			return total, &Failure{Fault: OverHorizon, Row: row, Control: -1, Value: found, Limit: c.Values[row]}
 		}
 	}
 	return total, nil
@@ -65,9 +70,9 @@ func CheckHorizon(ctx context.Context, c *Claim) (total Tally, err error) {
 
 // HorizonMemory estimates the bytes that CheckHorizon holds beyond [Memory], with
 // one box for a pair.
-func HorizonMemory(g *grid.Grid) int64 {
-	const perPair, perSide, perCell = 24, 5, 32
-	return int64(g.Pairs())*(perPair+perSide*int64(len(g.States))) + int64(g.Cells)*perCell
+func HorizonMemory(g *grid.Grid, rows int) int64 {
+	const perPair, perSide, perRow = 24, 5, 32
+	return int64(rows) * (int64(g.ControlCells)*(perPair+perSide*int64(len(g.States))) + perRow)
 }
 
 func (c *Claim) newSweeper(ctx context.Context, action Action) (*sweeper, Tally, error) {
@@ -78,37 +83,40 @@ func (c *Claim) newSweeper(ctx context.Context, action Action) (*sweeper, Tally,
 	size := batchCells(c.Grid)
 	s := &sweeper{
 		// The compiler leaves ten times as much in each sweep for the tails that are cut off.
-		axes:    model.axes(c.Steps, 1e-4*c.Asked/float64(c.Shield.Guarantee.Horizon)),
-		batches: make([][]keptList, (c.Grid.Cells+size-1)/size),
-		nests:   make([]*nest, work.Workers()), bounds: make([][]float64, work.Workers()),
+		axes:     model.axes(c.Steps, 1e-4*c.Asked/float64(c.Shield.Guarantee.Horizon)),
+		memories: len(c.Values) / c.Grid.Cells,
+		batches:  make([][]keptList, (c.Grid.Cells+size-1)/size),
+		nests:    make([]*nest, work.Workers()), bounds: make([][]float64, work.Workers()),
 	}
 	report := func(share float64) {
 		if action == (Action{Steps: 1}) {
 			work.Report(ctx, stage, share/2)
 		}
 	}
-	tally, err := c.inBatches(ctx, action, model, s.axes, report, func(w *checker, first, end int) (Tally, error) {
-		var err error
-		s.batches[first/size], err = w.keepLists(first, end)
-		return Tally{Rounded: int64(len(w.pairs))}, err
+	tally, err := c.inBatches(ctx, action, model, s.axes, report, func(w *checker, first, end int) (tally Tally, err error) {
+		w.expires = true
+		w.forgetStretches()
+		for memory := 0; memory < s.memories && err == nil; memory++ {
+			w.collect(memory, first, end)
+			tally.Rounded += int64(len(w.pairs))
+			s.batches[first/size], err = w.keepLists(s.batches[first/size], memory)
+		}
+		return tally, err
 	})
 	return s, tally, err
 }
 
-// keepLists lists the boxes of the pairs of the cells from first up to end.
-func (c *checker) keepLists(first, end int) (lists []keptList, err error) {
-	c.withinOnly = true
-	c.forgetStretches()
-	c.collect(0, first, end)
-	err = c.inParts(func() error {
+// keepLists appends the lists of the collected pairs, whose steps leave a memory.
+func (c *checker) keepLists(lists []keptList, memory int) ([]keptList, error) {
+	err := c.inParts(func() error {
 		for rest := c.allInHand(); len(rest) > 0; {
 			taken, err := c.fillList(rest, true)
 			if err != nil {
 				return err
 			}
-			kept := keptList{c.list, make([]int32, taken)}
+			kept := keptList{c.list, memory, make([]int32, taken)}
 			for k, i := range rest[:taken] {
-				kept.cells[k] = c.inHand[i].cell
+				kept.rows[k] = c.inHand[i].row
 			}
 			c.list, kept.spare = boxList{spare: kept.spare}, nil
 			lists, rest = append(lists, kept), rest[taken:]
@@ -118,19 +126,19 @@ func (c *checker) keepLists(first, end int) (lists []keptList, err error) {
 	return lists, err
 }
 
-// raise lifts the risk of each cell to the bound of each of its pairs.
+// raise lifts the risk of each row to the bound of each of its pairs.
 func (s *sweeper) raise(ctx context.Context, risk, landing []float64) error {
 	return work.For(ctx, len(s.batches), 1, func(worker, batch, _ int) (err error) {
 		if s.nests[worker] == nil {
 			s.nests[worker] = newNest(s.axes, nil)
 		}
-		s.nests[worker].reset(landing)
 		for _, list := range s.batches[batch] {
+			s.nests[worker].reset(landing[len(landing)/s.memories*list.memory:])
 			if s.bounds[worker], err = list.bounds(ctx, s.nests[worker], s.bounds[worker]); err != nil {
 				return err
 			}
-			for k, cell := range list.cells {
-				risk[cell] = max(risk[cell], min(s.bounds[worker][k]*(1+margin), 1))
+			for k, row := range list.rows {
+				risk[row] = max(risk[row], min(s.bounds[worker][k]*(1+margin), 1))
 			}
 		}
 		return nil

@@ -116,8 +116,10 @@ func (t *Tally) add(u Tally) {
 // Check checks every pair that the shield can output. If any fails, the error is
 // a *Failure, which does not depend on the number of processors.
 func Check(ctx context.Context, c *Claim) (total Tally, err error) {
-	if err := c.checkReach(); err != nil {
-		return total, err
+	for _, row := range c.outOfReach() {
+		if !c.trivial(row) {
+			return total, &Failure{Fault: OutOfReach, Row: row, Control: -1}
+		}
 	}
 	actions := c.actions()
 	for k, action := range actions {

@@ -77,9 +77,9 @@ func (c *Claim) pasts(memory int) []past {
 	return all
 }
 
-// checkReach checks that max_step never keeps the shield from its permitted
-// controls. If it did, the output would be one that no pair covers.
-func (c *Claim) checkReach() error {
+// outOfReach returns the safe rows in which max_step can keep the shield from its
+// permitted controls. The output is then one that no pair covers.
+func (c *Claim) outOfReach() (stuck []int) {
 	a := c.Shield
 	if !slices.ContainsFunc(a.Controls, func(u artifact.Control) bool { return u.MaxStep > 0 }) {
 		return nil
@@ -87,18 +87,17 @@ func (c *Claim) checkReach() error {
 	rows, sensor := Rows(a), NewSensor(c.Grid.States)
 	for start := 0; start < len(rows); start += c.Grid.Cells {
 		reaches := c.reachesFrom(c.lastOutput(start / c.Grid.Cells))
+		misses := func(reading int) bool {
+			rule := &a.Rules[rows[start+reading]]
+			return !reaches(rule.Set) || !sensor.Exact() && !reaches(rule.Recovery)
+		}
 		for cell := range c.Grid.Cells {
-			if c.ended(cell) || c.trivial(start+cell) {
-				continue
-			}
-			for _, reading := range sensor.Readings(cell) {
-				if rule := &a.Rules[rows[start+reading]]; !reaches(rule.Set) || !sensor.Exact() && !reaches(rule.Recovery) {
-					return &Failure{Fault: OutOfReach, Row: start + reading, Control: -1}
-				}
+			if !c.ended(cell) && slices.ContainsFunc(sensor.Readings(cell), misses) {
+				stuck = append(stuck, start+cell)
 			}
 		}
 	}
-	return nil
+	return stuck
 }
 
 // reachesFrom returns whether every output in some cells can reach a set.

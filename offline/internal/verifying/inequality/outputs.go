@@ -53,8 +53,9 @@ type collector struct {
 	controls []artifact.Axis // of the action's grid
 	sensor   *Sensor
 
-	// withinOnly leaves out the controls for a state beyond an unsafe end.
-	withinOnly bool
+	// expires says that the pairs are for the recursion over a horizon. It needs
+	// every pair of a row's own set, and none for a state beyond an unsafe end.
+	expires bool
 
 	pairs   []pair
 	rules   []uint32 // those that gave outputs
@@ -74,14 +75,14 @@ func (c *collector) collect(memory, first, end int) (trivial int64) {
 		readings := c.sensor.Readings(cell)
 		for _, before := range pasts {
 			start := before.memory * c.Grid.Cells
-			if c.findOutputs(Rows(c.Shield)[start:], readings, pinned); !c.Shield.Guarantee.Expires && c.trivial(start+cell) {
+			if c.findOutputs(Rows(c.Shield)[start:], readings, pinned); !c.expires && c.trivial(start+cell) {
 				trivial += int64(len(c.outputs))
 				continue
 			}
 			for _, output := range c.outputs {
 				p := pair{int32(cell), output, int32(start + cell), output}
 				if len(pasts) > 1 {
-					if p.control = c.acting(output, &before.acting); c.merge(p) {
+					if p.control = c.acting(output, &before.acting); !c.expires && c.merge(p) {
 						trivial++
 						continue
 					}
@@ -134,7 +135,7 @@ func (c *collector) findOutputs(rows []uint32, readings []int, pinned position) 
 	c.rules, c.reading, c.outputs = c.reading, c.rules, c.outputs[:0]
 	for _, k := range c.rules {
 		rule := &c.Shield.Rules[k]
-		if c.addSet(rule, rule.Set, &pinned); rule.Recovery != rule.Set && !c.withinOnly {
+		if c.addSet(rule, rule.Set, &pinned); rule.Recovery != rule.Set && !c.expires {
 			c.addSet(rule, rule.Recovery, &pinned)
 		}
 	}
