@@ -8,6 +8,8 @@ import (
 
 	"github.com/parapet-shield/parapet/internal/textenc"
 	"github.com/parapet-shield/parapet/offline/internal/logs/delimited"
+	"github.com/parapet-shield/parapet/offline/internal/logs/matfile"
+	"github.com/parapet-shield/parapet/offline/internal/logs/npyfile"
 	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
 
@@ -16,17 +18,19 @@ import (
 var binaryFormats = []struct {
 	is   func(data []byte) bool
 	open func(table.File, *table.Room) (table.Reader, error)
-}{}
+}{
+	{matfile.Is, matfile.Open},
+	{npyfile.Is, npyfile.Open},
+}
 
 // otherFormats are what people name by mistake, by their first bytes.
 var otherFormats = []struct{ magic, what string }{
 	{"PK\x03\x04", "a zip archive or a workbook; unpack it, or save the sheet as CSV"},
 	{"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"},
-	{"MATLAB 5.0 MAT", "a MAT-file; export it with writetable"},
-	{"MATLAB 7.3 MAT", "a MAT-file; export it with writetable"},
 	{"\x89HDF", "an HDF5 file; export it as CSV"},
 	{"PAR1\x15", "a Parquet file; export it as CSV"},
-	{"\x93NUMPY", "a NumPy array; export it with numpy.savetxt"},
+	{"\x80\x04\x95", "a Python pickle, which is never read; save its arrays with numpy.savez"},
+	{"\x80\x05\x95", "a Python pickle, which is never read; save its arrays with numpy.savez"},
 	{"ULog\x01", "a PX4 ULog; convert it with ulog2csv"},
 	{"#ROSBAG", "a ROS bag; export the topics with rostopic echo -p"},
 	{"\x89MCAP", "an MCAP recording; export the topics as CSV"},
