@@ -21,48 +21,58 @@ import (
 const maxCertificateBytes = 1 << 30
 
 type verifyFlags struct {
-	problem     string
+	inputPaths
 	certificate string
 	hashesOnly  bool
+	strict      bool
 	memory      byteSize
 }
 
 func newVerifyCommand() *cobra.Command {
 	var f verifyFlags
 	cmd := &cobra.Command{
-		Use:   "verify FILE --problem PROBLEM",
-		Short: "Check a shield against its problem and logs, without trusting the compiler",
-		Long: `Verify rebuilds the image boxes from the problem and its logs, and checks the
-certificate's barrier for every control that the shield can output. It exits 1
-if an input has changed, a claim of the shield is false, or a pair breaks the
-barrier or cannot be decided.
+		Use:   "verify FILE PROBLEM",
+		Short: "Check a shield against its problem and logs, without trusting the solver",
+		Long: `Verify rebuilds the model from the problem and its logs, recomputes the findings,
+and checks the guarantee for every control that the shield can output. It exits
+1 if an input has changed, a claim of the shield is false, or a control breaks
+the guarantee or cannot be decided.
 
-With --hashes-only it just tells whether the problem file or a log has changed
-since the shield was compiled. That is quick, and confirms no guarantee.`,
-		Example: `  parapet verify rover.shield --problem rover.yaml
-  parapet verify rover.shield --problem rover.yaml --hashes-only`,
-		Args:              needArgs("FILE"),
-		ValidArgsFunction: completeFiles("shield"),
-		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+That check has code of its own, and takes nothing from the solver on trust. It
+shares with compile the readers of problems and logs, the learner and its
+checks, and the interval arithmetic that bounds a step, so it cannot see a fault
+in those. Nor can it tell whether the model is true of your machine.
+
+With --hashes-only it just tells whether the problem file, a map or a log has
+changed since the shield was compiled. That is quick, and confirms no guarantee.`,
+		Example: `  parapet verify rover.shield rover.yaml
+  parapet verify rover.shield rover.yaml --strict
+  parapet verify rover.shield rover.yaml --hashes-only`,
+		Args:              f.takeAll,
+		ValidArgsFunction: completeFiles("shield", "yaml", "yml"),
+		RunE:              func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
+	f.addFlags(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.problem, "problem", "", "the `PROBLEM` that the shield was compiled from")
 	flags.StringVar(&f.certificate, "cert", "", "read the certificate from `FILE`, not from beside the shield")
 	flags.BoolVar(&f.hashesOnly, "hashes-only", false, "only check that no input has changed")
+	flags.BoolVar(&f.strict, "strict", false, "fail on any finding that undermines the guarantee")
 	flags.Var(&f.memory, "max-memory", "refuse work estimated to need more, as 4GiB (default: the machine's)")
-	// Marking fails only for a flag that does not exist.
-	_, _ = cmd.MarkFlagFilename("problem", "yaml", "yml"), cmd.MarkFlagFilename("cert", "cert")
+	_ = cmd.MarkFlagFilename("cert", "cert") // it fails only for a flag that does not exist
 	addJSONFlag(cmd)
 	return cmd
 }
 
-func (f *verifyFlags) run(cmd *cobra.Command, path string) error {
-	switch {
-	case f.problem == "":
-		return usagef("missing --problem PROBLEM")
+func (f *verifyFlags) run(cmd *cobra.Command) error {
+	switch err := f.needShield(); {
+	case err != nil:
+		return err
 	case f.hashesOnly && f.certificate != "":
 		return usagef("--hashes-only reads no certificate; leave out --cert")
+	case f.hashesOnly && f.strict:
+		return usagef("--hashes-only recomputes no findings; leave out --strict")
 	}
+	path := f.shield
 	shield, err := readShield(path)
 	if err != nil {
 		return err
@@ -76,7 +86,7 @@ func (f *verifyFlags) run(cmd *cobra.Command, path string) error {
 	if f.hashesOnly {
 		changes, err := offline.Stale(p, shield, opts)
 		if err != nil {
-			return f.blame(path, err)
+			return f.nameFile(path, err)
 		}
 		return printStaleness(cmd, path, changes)
 	}
@@ -90,13 +100,29 @@ func (f *verifyFlags) run(cmd *cobra.Command, path string) error {
 	if no, ok := errors.AsType[*offline.Rejection](err); ok {
 		return printRejection(cmd, path, no)
 	} else if err != nil {
-		return f.blame(path, err)
+		return f.nameFile(path, err)
 	}
-	return printVerification(cmd, path, summarize(verified.Artifact, len(shield)), verified.Pairs)
+	s := summarize(verified.Artifact, len(shield))
+	s.Findings = orEmpty(verified.Findings())
+	printFindings(cmd.ErrOrStderr(), unrecorded(verified))
+	var no error
+	if n := s.undermining(); f.strict && n > 0 {
+		no = answerNo(fmt.Errorf("--strict: findings that undermine the guarantee: %d", n))
+	}
+	return errors.Join(no, printVerification(cmd, path, s, verified.Pairs))
 }
 
-// blame puts the name of the shield or of the certificate before an error in it.
-func (f *verifyFlags) blame(path string, err error) error {
+// unrecorded returns the findings that inspect cannot show, since the shield lacks them.
+func unrecorded(v *offline.Verification) []artifact.Finding {
+	return slices.DeleteFunc(slices.Clone(v.Findings()), func(found artifact.Finding) bool {
+		return slices.ContainsFunc(v.Artifact.Findings, func(recorded artifact.Finding) bool {
+			return recorded.Check == found.Check && recorded.State == found.State && recorded.Undermines == found.Undermines
+		})
+	})
+}
+
+// nameFile puts the name of the shield or of the certificate before an error in it.
+func (f *verifyFlags) nameFile(path string, err error) error {
 	among := func(kinds ...error) bool {
 		return slices.ContainsFunc(kinds, func(kind error) bool { return errors.Is(err, kind) })
 	}
