@@ -17,8 +17,13 @@ type method interface {
 
 // methodOf is the one place where a problem's method is chosen.
 func methodOf(p *problem.Problem) method {
-	if p.Method == problem.Paper {
+	switch p.Method {
+	case problem.Paper:
 		return paperMethod
+	case problem.Horizon:
+		return horizonMethod
+	case problem.Predictive:
+		return predictiveMethod{}
 	}
 	return regionMethod
 }

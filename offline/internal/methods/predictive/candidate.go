@@ -1,0 +1,183 @@
+package predictive
+
+import (
+	"math"
+	"slices"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/models/linear"
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// A candidate is a gain with its rows, or with what leaves it no room.
+type candidate struct {
+	gain    artifact.Gain
+	corners [][]float64 // of its points of rest; nil if there are none
+
+	// needs has, by limit and side, the margin at rest for each cause.
+	needs [][2][linear.Causes]float64
+}
+
+// newCandidate returns nil if the gain is of no use whatever the margins.
+func newCandidate(m *linear.Machine, rests *linear.RestSet, feedback *mat.Dense, chance float64) *candidate {
+	l := newClosedLoop(m, feedback)
+	if l == nil {
+		return nil
+	}
+	c := &candidate{gain: artifact.Gain{Feedback: columns(mat.DenseCopyOf(feedback.T()), len(m.Controls)), Slop: l.slop()}}
+	tracks := l.tracks()
+	if m.Log != nil && slices.ContainsFunc(tracks, func(t *track) bool { return t.outlasts(m.Log.Residuals) }) {
+		return nil
+	}
+	l.setMargins(tracks, c.gain.Slop, chance)
+	for _, t := range tracks {
+		c.needs = append(c.needs, t.parts)
+		c.gain.Below, c.gain.Above = append(c.gain.Below, t.last(0)), append(c.gain.Above, t.last(1))
+	}
+	if rests.Corners(c.bounds(m)) == nil || !l.thin(tracks, rowBudget(m)) {
+		return c
+	}
+	margins := make([][][2]float64, len(tracks))
+	for i, t := range tracks {
+		margins[i] = t.tightened()
+		for _, margin := range margins[i] {
+			c.gain.Below[i], c.gain.Above[i] = max(c.gain.Below[i], margin[0]), max(c.gain.Above[i], margin[1])
+		}
+	}
+	if c.corners = rests.Corners(c.bounds(m)); c.corners == nil {
+		return c
+	}
+	c.setOffsets(m)
+	for i, t := range tracks {
+		rounding := l.addRows(&c.gain, i, t, margins[i])
+		c.gain.Below[i] += rounding
+		c.gain.Above[i] += rounding
+	}
+	c.corners = rests.Corners(c.bounds(m))
+	return c
+}
+
+// rowBudget is how many rows a gain may have. It keeps a step to a few thousand
+// products for one control, with more for several.
+func rowBudget(m *linear.Machine) int {
+	controls := len(m.Controls)
+	return min(4096, max(16*len(m.Limits), 2600*controls*min(controls, 2)/(m.Model.Size()+2*controls+8)))
+}
+
+// bounds returns where each limited value may rest.
+func (c *candidate) bounds(m *linear.Machine) [][2]float64 {
+	bounds := make([][2]float64, len(m.Limits))
+	for i, l := range m.Limits {
+		bounds[i] = [2]float64{l.Lo + l.Inset + c.gain.Below[i], l.Hi - l.Inset - c.gain.Above[i]}
+	}
+	return bounds
+}
+
+// setOffsets finds those of the plans that rest at the corners.
+func (c *candidate) setOffsets(m *linear.Machine) {
+	n := m.Model.Size()
+	for d, feedback := range c.gain.Feedback {
+		var offsets []float64
+		for _, corner := range c.corners {
+			history := m.History(corner)
+			offsets = append(offsets, history[n+d]-floats.Dot(feedback, history[:n]))
+		}
+		home := floats.Sum(offsets) / float64(len(offsets))
+		spread := 1.1*max(floats.Max(offsets)-home, home-floats.Min(offsets)) + 1e-3*m.Model.Span[len(m.States)+d]
+		c.gain.Home, c.gain.Spread = append(c.gain.Home, home), append(c.gain.Spread, spread)
+	}
+}
+
+func (l *closedLoop) tracks() []*track {
+	tracks := make([]*track, len(l.Limits))
+	for i := range tracks {
+		t := &track{limit: &l.Limits[i], response: l.respond(&l.Limits[i])}
+		t.sum, tracks[i] = newSum(columns(t.rows, len(l.States)), t.limit.Far), t
+	}
+	return tracks
+}
+
+// outlasts reports whether the sum is so slow that a log holds too few
+// independent values of it.
+func (s *sum) outlasts(residuals [][]float64) bool {
+	for _, weights := range s.weights {
+		if size := floats.Norm(weights, 2); size > 0 && math.Pow(floats.Norm(weights, 1)/size, 2)*thresholds.IndependentSums > float64(len(residuals[0])) {
+			return true
+		}
+	}
+	return false
+}
+
+// slop returns, by control, the error to allow for in working out a plan's
+// control: enough for single precision if that costs next to nothing, and always
+// enough for double.
+func (l *closedLoop) slop() []float64 {
+	slop := make([]float64, len(l.Controls))
+	for d, c := range l.Controls {
+		size := 3*(l.size(l.gain.RawRowView(d))+l.spans[len(l.c)+d]) + math.Abs(c.Min) + math.Abs(c.Max)
+		size *= float64(len(l.c) + 8)
+		if slop[d] = 0x1p-23 * size; slop[d] > 2e-4*(c.Max-c.Min) {
+			slop[d] = 0x1p-48 * size
+		}
+	}
+	return slop
+}
+
+// setMargins gives the tracks their margins: for the machine's misses, for the
+// errors in a plan's control, and for the steps beyond those followed.
+func (l *closedLoop) setMargins(tracks []*track, slop []float64, chance float64) *calibration {
+	sums := make([]*sum, len(tracks))
+	for i, t := range tracks {
+		sums[i] = t.sum
+	}
+	logged := setMargins(l.Machine, sums, chance)
+	for _, t := range tracks {
+		for d, weights := range columns(product(t.rows, l.b), len(l.Controls)) {
+			one := [][]float64{weights}
+			t.addEcho(linear.Rounding, slop[d], [][]float64{{1}}, one)
+			// What is applied is the plan's control, plus the last carry, less the new one.
+			if gap := widestGap(l.Controls[d].Values); gap > 0 {
+				t.addEcho(linear.Rounding, gap/2, [][]float64{{1}, {-1}}, one)
+			}
+			t.addBoth(linear.Rounding, slices.Repeat([]float64{t.direct[d] * slop[d]}, t.len()))
+		}
+		// A later row is at most fade times the one l.steps before it. The deviation
+		// from rest is within two spans, and no miss that counts is larger.
+		var largest, total float64
+		for k := range t.len() {
+			size := l.size(t.rows.RawRowView(k))
+			largest, total = max(largest, size), total+size
+		}
+		t.unseen = 2*fade*largest + 2*fade*total*l.largestMiss(chance)
+	}
+	return logged
+}
+
+// largestMiss bounds, in spans, what bounded misses and rounding can add to a
+// history in one step, and what noise adds to a fence for each unit of weight.
+func (l *closedLoop) largestMiss(chance float64) (largest float64) {
+	z := math.Sqrt(2 * math.Log(fenceLines*4*float64(len(l.Limits))/chance))
+	for d, law := range l.Noise {
+		largest += (z*law.Scale() + law.Bound) / l.spans[d]
+		for _, push := range l.Pushes {
+			for _, tap := range push.Taps {
+				largest += push.Size * math.Abs(tap[d]) / l.spans[d]
+			}
+		}
+	}
+	for d, c := range l.Controls {
+		for j := range l.c {
+			largest += (widestGap(c.Values) + 1e-3*(c.Max-c.Min)) * math.Abs(l.b.At(j, d)) / l.spans[j]
+		}
+	}
+	return largest
+}
+
+func widestGap(values []float64) (gap float64) {
+	for k := 1; k < len(values); k++ {
+		gap = max(gap, values[k]-values[k-1])
+	}
+	return gap
+}

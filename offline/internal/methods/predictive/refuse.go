@@ -1,0 +1,147 @@
+package predictive
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/numfmt"
+	"github.com/parapet-shield/parapet/offline/internal/models/linear"
+	"gonum.org/v1/gonum/floats"
+)
+
+// NoRoom is the error of Solve when no plan keeps the machine within its limits.
+type NoRoom struct {
+	Reason   string
+	Cause    string // "noise", "data", "curvature" or "authority"
+	Evidence string
+	Advice   string
+}
+
+func (e *NoRoom) Error() string { return e.Reason + ": " + e.Evidence }
+
+const noPlan = "no plan can keep the machine within its limits"
+
+// causes has, for each cause of a margin, its words, the cause of a refusal, and
+// what shrinks it.
+var causes = [linear.Causes]struct{ words, refusal, cure string }{
+	linear.Noise:       {"noise", "noise", "raise risk, or shorten horizon; if something measurable disturbs the machine, log it as a disturbance"},
+	linear.Parameters:  {"the error of the fitted parameters", "data", "record a longer run, in which each control jumps at random between its extremes and is held for times both short and long"},
+	linear.Curvature:   {"curvature", "curvature", "narrow the ranges over which the machine is curved, or use method: region, which follows curves"},
+	linear.Disturbance: {"disturbances", "noise", "narrow the ranges of the disturbances"},
+	linear.Sensor:      {"the sensors' error", "noise", "use better sensors"},
+	linear.Rounding:    {"rounding a control to its values", "authority", "give the control more values, or shorten the step"},
+}
+
+func unsteerable() error {
+	return &NoRoom{
+		Reason: noPlan, Cause: "authority",
+		Evidence: "the control's reach: in the linear model some state drifts or grows whatever is applied",
+		Advice:   "leave out a state that no control can bring to rest, or use method: region (untried)",
+	}
+}
+
+// noRest explains limits within which the model cannot rest even with no margins.
+func noRest(m *linear.Machine, rests *linear.RestSet) error {
+	e := &NoRoom{
+		Reason: noPlan, Cause: "authority",
+		Evidence: "the control's range: no control within it keeps the model at rest in the safe set",
+		Advice:   "widen the range of a control, or move the states' ranges to where the machine can rest (untried)",
+	}
+	bounds := make([][2]float64, len(m.Limits))
+	for i, l := range m.Limits {
+		if bounds[i] = [2]float64{l.Lo, l.Hi}; l.Kind == artifact.StateLimit || l.Kind == artifact.HalfSpaceLimit {
+			bounds[i] = [2]float64{l.Lo - 1e3*l.Width(), l.Hi + 1e3*l.Width()}
+		}
+	}
+	if c := (candidate{corners: rests.Corners(bounds)}); c.corners != nil {
+		var ranges []string
+		for d, s := range m.States {
+			lo, hi := c.holds(d)
+			ranges = append(ranges, numfmt.Range(s.Name, lo+m.Model.Centre[d], hi+m.Model.Centre[d], 3))
+		}
+		e.Evidence += "; it can rest only with " + strings.Join(ranges, ", ")
+	}
+	return e
+}
+
+func initialUncovered(m *linear.Machine, plans *artifact.Plans) error {
+	var ranges []string
+	for d, s := range m.States {
+		ranges = append(ranges, numfmt.Range(s.Name, plans.Figures.Holdable[d][0], plans.Figures.Holdable[d][1], 3))
+	}
+	return &NoRoom{
+		Reason: "no plan covers all of the initial set", Cause: "authority",
+		Evidence: "the control's range: from a corner of the initial set, no plan stops in time; the machine can be held with " + strings.Join(ranges, ", "),
+		Advice:   "shrink initial towards those values; the problem compiles without it",
+	}
+}
+
+// explain says what takes the room of the candidate that comes nearest to having some.
+func explain(m *linear.Machine, rests *linear.RestSet, trials []*trial) error {
+	if len(trials) == 0 && m.Log != nil && m.Log.Probes != nil {
+		return &NoRoom{
+			Reason: noPlan, Cause: "data",
+			Evidence: fmt.Sprintf("too little data: under every gain the fitted model settles too slowly for %s to show its noise", numfmt.Plural(len(m.Log.Steps), "step")),
+			Advice:   causes[linear.Parameters].cure + " (untried)",
+		}
+	}
+	if len(trials) == 0 {
+		return unsteerable()
+	}
+	best := slices.MaxFunc(trials, func(a, b *trial) int { return cmp.Compare(a.fits(m, rests), b.fits(m, rests)) })
+	// The tightest limit is the one whose margins take most of its width.
+	tightest, parts, most := 0, make([]float64, linear.Causes), -1.0
+	for i, l := range m.Limits {
+		needs := make([]float64, linear.Causes)
+		for side, far := range l.Far {
+			if !far {
+				floats.Add(needs, best.needs[i][side][:])
+				needs[linear.Sensor] += l.Inset
+			}
+		}
+		if share := floats.Sum(needs) / l.Width(); share > most {
+			tightest, parts, most = i, needs, share
+		}
+	}
+	l, main := &m.Limits[tightest], causes[floats.MaxIdx(parts)]
+	return &NoRoom{
+		Reason: noPlan, Cause: main.refusal,
+		Evidence: fmt.Sprintf("%s: the margins are %s times what there is room for. Those of %s come to %.3g, in a range of %.3g: %s",
+			main.words, numfmt.Bound(1/max(best.fits(m, rests), 1e-3)), l.Name, floats.Sum(parts), l.Width(), partsInWords(parts)),
+		Advice: main.cure + " (untried)",
+	}
+}
+
+// fits returns the share of its margins that would leave a candidate a point of rest.
+func (c *candidate) fits(m *linear.Machine, rests *linear.RestSet) float64 {
+	lo, hi, whole := 0.0, 1.0, c.bounds(m)
+	for range 12 {
+		share, bounds := (lo+hi)/2, make([][2]float64, len(whole))
+		for i, l := range m.Limits {
+			bounds[i] = [2]float64{l.Lo + share*(whole[i][0]-l.Lo), l.Hi + share*(whole[i][1]-l.Hi)}
+		}
+		if rests.Corners(bounds) != nil {
+			lo = share
+		} else {
+			hi = share
+		}
+	}
+	return lo
+}
+
+// partsInWords lists the parts of a margin that matter, the largest first.
+func partsInWords(parts []float64) string {
+	order, sizes := make([]int, len(parts)), slices.Clone(parts)
+	floats.Argsort(sizes, order)
+	var words []string
+	for _, cause := range slices.Backward(order) {
+		if parts[cause] > 0.005*math.Abs(floats.Sum(parts)) {
+			words = append(words, fmt.Sprintf("%.3g for %s", parts[cause], causes[cause].words))
+		}
+	}
+	return strings.Join(words, ", ")
+}

@@ -1,0 +1,116 @@
+package linear
+
+import (
+	"math"
+
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
+	"gonum.org/v1/gonum/floats"
+)
+
+// mostProducts is how many products of a state and a control are tried as bends.
+const mostProducts = 8
+
+// measureBend fits the logs again, with squares, cubes and products beside the
+// linear terms, and sets the two fits side by side at the points of rest. A log
+// passes such a point quickly, but a shield can hold the machine there, where a
+// small mean miss adds up.
+func (f *fit) measureBend() {
+	m, e := f.machine, f.machine.Log
+	states, signals := len(m.States), len(m.Model.Centre)
+	linear := f.table.features
+	shares := f.controlShares()
+	bends := func(features, into []float64) int {
+		// A control acts through its past values, each by its share.
+		var powers [3][32]float64
+		for k, l := range f.lags {
+			if x := features[k]; l.input < signals {
+				for n := range powers {
+					powers[n][l.input] += shares[k] * x
+					x *= features[k]
+				}
+			}
+		}
+		into = append(append(into[:0], powers[1][:signals]...), powers[2][:signals]...)
+		for k := range states * len(m.Controls) {
+			if states*len(m.Controls) <= mostProducts {
+				into = append(into, powers[0][k%states]*powers[0][states+k/states])
+			}
+		}
+		return len(into)
+	}
+	extra := bends(make([]float64, linear), nil)
+	curved := regress(&table{rows: f.table.rows, features: linear + extra, targets: states, fill: func(row int, into []float64) {
+		f.table.fill(row, into[:linear+states])
+		copy(into[linear+extra:], into[linear:linear+states])
+		bends(into, into[linear:linear])
+	}})
+
+	e.Bend = make([][2]float64, states)
+	for _, point := range alongEdges(m.restPoints()) {
+		features := append(f.features(m.History(point), 1), make([]float64, extra)...)
+		bends(features, features[linear:linear])
+		for d := range states {
+			gap := func(curved, straight *solution) float64 {
+				return floats.Dot(curved.weights[d], features) - floats.Dot(straight.weights[d], features[:linear])
+			}
+			bend, folds := gap(curved.solution, f.solution), make([]float64, thresholds.Folds)
+			for k := range folds {
+				folds[k] = gap(curved.without[k], f.without[k])
+			}
+			if math.Abs(bend) > thresholds.BendDeviations*jackknife(folds) {
+				e.Bend[d] = [2]float64{min(e.Bend[d][0], bend*f.width[d]), max(e.Bend[d][1], bend*f.width[d])}
+			}
+		}
+	}
+	for d := range states {
+		e.BendShare = max(e.BendShare, 1-math.Pow(curved.miss[d]/f.miss[d], 2))
+	}
+}
+
+// controlShares returns the part that each lag has in its input's bends: all for
+// a state's newest reading, and for a control as much as its weight.
+func (f *fit) controlShares() []float64 {
+	states := len(f.machine.States)
+	shares, sums := make([]float64, len(f.lags)), make([]float64, len(f.centre))
+	for k, l := range f.lags {
+		for d := range states {
+			if l.input >= states {
+				shares[k] += math.Abs(f.weights[d][k]) / f.miss[d]
+			} else if l.steps == 0 {
+				shares[k] = 1
+			}
+		}
+		sums[l.input] += shares[k]
+	}
+	for k, l := range f.lags {
+		if sums[l.input] > 0 {
+			shares[k] /= sums[l.input]
+		}
+	}
+	return shares
+}
+
+// alongEdges returns some corners, and points between each and their middle.
+func alongEdges(corners [][]float64) (points [][]float64) {
+	if len(corners) == 0 {
+		return nil
+	}
+	middle := Mean(corners)
+	for _, corner := range corners {
+		for _, share := range [...]float64{1, 0.5} {
+			point := floats.ScaleTo(make([]float64, len(corner)), share, corner)
+			floats.AddScaled(point, 1-share, middle)
+			points = append(points, point)
+		}
+	}
+	return append(points, middle)
+}
+
+// Mean returns that of some points, of which there is at least one.
+func Mean(points [][]float64) []float64 {
+	mean := make([]float64, len(points[0]))
+	for _, point := range points {
+		floats.AddScaled(mean, 1/float64(len(points)), point)
+	}
+	return mean
+}

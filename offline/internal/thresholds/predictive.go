@@ -1,0 +1,64 @@
+package thresholds
+
+// The margins of a predictive shield that is learned from a log.
+const (
+	// Folds is the number of stretches that a log is cut into. Each stretch's
+	// residuals come from a model fitted to the others, and the spread of those
+	// models measures the error of the parameters, drift included.
+	Folds = 10
+
+	// TailShare is the part of the scores that an exponential tail is fitted to.
+	// Less leaves too few excursions; more reaches into the body of the law.
+	TailShare = 0.05
+
+	// TailCaution is the normal deviate of the one-sided 95% ends at which the
+	// tail's mass and scale are taken.
+	TailCaution = 1.645
+
+	// LeastScale is the least scale of a sum, in root mean squares. A slow sum has
+	// few independent values in a log, so its largest says little.
+	LeastScale = 3
+
+	// Forgotten is the share of a response's absolute sum that may lie beyond the
+	// steps through which the residuals are run.
+	Forgotten = 1e-3
+
+	// LadderRatio spaces the lengths of sum that are measured. Between two, the
+	// margin is interpolated.
+	LadderRatio = 1.25
+
+	// IndependentSums is how many times a response's memory the log must be long.
+	// A gain whose response is slower than that is not used.
+	IndependentSums = 10
+
+	// MixedProbes raises the error of the parameters under the worst single
+	// frequency to cover controls that mix several.
+	MixedProbes = 1.5
+
+	// BendDeviations is how many standard errors make a bend in the residuals real.
+	BendDeviations = 2
+
+	// EdgeShare is the part of a log that counts as nearest a limit.
+	EdgeShare = 0.05
+)
+
+// The findings on a predictive shield that is learned from a log.
+const (
+	// A log misses part of a range if the shield can hold a state, or output a
+	// control, beyond the logged values by UnloggedShare of their spread. The most
+	// extreme StrayShare of the steps may be glitches, and do not count.
+	UnloggedShare = 0.1
+	StrayShare    = 0.002
+
+	// A log is too slow if the shield can move a state UnloggedSpeed times as fast
+	// as the log ever did.
+	UnloggedSpeed = 2.5
+
+	// A control is a function of the past if that leaves under LeastExcitation of
+	// its standard deviation unexplained.
+	LeastExcitation = 0.005
+
+	// A machine is too curved for a linear model if bends explain LargeBend of the
+	// residuals' variance.
+	LargeBend = 0.5
+)

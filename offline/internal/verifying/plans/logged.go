@@ -1,0 +1,162 @@
+package plans
+
+import (
+	"math"
+	"slices"
+
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
+	"gonum.org/v1/gonum/floats"
+)
+
+// A rung is what the logs show of the sum of the misses up to some age.
+type rung struct {
+	age   int
+	rms   float64
+	scale [2]float64
+}
+
+// addLogged raises the tracks' needs to what the logged residuals call for, by
+// the rule in docs/predictive.md.
+func (l *loop) addLogged(tracks []*track, chance float64) {
+	scores, ladders := make([]float64, len(l.Log.Steps)), make([][]rung, len(tracks))
+	for i, t := range tracks {
+		ladders[i] = l.climb(t, scores)
+	}
+	factor := max(1, upperTail(scores, chance))
+	deviations := math.Sqrt2 * math.Erfcinv(max(chance/float64(len(tracks)), 1e-15))
+	for math.Erfc(deviations/math.Sqrt2) > 1.001*chance/float64(len(tracks)) {
+		deviations += 1e-3
+	}
+	for i, t := range tracks {
+		growth := 1.0
+		for d := range l.States {
+			if slices.ContainsFunc(t.rows, func(row []float64) bool { return row[d] != 0 }) {
+				growth = max(growth, l.Log.Growth[d])
+			}
+		}
+		misfit := l.misfit(t, ladders[i][len(ladders[i])-1].age)
+		for side, needs := range t.needs {
+			totals, bend, highest := make([]float64, len(l.Log.Bend)), 0.0, 0.0
+			for k := range needs {
+				var now float64
+				for d, in := range l.Log.Bend {
+					totals[d] += float64(2*side-1) * t.rows[k][d]
+					now += max(totals[d]*in[0], totals[d]*in[1])
+				}
+				bend = max(bend, now)
+				r := between(ladders[i], k)
+				highest = max(highest, needs[k], factor*r.scale[side], deviations*growth*r.rms+bend)
+				needs[k] = highest + misfit[k]
+			}
+		}
+	}
+}
+
+// climb runs the residuals, in a circle, through ever more of a track's response.
+// It raises each step's score to its sums' shares of their scales.
+func (l *loop) climb(t *track, scores []float64) (ladder []rung) {
+	n, sizes := len(scores), make([]float64, len(l.States))
+	var twice [][]float64
+	for d, residuals := range l.Log.Residuals {
+		sizes[d], twice = floats.Norm(residuals, 1), append(twice, slices.Concat(residuals, residuals))
+	}
+	var total, passed float64
+	for _, row := range t.rows {
+		total += most(row[:len(sizes)], sizes)
+	}
+	sums, next := make([]float64, n), 0
+	var r rung
+	for age := 0; ; age++ {
+		for d := range sizes {
+			floats.AddScaled(sums, t.rows[age][d], twice[d][n-age%n:][:n])
+		}
+		passed += most(t.rows[age][:len(sizes)], sizes)
+		forgotten := passed >= (1-thresholds.Forgotten)*total
+		if age != next && !forgotten {
+			continue
+		}
+		r.age, r.rms, next = age, max(r.rms, math.Sqrt(dot(sums, sums)/float64(n))), max(next+1, int(float64(next)*thresholds.LadderRatio))
+		for side, largest := range [2]float64{-slices.Min(sums), slices.Max(sums)} {
+			r.scale[side] = max(r.scale[side], largest, thresholds.LeastScale*r.rms)
+			if t.limit.Far[side] || r.scale[side] == 0 {
+				continue
+			}
+			per := float64(2*side-1) / r.scale[side]
+			for step, sum := range sums {
+				if sum*per > scores[step] {
+					scores[step] = sum * per
+				}
+			}
+		}
+		if ladder = append(ladder, r); forgotten {
+			return ladder
+		}
+	}
+}
+
+// between interpolates a ladder.
+func between(ladder []rung, age int) rung {
+	i, _ := slices.BinarySearchFunc(ladder, age, func(r rung, age int) int { return r.age - age })
+	if i == len(ladder) {
+		r, more := ladder[i-1], 1+thresholds.Forgotten
+		return rung{age, more * r.rms, [2]float64{more * r.scale[0], more * r.scale[1]}}
+	}
+	above, below := ladder[i], ladder[max(i-1, 0)]
+	back := float64(above.age-age) / float64(max(above.age-below.age, 1))
+	mix := func(a, b float64) float64 { return a + back*(b-a) }
+	return rung{age, mix(above.rms, below.rms), [2]float64{mix(above.scale[0], below.scale[0]), mix(above.scale[1], below.scale[1])}}
+}
+
+// upperTail reads a quantile off an exponential fitted to the highest scores.
+func upperTail(scores []float64, chance float64) float64 {
+	mark := slices.Sorted(slices.Values(scores))[int((1-thresholds.TailShare)*float64(len(scores)-1))]
+	var excesses []float64
+	runs := 0.0
+	for step, x := range scores {
+		if x > mark {
+			excesses = append(excesses, x-mark)
+		}
+		if x > mark && (step == 0 || scores[step-1] <= mark) {
+			runs++
+		}
+	}
+	if runs == 0 {
+		return mark
+	}
+	doubt := thresholds.TailCaution / math.Sqrt(runs)
+	root := 1 - 1/(9*runs) - doubt/3
+	mean := floats.Sum(excesses) / float64(len(excesses))
+	return mark + mean/(root*root*root)*max(0, math.Log(thresholds.TailShare*(1+doubt)/chance))
+}
+
+// misfit returns what the error of the parameters can add to each sum. The probes
+// are followed up to the oldest age that counts.
+func (l *loop) misfit(t *track, oldest int) []float64 {
+	misfit, states := make([]float64, len(t.rows)), len(l.States)
+	if l.Log.Probes == nil {
+		return misfit
+	}
+	totals, gains := make([]float64, states), make([]complex128, states*len(l.Log.Probes))
+	var resting, moving float64
+	for k, row := range t.rows {
+		floats.Add(totals, row[:states])
+		resting = max(resting, most(totals, l.Log.RestError))
+		if k <= oldest {
+			worst := make([]float64, len(l.Controls))
+			for i, p := range l.Log.Probes {
+				sin, cos := math.Sincos(p.Frequency * float64(k))
+				sizes := make([]float64, states)
+				for d := range sizes {
+					gains[i*states+d] += complex(row[d]*cos, row[d]*sin)
+					sizes[d] = math.Hypot(real(gains[i*states+d]), imag(gains[i*states+d]))
+				}
+				for control, errs := range p.Error {
+					worst[control] = max(worst[control], dot(sizes, errs))
+				}
+			}
+			moving = max(moving, floats.Sum(worst))
+		}
+		misfit[k] = resting + moving
+	}
+	return misfit
+}
