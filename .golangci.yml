@@ -1,6 +1,4 @@
 version: "2"
-run:
-  build-tags: [browser]
 linters:
   default: standard
   enable: [errorlint, gocritic, misspell, revive, unconvert, unparam]

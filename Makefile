@@ -6,6 +6,9 @@ LDFLAGS  = -s -w -X main.version=$(VERSION)
 
 PLATFORMS ?= linux/amd64 linux/arm64 linux/arm darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
+# The browser test is a module of its own, so that users do not inherit its driver.
+MODULES = . sim/report/browser
+
 # The linter is built outside go.mod, which would hand its modules to every user.
 # Most of it never runs, so it is not worth optimising.
 LINTER_VERSION = v2.15.0
@@ -24,8 +27,9 @@ demo: build ## learn a shield from a small log, and set an adversary on it
 
 lint: $(LINTER) ## gofmt, go vet and golangci-lint, on code and tests
 	@files=$$("$$($(GO) env GOROOT)/bin/gofmt" -l .) && test -z "$$files" || { echo "run gofmt on: $$files"; exit 1; }
-	$(GO) vet -tags browser ./...
-	$(LINTER) run --allow-parallel-runners ./...
+	set -e; for module in $(MODULES); do \
+		(cd $$module; $(GO) vet ./...; '$(abspath $(LINTER))' run --allow-parallel-runners ./...); \
+	done
 
 linter: $(LINTER)
 

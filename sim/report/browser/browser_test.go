@@ -1,13 +1,10 @@
-//go:build browser
-
-package report
+package browser
 
 import (
 	"cmp"
 	"context"
-	"encoding/base64"
 	"fmt"
-	"image/png"
+	"image/color"
 	"math"
 	"net/url"
 	"os"
@@ -27,22 +24,25 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/shield"
+	"github.com/parapet-shield/parapet/sim/report"
 )
 
 // A tab shows a report in headless Chromium.
 type tab struct {
-	*Report
-	t   *testing.T
-	ctx context.Context
+	artifact *artifact.Artifact
+	shield   *shield.Shield
+	t        *testing.T
+	ctx      context.Context
 }
 
 // open shows a report. The test fails if the page asks for anything, throws, or
 // has the browser complain.
-func open(t *testing.T, c Config, width int64) *tab {
+func open(t *testing.T, c report.Config, width int64) *tab {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "report.html")
-	if err := os.WriteFile(path, []byte(pageOf(t, c)), 0o600); err != nil {
+	if err := os.WriteFile(path, pageOf(t, c), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"))
@@ -85,7 +85,7 @@ func open(t *testing.T, c Config, width int64) *tab {
 			t.Errorf("in the browser: %q", faults)
 		}
 	})
-	b := &tab{newReport(t, c), t, ctx}
+	b := &tab{must(artifact.Decode(c.Shield)), must(shield.Load(c.Shield)), t, ctx}
 	b.do(chromedp.EmulateViewport(width, 2400), chromedp.Navigate(address), chromedp.WaitReady(chromedp.CSS("body[data-ready]")))
 	return b
 }
@@ -130,7 +130,12 @@ func (b *tab) point(plot string, cell []int) {
 		Height float64 `json:"height"`
 	}](b, fmt.Sprintf(`document.querySelector("#plot-%s image").getBoundingClientRect().toJSON()`, plot))
 	fraction := func(d int) float64 { return (float64(cell[d]) + 0.5) / float64(b.artifact.States[d].Cells) }
-	b.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, box.Left+box.Width*fraction(b.plane.x), box.Bottom-box.Height*fraction(b.plane.y)))
+	b.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, box.Left+box.Width*fraction(0), box.Bottom-box.Height*fraction(min(1, len(cell)-1))))
+}
+
+// colours returns the colour of each cell in the map of controls.
+func (b *tab) colours() []color.Color {
+	return cellColours(b.artifact, evaluate[string](b, `document.querySelector("#plot-controls image").href.baseVal`))
 }
 
 var sidePattern = regexp.MustCompile(` in [\[{](?:(\S+), )?(?:\S+, )*(\S+)[\]}]`)
@@ -172,9 +177,9 @@ func (b *tab) wantTip(cell []int) shield.Status {
 	return status
 }
 
-func TestBrowserPointingShowsPermittedControls(t *testing.T) {
+func TestPointingShowsPermittedControls(t *testing.T) {
 	for name, test := range map[string]struct {
-		config Config
+		config report.Config
 		width  int64
 		cells  [][]int
 	}{
@@ -206,26 +211,23 @@ func TestBrowserPointingShowsPermittedControls(t *testing.T) {
 	}
 }
 
-func TestBrowserKeysMoveTheSliceAndTheCell(t *testing.T) {
+func TestKeysMoveTheSliceAndTheCell(t *testing.T) {
 	b := open(t, vehicle(), 1200)
 	b.do(chromedp.Focus(chromedp.CSS("input")), chromedp.KeyEvent(strings.Repeat(kb.ArrowRight, 3)))
 	if texts := b.texts("#plot-controls text"); !slices.Contains(texts, "heading in [1.571, 2.094]") {
 		t.Errorf("the map does not name its new slice: %q", texts)
 	}
-	_, encoded, _ := strings.Cut(evaluate[string](b, `document.querySelector("#plot-controls image").href.baseVal`), ",")
-	img := must(png.Decode(base64.NewDecoder(base64.StdEncoding, strings.NewReader(encoded))))
-	for i := range 20 * 14 {
-		cell := []int{i / 14, i % 14, 9}
-		if got, want := css(img.At(cell[0], 13-cell[1])), css(blues[wantShade(b.Report, centre(b.artifact.States, cell))]); got != want {
-			t.Fatalf("cell %v has the colour %s, want %s", cell, got, want)
-		}
+	sliced := vehicle()
+	sliced.Slice = []int{0, 0, 9}
+	if got := b.colours(); !slices.Equal(got, drawnColours(t, sliced)) || slices.Equal(got, drawnColours(t, vehicle())) {
+		t.Error("the script's map of the new slice is not the one that the report draws of it")
 	}
 	b.do(chromedp.KeyEvent(kb.Tab + kb.ArrowLeft + strings.Repeat(kb.ArrowUp, 9)))
 	b.wantTip([]int{9, 13, 9})
 	b.screenshot()
 }
 
-func TestBrowserTextStaysText(t *testing.T) {
+func TestTextStaysText(t *testing.T) {
 	b := open(t, hostile(vehicle()), 1200)
 	b.do(chromedp.Focus(chromedp.CSS("input")), chromedp.KeyEvent(kb.ArrowLeft))
 	b.point("controls", []int{3, 3, 5})
