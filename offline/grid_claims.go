@@ -51,7 +51,7 @@ func (v *verifier) checkCombination(context.Context) error {
 	case sensor && ends: // the runtime would release a run that only seems to have ended
 		return falseClaim("sensor gives no guarantee with a goal or an exit")
 	}
-	return nil
+	return checkSupport(p, v.opts) // what the compiler refuses, the model may not cover
 }
 
 // checkCells checks each cell's kind and level against the safe set and the barrier.

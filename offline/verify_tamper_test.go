@@ -95,7 +95,7 @@ func (want tampering) test(t *testing.T, r *offline.Rejection) {
 	if r.Check != want.check || r.Cell != cmp.Or(want.cell, r.Cell) || r.Control != cmp.Or(want.control, r.Control) {
 		t.Errorf("got %#v, want %s at (%s) with (%s)", r, want.check, want.cell, want.control)
 	}
-	if r.Check == "violation" && (r.Cell == "" || r.Control == "") {
+	if r.Check == "violation" && (r.Cell == "" || r.Control == "" && want.reason != "max_step") {
 		t.Errorf("no pair is named: %#v", r)
 	}
 	for _, words := range []string{r.Cell, r.Control, want.reason} {

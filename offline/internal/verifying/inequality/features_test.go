@@ -288,3 +288,22 @@ func TestTheRiskOverAHorizon(t *testing.T) {
 		}
 	}
 }
+
+// Every step ends in cell 5, from which the shield can reach its set only if the
+// last output was near it.
+func TestARowOutOfReachIsLostOverAHorizon(t *testing.T) {
+	c, _ := line(problem.Noise{}, false, 0.55, 0.55, 4)
+	c.Shield.Controls[0].MaxStep, c.Shield.Guarantee = 0.5, artifact.Guarantee{Horizon: 2, Expires: true}
+	c.Shield.Sets = []artifact.Set{{{First: []int{1, 0}, Last: []int{2, 0}}}, {{First: []int{0, 0}, Last: []int{0, 0}}}, {{First: []int{3, 0}, Last: []int{3, 0}}}}
+	c.Shield.Rules = []artifact.Rule{{}, {Set: 1, Recovery: 1}, {Set: 2, Recovery: 2}}
+	c.Shield.Table, c.Values = make([]uint32, 40), make([]float64, 40)
+	c.Shield.Table[35], c.Values[35] = 1, 1
+	if _, err := CheckHorizon(t.Context(), c.Claim); err != nil {
+		t.Errorf("while no row leads there: %v", err)
+	}
+	c.Shield.Table[22] = 2
+	_, err := CheckHorizon(t.Context(), c.Claim)
+	if f, ok := errors.AsType[*Failure](err); !ok || f.Row != 22 {
+		t.Errorf("with a row that leads there: %v", err)
+	}
+}
