@@ -58,7 +58,9 @@ func (c Control) Reachable(k int) (first, last int) {
 		return sort.Search(k, func(i int) bool { return c.Values[k]-c.Values[i] <= step }),
 			sort.Search(c.Cells, func(i int) bool { return c.Values[i]-c.Values[k] > step }) - 1
 	}
-	cells := int(min(c.MaxStep/c.width()+stepTolerance, float64(c.Cells)))
+	// Along a ramp the shortfalls of the steps add up, and so do their roundings.
+	forgiven := stepTolerance*c.width()/float64(c.Cells) - float64(0x1p-51*c.magnitude())
+	cells := int(min(max(c.MaxStep+forgiven, 0)/c.width(), float64(c.Cells)))
 	return max(k-cells, 0), min(k+cells, c.Cells-1)
 }
 
@@ -81,19 +83,17 @@ func (a Axis) magnitude() float64 { return max(math.Abs(a.Min), math.Abs(a.Max))
 // to that end. If the end is no float32, the side keeps the nearest one, so that
 // a single-precision controller still has a permitted output.
 func (c Control) Strongest(lo, hi float64) (newLo, newHi float64) {
-	switch {
-	case c.Periodic || c.Values != nil || (lo == c.Min) == (hi == c.Max):
+	if c.Periodic || c.Values != nil || (lo == c.Min) == (hi == c.Max) {
 		return lo, hi
-	case lo == c.Min:
-		if inner, _ := Float32Within(lo, hi); inner <= hi {
-			return lo, inner
-		}
-		return lo, lo
 	}
-	if _, inner := Float32Within(lo, hi); inner >= lo {
-		return inner, hi
+	nearMin, nearMax := Float32Within(c.Min, c.Max)
+	if !c.fitsFloat32() {
+		nearMin, nearMax = c.Min, c.Max
 	}
-	return hi, hi
+	if lo == c.Min {
+		return lo, nearMin
+	}
+	return nearMax, hi
 }
 
 func (c Control) check() error {

@@ -34,6 +34,9 @@ func (c Control) CheckFloat32() error {
 	if c.magnitude() > maxMagnitude32 {
 		return fmt.Errorf("the range of the control %.40q is not within ±%v, as float32 needs; change its unit", c.Name, maxMagnitude32)
 	}
+	if c.MaxStep > 0 && c.MaxStep < minWidth32 {
+		return fmt.Errorf("the max_step of the control %.40q is too small for float32; change its unit", c.Name)
+	}
 	for _, v := range c.Values {
 		if nearest := float64(float32(v)); nearest != v {
 			return fmt.Errorf("the value %v of the control %.40q is not a float32; write it as %v in the problem file, and compile again",
@@ -43,7 +46,7 @@ func (c Control) CheckFloat32() error {
 	if c.Values != nil {
 		return nil
 	}
-	if c.width() < max(minWidth32, minRelativeWidth32*c.magnitude()) {
+	if !c.fitsFloat32() {
 		return fmt.Errorf("the cells of the control %.40q are too narrow for float32; use fewer, or change its origin or unit", c.Name)
 	}
 	if c.MaxStep > 0 && !c.reachesInFloat32() {
@@ -51,6 +54,11 @@ func (c Control) CheckFloat32() error {
 			"raise it to %.6g, and compile again", c.Name, c.MaxStep*1.00001+4*minRelativeWidth32*c.magnitude())
 	}
 	return nil
+}
+
+// fitsFloat32 reports whether a continuous axis is within the limits above.
+func (a Axis) fitsFloat32() bool {
+	return a.magnitude() <= maxMagnitude32 && a.width() >= max(minWidth32, minRelativeWidth32*a.magnitude())
 }
 
 // reachesInFloat32 reports whether the float32 values of each cell reach those

@@ -37,6 +37,10 @@ func appendInts(b []byte, values ...int) []byte {
 	return b
 }
 
+// beforeFirst is how a table holds the cell -1, the Last of a single control 0
+// at the low end of its range.
+const beforeFirst = math.MaxInt32
+
 // packSets writes, for each set, its number of boxes and then each box's first
 // and last cell on each axis.
 func packSets(sets []Set) []byte {
@@ -45,7 +49,7 @@ func packSets(sets []Set) []byte {
 		b = appendInts(b, len(set))
 		for _, box := range set {
 			for d := range box.First {
-				b = appendInts(b, box.First[d], box.Last[d])
+				b = appendInts(b, box.First[d], box.Last[d]&beforeFirst)
 			}
 		}
 	}
@@ -80,7 +84,9 @@ func unpackSets(b []byte, controls int, memory *budget) ([]Set, error) {
 		for j := range sets[i] {
 			box := Box{First: take(&indices, controls), Last: take(&indices, controls)}
 			for d := range controls {
-				box.First[d], box.Last[d] = r.next(), r.next()
+				if box.First[d], box.Last[d] = r.next(), r.next(); box.Last[d] == beforeFirst {
+					box.Last[d] = -1
+				}
 			}
 			sets[i][j] = box
 		}

@@ -36,7 +36,7 @@ func (w twin) judgeBox(s *shield.Shield, lo, hi, proposed, out []float64, got sh
 	if slices.ContainsFunc(slices.Concat(lo, hi), unusable) {
 		return w.judge(nil, shield.Invalid, proposed, out, got)
 	}
-	want, safe, all := shield.Passed, map[int]bool{}, map[int]bool{}
+	want, safe, all := shield.Passed, map[setName]bool{}, map[setName]bool{}
 	var walk func(state []float64)
 	walk = func(state []float64) {
 		if d := len(state); d < len(lo) {
@@ -46,18 +46,23 @@ func (w twin) judgeBox(s *shield.Shield, lo, hi, proposed, out []float64, got sh
 			return
 		}
 		_, set, status := w.lookUp(state)
+		if status == shield.Released {
+			return
+		}
 		if want, all[set] = max(want, status), true; status != shield.Outside {
 			safe[set] = true
 		}
 	}
 	walk(nil)
-	for _, sets := range []map[int]bool{all, safe} {
+	for _, sets := range []map[setName]bool{all, safe} {
 		if common := w.meet(sets); len(common) > 0 {
 			return w.judge(common, want, proposed, out, got)
 		}
 	}
 	if len(safe) > 0 {
 		want = shield.Conflict
+	} else if len(all) == 0 {
+		want = shield.Released
 	}
 	centre, atCentre := make([]float64, len(lo)), make([]float64, len(out))
 	for d := range centre {
@@ -97,6 +102,9 @@ func TestFilterBoxAgainstTwin(t *testing.T) {
 		if seen[status] < 10 {
 			t.Errorf("only %d boxes were %v", seen[status], status)
 		}
+	}
+	if seen[shield.Released] < 10 {
+		t.Errorf("only %d boxes were released", seen[shield.Released])
 	}
 }
 

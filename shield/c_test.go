@@ -1,112 +1,127 @@
 package shield_test
 
 import (
-	"bytes"
-	"encoding/binary"
-	"flag"
-	"fmt"
-	"math"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"runtime"
-	"strings"
+	"slices"
 	"testing"
 
 	"github.com/parapet-shield/parapet/artifact"
-	"github.com/parapet-shield/parapet/artifact/cexport"
+	"github.com/parapet-shield/parapet/shield"
 )
 
-var (
-	cCompiler = flag.String("c.compiler", "", "the `command` that compiles the exported C (default: cc, if there is one)")
-	cEmulator = flag.String("c.emulator", "", "the `command` that runs what it compiles")
-	cShields  = flag.Int("c.shields", 12, "compare C with Go on this many shields")
-	cInputs   = flag.Int("c.inputs", 24000, "compare C with Go on at least this many inputs in all")
-)
+// A kind is a way to draw shields.
+type kind struct {
+	name string
+	draw func(generator) *artifact.Artifact
+}
 
-// The layout of testdata/driver.c.
-const (
-	cState, cControl, cRecord = 1, 9, 13
-	cBatch                    = 250
-)
+var gridKinds = []kind{{"plain", generator.artifact}, {"hold", generator.holding}, {"delay and max_step", generator.remembering}}
+
+// calls draws one shield's share of the steps, and about half as many other calls.
+func (g generator) calls(a *artifact.Artifact, shields int) (calls []cCall) {
+	for steps := 0; steps*shields < *cInputs || len(calls)%cBatch != 0; {
+		c := cCall{op: cStep, lo: g.state(a), u: g.proposal(a), v: g.proposal(a)}
+		if n := len(calls); n > 0 && g.IntN(2) == 0 { // a steady proposal is what a smooth loop eases
+			c.u = calls[n-1].u
+		}
+		c.hi = slices.Clone(c.lo)
+		if g.IntN(3) == 0 {
+			c.op = oneOf(g, cFilter, cFilterInPlace, cBox, cBox, cPermitted, cMask, cRisk, cObserve, cPreview, cLoopMask)
+		}
+		if g.IntN(60) == 0 {
+			c.op = oneOf(g, cReset, cBadStep)
+		}
+		switch c.op {
+		case cStep:
+			steps++
+		case cBox:
+			for range 3 {
+				d := g.IntN(len(c.lo))
+				c.hi[d] = c.lo[d] + g.between(0, (a.States[d].Max-a.States[d].Min)*oneOf(g, 0, 1e-15, 0.1, 0.3, 1.2, -0.01))
+			}
+		case cRisk:
+			c.number = oneOf(g, -1, 0, 100, 101, g.IntN(1000), 1<<30)
+		default:
+			c.number = g.IntN(3)
+		}
+		calls = append(calls, c)
+	}
+	return calls
+}
+
+// A goDriver makes the calls of testdata/serve.c in Go.
+type goDriver struct {
+	*shield.Shield
+	loop *shield.Loop
+}
+
+func newGoDriver(s *shield.Shield) *goDriver { return &goDriver{s, s.NewLoop()} }
+
+func (s *goDriver) answer(c cCall) cAnswer {
+	a := cAnswer{u: make([]float64, len(c.u)), v: make([]float64, len(c.u))}
+	var status shield.Status
+	var bits [2]bool
+	switch c.op {
+	case cFilter, cFilterInPlace:
+		status = s.Filter(c.lo, c.u, a.u)
+	case cBox:
+		status = s.FilterBox(c.lo, c.hi, c.u, a.u)
+	case cPermitted:
+		var set shield.Set
+		set, status = s.Permitted(c.lo)
+		a.number = float64(set.Len())
+		for d := 0; d < len(c.u) && c.number < set.Len(); d++ {
+			a.u[d], a.v[d] = set.Bounds(c.number, d)
+		}
+	case cMask:
+		status = s.Mask(c.lo, slices.Concat(c.u, c.v), bits[:])
+	case cRisk:
+		a.number = s.Risk(c.lo, c.number)
+	case cStep:
+		status = s.loop.Step(c.lo, c.u, a.u)
+		bits[0] = s.loop.Doubted()
+	case cObserve:
+		s.loop.Observe(c.lo, c.u)
+	case cPreview:
+		status = s.loop.Preview(c.lo, c.u, a.u)
+	case cLoopMask:
+		status = s.loop.Mask(c.lo, slices.Concat(c.u, c.v), bits[:])
+	case cReset:
+		if s.loop.Reset(); c.number < 2 {
+			s.loop = s.NewLoop([]shield.LoopOption{shield.Smooth()}[:c.number]...)
+		}
+	case cBadStep:
+		status = s.loop.Step(nil, c.u, a.u)
+	}
+	for i, set := range bits {
+		if set {
+			a.number += float64(1 + i)
+		}
+	}
+	a.status = float64(status)
+	return a
+}
 
 func TestCAgainstGo(t *testing.T) {
-	compiler := *cCompiler
-	if compiler == "" {
-		if _, err := exec.LookPath("cc"); err != nil || testing.Short() || runtime.GOOS == "windows" {
-			t.Skip("needs cc on a POSIX system, and no -short")
-		}
-		compiler = "cc -std=c99"
-	}
-	// The first has tables of 16 bits, and the second of several pages.
-	artifacts := []*artifact.Artifact{square(30, 400), square(70, 1)}
-	for seed := len(artifacts); seed < *cShields; seed++ {
-		artifacts = append(artifacts, newGenerator(seed).artifact())
-	}
-	driver := append(strings.Fields(*cEmulator), buildDriver(t, compiler, artifacts))
-
-	each := (*cInputs + len(artifacts)*cBatch - 1) / (len(artifacts) * cBatch) * cBatch
-	for i, a := range artifacts {
-		g, s := newGenerator(i), load(t, a)
-		var inputs, want []byte
-		for range each {
-			record := [cRecord]float64{float64(i)}
-			state, control := record[cState:][:len(a.States)], record[cControl:][:len(a.Controls)]
-			copy(state, g.state(a))
-			copy(control, g.proposal(a))
-			inputs = appendDoubles(inputs, record[:])
-			record[0] = float64(s.Filter(state, control, control))
-			want = appendDoubles(want, record[:])
-		}
-		cmd := exec.Command(driver[0], driver[1:]...)
-		cmd.Stdin, cmd.Stderr = bytes.NewReader(inputs), os.Stderr
-		got, err := cmd.Output()
-		if err != nil || len(got) != len(want) {
-			t.Fatalf("shield %d: the driver wrote %d of %d bytes: %v", i, len(got), len(want), err)
-		}
-		for at := 0; at < len(want); at += 8 * cRecord {
-			if !bytes.Equal(got[at:][:8*cRecord], want[at:][:8*cRecord]) {
-				t.Fatalf("shield %d:\ninput %v\nC     %v\nGo    %v", i, readRecord(inputs[at:]), readRecord(got[at:]), readRecord(want[at:]))
+	for _, k := range gridKinds {
+		t.Run(k.name, func(t *testing.T) {
+			var artifacts []*artifact.Artifact
+			for seed := range *cShields {
+				artifacts = append(artifacts, k.draw(newGenerator(seed)))
 			}
-		}
+			if k.name == "plain" { // one has tables of 16 bits, and the other of several pages
+				artifacts = append(artifacts, square(30, 400), square(70, 1))
+			}
+			driver, total := newCDriver(t, artifacts, false), 0
+			for i, a := range artifacts {
+				calls, s := newGenerator(i).calls(a, len(artifacts)), newGoDriver(load(t, a))
+				for n, got := range driver.run(t, i, calls) {
+					if want := s.answer(calls[n]); !sameBits(got.numbers(), want.numbers()) {
+						t.Fatalf("shield %d, call %d: %+v\nC  %+v\nGo %+v", i, n, calls[n], got, want)
+					}
+				}
+				total += len(calls)
+			}
+			t.Logf("C agrees with Go on %d calls, at least %d of them steps, to %d shields (%s)", total, *cInputs, len(artifacts), k.name)
+		})
 	}
-	t.Logf("C agrees with Go on %d inputs to %d shields", each*len(artifacts), len(artifacts))
-}
-
-// buildDriver compiles one program that holds all the artifacts, and returns its path.
-func buildDriver(t *testing.T, compiler string, artifacts []*artifact.Artifact) string {
-	t.Helper()
-	var headers bytes.Buffer
-	table := "#define SHIELDS"
-	for i, a := range artifacts {
-		if err := cexport.Write(&headers, a, fmt.Sprint("s", i)); err != nil {
-			t.Fatal(err)
-		}
-		table += fmt.Sprintf(" {S%d_CONTROLS, s%[1]d_filter},", i)
-	}
-	fmt.Fprintln(&headers, table)
-	dir := t.TempDir()
-	if err := os.WriteFile(filepath.Join(dir, "shields.h"), headers.Bytes(), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	driver, words := filepath.Join(dir, "driver"), strings.Fields(compiler)
-	args := append([]string{"-Wall", "-Wextra", "-Werror", "-pedantic", "-I", dir, "-o", driver, "testdata/driver.c"}, words[1:]...)
-	if output, err := exec.Command(words[0], args...).CombinedOutput(); err != nil {
-		t.Fatalf("%s: %v\n%s", compiler, err, output)
-	}
-	return driver
-}
-
-func appendDoubles(b []byte, values []float64) []byte {
-	for _, v := range values {
-		b = binary.NativeEndian.AppendUint64(b, math.Float64bits(v))
-	}
-	return b
-}
-
-func readRecord(b []byte) (record [cRecord]float64) {
-	for i := range record {
-		record[i] = math.Float64frombits(binary.NativeEndian.Uint64(b[8*i:]))
-	}
-	return record
 }

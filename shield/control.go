@@ -17,14 +17,18 @@ type control struct {
 	places int
 	zero   int // the place of that 0, or more than any place
 
-	source artifact.Control
-	slots  int     // past outputs that the rule depends on
-	rest   int     // the cell of the fallback
-	slack  float64 // see artifact.Control.StepSlack
+	source  artifact.Control
+	slots   int     // past outputs that the rule depends on
+	rest    int     // the cell of the fallback
+	maxStep float64 // of the outputs; 0 for no limit
+	slack   float64 // see artifact.Control.StepSlack
 }
 
 func newControl(c artifact.Control, share float64, zeroEdge int) control {
-	x := control{axis: newAxis(c.Axis), share: share, fallback: c.Fallback, places: c.Cells, zero: math.MaxInt32, source: c}
+	x := control{
+		axis: newAxis(c.Axis), share: share, fallback: c.Fallback,
+		places: c.Cells, zero: math.MaxInt32, source: c, maxStep: c.MaxStep,
+	}
 	if zeroEdge >= 0 {
 		x.places, x.zero = c.Cells+1, zeroEdge
 	}

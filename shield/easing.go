@@ -56,7 +56,7 @@ func (e *easing) note(controls []control, asked, made *projection, out *point) {
 	e.left = max(e.left-1, 0)
 	for d := range controls {
 		c := &controls[d]
-		if c.source.MaxStep > 0 { // which keeps the output near the last already
+		if c.maxStep > 0 { // which keeps the output near the last already
 			continue
 		}
 		e.denied[d] = c.push(out[d], asked.start[d])

@@ -44,7 +44,7 @@ func TestOutputsAreFrozen(t *testing.T) {
 	var outputs []byte
 	for seed := range 200 {
 		g := newGenerator(seed)
-		a := g.artifact()
+		a := g.version1()
 		s, out := load(t, a), make([]float64, len(a.Controls))
 		for range 100 {
 			outputs = append(outputs, byte(s.Filter(g.state(a), g.proposal(a), out)))

@@ -38,6 +38,7 @@ func (s *Shield) Float32() (*Shield, error) {
 
 func (c *control) setNarrow() error {
 	c.narrow, c.slack = true, 0 // the check shows that a float32 needs no slack
+	c.maxStep = c.outputs(side{0, c.maxStep}).hi
 	home := span{0, uint16(c.places - 1)}
 	if c.slots > 0 {
 		home = span{uint16(c.rest), uint16(c.rest)}

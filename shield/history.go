@@ -15,7 +15,7 @@ type history struct {
 	filled int // steps remembered, up to as many as the rules look back
 
 	held       int    // steps left of the hold
-	heldStatus Status // of the cell where it began
+	heldStatus Status // Passed if it began in a certified cell, else Recovering
 }
 
 // remembered returns how many steps back the shield's rules look.
@@ -70,7 +70,7 @@ func (h *history) step(s *Shield, measured, proposed []float64) Status {
 	}
 	h.held = 0
 	if running || status == Outside {
-		h.held, h.heldStatus = int(r.hold), status
+		h.held, h.heldStatus = int(r.hold), min(status, Recovering)
 	}
 
 	remembered := s.remembered()
@@ -130,12 +130,12 @@ func (h *history) reach(s *Shield) (reach [artifact.MaxControls]side) {
 		c := &s.controls[d]
 		newest += c.slots
 		switch {
-		case c.source.MaxStep == 0:
+		case c.maxStep == 0:
 			reach[d] = side{c.Min, c.Max}
 		case c.Values != nil:
 			reach[d] = c.side(c.span(c.source.Reachable(int(h.slots[newest]))))
 		default:
-			lo, hi := c.source.Reach(h.last[d])
+			lo, hi := artifact.Control{MaxStep: c.maxStep}.Reach(h.last[d])
 			reach[d] = c.outputs(side{lo, hi})
 		}
 	}

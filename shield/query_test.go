@@ -18,7 +18,7 @@ func TestQueriesAgainstTwin(t *testing.T) {
 			rule, inForce, want := w.lookUp(state)
 
 			set, status := s.Permitted(state)
-			boxes := w.Sets[inForce]
+			boxes := w.boxes(inForce)
 			if want == shield.Invalid {
 				boxes = nil
 			}
@@ -29,6 +29,9 @@ func TestQueriesAgainstTwin(t *testing.T) {
 				for d, c := range w.Controls {
 					wantLo, _ := c.Bounds(b.First[d])
 					_, wantHi := c.Bounds(b.Last[d])
+					if inForce.narrowed {
+						wantLo, wantHi = c.Strongest(wantLo, wantHi)
+					}
 					if lo, hi := set.Bounds(i, d); lo != wantLo || hi != wantHi {
 						t.Fatalf("seed %d, state %v: a side is [%v, %v], want [%v, %v]", seed, state, lo, hi, wantLo, wantHi)
 					}
@@ -52,14 +55,18 @@ func TestQueriesAgainstTwin(t *testing.T) {
 				t.Fatalf("seed %d, state %v, candidates %v: got %v %v, want %v %v", seed, state, candidates, status, mask, want, permitted)
 			}
 
-			risk := min(1, w.Levels[rule.Level]+50*w.Guarantee.Beta)
-			switch want {
-			case shield.Passed:
-				risk = min(risk, w.Guarantee.Eta+50*w.Guarantee.Beta)
-			case shield.Invalid, shield.Outside:
+			steps := oneOf(g, 50, 100, 101)
+			drift := float64(steps) * w.Guarantee.Beta
+			risk := min(1, w.Levels[rule.Level]+drift)
+			switch {
+			case want == shield.Released:
+				risk = 0
+			case want == shield.Invalid, want == shield.Outside, w.Guarantee.Expires && steps > 100:
 				risk = 1
+			case want == shield.Passed:
+				risk = min(risk, w.Guarantee.Eta+drift)
 			}
-			if got := s.Risk(state, 50); math.Abs(got-risk) > 1e-15*risk {
+			if got := s.Risk(state, steps); math.Abs(got-risk) > 1e-15*risk {
 				t.Fatalf("seed %d, state %v: the risk is %v, want %v", seed, state, got, risk)
 			}
 		}

@@ -89,7 +89,16 @@ func (g generator) set(controls []artifact.Control) artifact.Set {
 	return set[:1+g.IntN(len(set))]
 }
 
+// artifact returns one with no memory.
 func (g generator) artifact() *artifact.Artifact {
+	a := g.version1()
+	if g.IntN(3) > 0 {
+		g.extend(a)
+	}
+	return a
+}
+
+func (g generator) version1() *artifact.Artifact {
 	a := &artifact.Artifact{Name: "random"}
 	states, controls := oneOf(g, 1, 2, 2, 2, 3, artifact.MaxStates), oneOf(g, 1, 1, 1, 2, 2, 3, artifact.MaxControls)
 	for d := range states {
@@ -99,6 +108,93 @@ func (g generator) artifact() *artifact.Artifact {
 		a.Controls = append(a.Controls, g.control(fmt.Sprint("u", d), 16/controls))
 	}
 	g.fill(a, 1+g.IntN(12))
+	return a
+}
+
+// extend adds some of what a shield without memory can have beyond format 1.
+func (g generator) extend(a *artifact.Artifact) {
+	a.Guarantee.Expires, a.FullRecovery = g.IntN(2) == 0, g.IntN(2) == 0
+	for d := range a.States {
+		s := &a.States[d]
+		if s.Periodic {
+			continue
+		}
+		s.Low, s.High = artifact.End(g.IntN(3)), artifact.End(g.IntN(3))
+		if g.IntN(4) == 0 {
+			s.Values = make([]float64, s.Cells)
+			for k := range s.Cells {
+				lo, hi := artifact.Axis{Min: s.Min, Max: s.Max, Cells: s.Cells}.Bounds(k)
+				s.Values[k] = oneOf(g, lo, g.between(lo, lo+float64((hi-lo)/2)))
+			}
+			s.Min, s.Max = s.Values[0], s.Values[s.Cells-1]
+		}
+	}
+	for i := range a.Rules {
+		if g.IntN(8) == 0 {
+			a.Rules[i].Kind = artifact.Goal
+		}
+	}
+	for d, c := range a.Controls {
+		for k := 0; k <= c.Cells && c.Values == nil && !c.Periodic; k++ {
+			if edge, _ := c.Bounds(k); edge == 0 {
+				for i, set := range a.Sets {
+					zero := artifact.Box{First: slices.Clone(set[0].First), Last: slices.Clone(set[0].Last)}
+					zero.First[d], zero.Last[d] = k, k-1
+					a.Sets[i] = oneOf(g, set, append(set, zero), artifact.Set{zero})
+				}
+			}
+		}
+	}
+}
+
+// small returns an artifact with few axes, ready to be given memory.
+func (g generator) small() *artifact.Artifact {
+	a := &artifact.Artifact{Name: "random"}
+	for d := range 1 + g.IntN(2) {
+		a.States = append(a.States, g.axis(fmt.Sprint("x", d), 4))
+	}
+	for d := range 1 + g.IntN(2) {
+		a.Controls = append(a.Controls, g.control(fmt.Sprint("u", d), 8))
+	}
+	g.fill(a, 2+g.IntN(10))
+	sets := slices.Clone(a.Sets)
+	g.extend(a)
+	a.Sets = sets // with no single control 0
+	return a
+}
+
+// holding returns an artifact that holds controls.
+func (g generator) holding() *artifact.Artifact {
+	a := g.small()
+	for i := range a.Rules {
+		a.Rules[i].Hold = oneOf(g, 0, 0, 1, 2, 5)
+	}
+	a.Rules[a.Cells[0]].Hold = 3
+	return a
+}
+
+// remembering returns an artifact with a delay, a largest step, or both.
+func (g generator) remembering() *artifact.Artifact {
+	a := g.small()
+	for d := range a.Controls {
+		c := &a.Controls[d]
+		c.Delay = g.IntN(3)
+		if !c.Periodic && g.IntN(3) > 0 {
+			c.MaxStep = (c.Max - c.Min) / float64(c.Cells) * oneOf(g, 0.5, 1, 1.25, 2, 100)
+			c.MaxStep = min(c.MaxStep, 1e150)
+		}
+	}
+	if !a.NeedsLoop() {
+		a.Controls[0].Delay = 1
+	}
+	cells := 1
+	for _, axis := range a.TableAxes() {
+		cells *= axis.Cells
+	}
+	for range cells {
+		a.Table = append(a.Table, uint32(g.IntN(len(a.Rules))))
+	}
+	a.Cells = a.RestBlock()
 	return a
 }
 
@@ -126,6 +222,9 @@ func (g generator) fill(a *artifact.Artifact, rules int) {
 
 // value draws a number for an axis. One in rarity is unusable or far away.
 func (g generator) value(a artifact.Axis, rarity int) float64 {
+	if a.Cells == 0 { // of a predictive shield
+		a.Min, a.Max, a.Cells = max(a.Min, min(a.Max, 0)-2), min(a.Max, max(a.Min, 0)+2), 4
+	}
 	length := a.Max - a.Min
 	lo, hi := a.Bounds(g.IntN(a.Cells))
 	x := oneOf(g, lo, hi, g.between(lo, hi), g.between(a.Min, a.Max))
@@ -151,7 +250,13 @@ func (g generator) value(a artifact.Axis, rarity int) float64 {
 
 func (g generator) state(a *artifact.Artifact) (state []float64) {
 	for _, axis := range a.States {
-		state = append(state, g.value(axis, 4*len(a.States)))
+		x := g.value(axis, 4*len(a.States))
+		if values := axis.Values; values != nil && g.IntN(4) == 0 { // where the nearest value changes, or the readings end
+			k := g.IntN(len(values))
+			below, above := artifact.Axis{Min: axis.Min, Max: axis.Max, Values: values}.Readings()
+			x = oneOf(g, below, above, values[k]+float64((values[max(k-1, 0)]-values[k])/2))
+		}
+		state = append(state, x)
 	}
 	return state
 }

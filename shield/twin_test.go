@@ -21,16 +21,80 @@ type twin struct {
 // A cellSet holds control cells, by their positions on each axis.
 type cellSet map[[artifact.MaxControls]int]bool
 
-func (w twin) cells(set int) cellSet {
+// Positions that are no cell: the single control 0, and what a full recovery
+// leaves at each end of a range.
+const (
+	atZero = -1 - iota
+	atLowEnd
+	atHighEnd
+)
+
+// A setName is a set of the artifact, or allControls, and whether a full recovery narrows it.
+type setName struct {
+	index    int
+	narrowed bool
+}
+
+const allControls = -1
+
+func (w twin) boxes(set setName) artifact.Set {
+	if set.index != allControls {
+		return w.Sets[set.index]
+	}
+	whole := artifact.Box{First: make([]int, len(w.Controls))}
+	for _, c := range w.Controls {
+		whole.Last = append(whole.Last, c.Cells-1)
+	}
+	return artifact.Set{whole}
+}
+
+// positions lists what the side of a box holds.
+func (w twin) positions(d, first, last int, narrowed bool) (positions []int) {
+	c := w.Controls[d]
+	lo, _ := c.Bounds(first)
+	_, hi := c.Bounds(last)
+	if narrowed && first <= last && c.Values == nil && !c.Periodic && (first == 0) != (last == c.Cells-1) {
+		if first == 0 {
+			return []int{atLowEnd}
+		}
+		return []int{atHighEnd}
+	}
+	for k := first; k <= last; k++ {
+		positions = append(positions, k)
+	}
+	if w.ZeroEdges()[d] >= 0 && lo <= 0 && 0 <= hi {
+		positions = append(positions, atZero)
+	}
+	return positions
+}
+
+func (w twin) bounds(d, position int) (lo, hi float64) {
+	c := w.Controls[d]
+	switch first, last := c.Bounds(0); position {
+	case atZero:
+		return 0, 0
+	case atLowEnd:
+		return c.Strongest(first, last)
+	case atHighEnd:
+		return c.Strongest(c.Bounds(c.Cells - 1))
+	}
+	return c.Bounds(position)
+}
+
+func (w twin) cells(set setName) cellSet {
 	cells := cellSet{}
-	for _, box := range w.Sets[set] {
+	for _, box := range w.boxes(set) {
+		var sides [artifact.MaxControls][]int
+		for d := range w.Controls {
+			sides[d] = w.positions(d, box.First[d], box.Last[d], set.narrowed)
+		}
 		var walk func(d int, cell [artifact.MaxControls]int)
 		walk = func(d int, cell [artifact.MaxControls]int) {
 			if d == len(w.Controls) {
 				cells[cell] = true
 				return
 			}
-			for cell[d] = box.First[d]; cell[d] <= box.Last[d]; cell[d]++ {
+			for _, cell[d] = range sides[d] {
 				walk(d+1, cell)
 			}
 		}
@@ -59,32 +123,38 @@ func wrapped(a artifact.Axis, x float64) float64 {
 
 // lookUp returns a state's rule, the set in force and the status of a permitted
 // proposal.
-func (w twin) lookUp(state []float64) (rule artifact.Rule, set int, status shield.Status) {
+func (w twin) lookUp(state []float64) (rule artifact.Rule, set setName, status shield.Status) {
 	if slices.ContainsFunc(state, unusable) {
-		return rule, 0, shield.Invalid
+		return rule, set, shield.Invalid
 	}
-	cell, beyond := 0, false
+	cell, beyond := 0, map[artifact.End]bool{}
 	for d, a := range w.States {
-		x := wrapped(a, state[d])
-		beyond = beyond || x < a.Min || x > a.Max
+		x, lo, hi := wrapped(a, state[d]), a.Min, a.Max
+		if n := len(a.Values); n > 1 {
+			lo, hi = lo-float64((a.Values[1]-lo)/2), hi+float64((hi-a.Values[n-2])/2)
+		}
+		beyond[a.Low] = beyond[a.Low] || x < lo
+		beyond[a.High] = beyond[a.High] || x > hi
 		cell = cell*a.Cells + a.Locate(min(max(x, a.Min), a.Max))
 	}
 	switch rule = w.Rules[w.Cells[cell]]; {
-	case beyond:
-		return rule, rule.Recovery, shield.Outside
+	case beyond[artifact.Unsafe]:
+		return rule, setName{rule.Recovery, w.FullRecovery}, shield.Outside
 	case rule.Kind == artifact.Avoided:
-		return rule, rule.Set, shield.Outside
+		return rule, setName{rule.Set, w.FullRecovery}, shield.Outside
+	case rule.Kind == artifact.Goal || beyond[artifact.Exit]:
+		return rule, setName{index: allControls}, shield.Released
 	case rule.Kind == artifact.Uncertified:
-		return rule, rule.Set, shield.Recovering
+		return rule, setName{rule.Set, w.FullRecovery}, shield.Recovering
 	}
-	return rule, rule.Set, shield.Passed
+	return rule, setName{index: rule.Set}, shield.Passed
 }
 
 func (w twin) holds(cells cellSet, u []float64) bool {
 	for cell := range cells {
 		inside := true
-		for d, c := range w.Controls {
-			lo, hi := c.Bounds(cell[d])
+		for d := range w.Controls {
+			lo, hi := w.bounds(d, cell[d])
 			inside = inside && lo <= u[d] && u[d] <= hi
 		}
 		if inside {
@@ -122,24 +192,27 @@ func (w twin) nearest(cells cellSet, target []float64) (best []float64) {
 		u    float64
 		cost *big.Float
 	}
-	along := make([][]candidate, len(w.Controls)) // the nearest point of each cell of each axis
-	for d, c := range w.Controls {
-		for k := range c.Cells {
-			u, hi := c.Bounds(k)
+	along := map[[2]int]candidate{} // the nearest point of each position on each axis
+	for cell := range cells {
+		for d, c := range w.Controls {
+			if along[[2]int{d, cell[d]}].cost != nil {
+				continue
+			}
+			u, hi := w.bounds(d, cell[d])
 			if u <= target[d] && target[d] <= hi {
 				u = target[d]
 			} else if gap(c.Axis, hi, target[d]).Cmp(gap(c.Axis, u, target[d])) < 0 {
 				u = hi
 			}
-			along[d] = append(along[d], candidate{u, cost(c, u, target[d])})
+			along[[2]int{d, cell[d]}] = candidate{u, cost(c, u, target[d])}
 		}
 	}
 	var least *big.Float
 	for cell := range cells {
 		u, sum := make([]float64, len(target)), wide(0)
 		for d := range u {
-			u[d] = along[d][cell[d]].u
-			sum.Add(sum, along[d][cell[d]].cost)
+			u[d] = along[[2]int{d, cell[d]}].u
+			sum.Add(sum, along[[2]int{d, cell[d]}].cost)
 		}
 		if best == nil || sum.Cmp(least) < 0 || sum.Cmp(least) == 0 && slices.Compare(u, best) < 0 {
 			best, least = u, sum
@@ -210,9 +283,11 @@ func (w twin) judgeFilter(state, proposed, out []float64, got shield.Status) err
 	return w.judge(w.cells(set), want, proposed, out, got)
 }
 
-// meet returns the control cells that are in all of the sets.
-func (w twin) meet(sets map[int]bool) (common cellSet) {
+// meet returns the control cells that are in all of the sets. A full recovery
+// narrows only a set that stands alone.
+func (w twin) meet(sets map[setName]bool) (common cellSet) {
 	for set := range sets {
+		set.narrowed = set.narrowed && len(sets) == 1
 		cells := w.cells(set)
 		if common != nil {
 			maps.DeleteFunc(cells, func(cell [artifact.MaxControls]int, _ bool) bool { return !common[cell] })

@@ -1,31 +1,56 @@
 // Package cexport writes a shield as one C99 header, which is also valid C++.
 //
 // The header has constant tables, and no allocation, recursion or library call.
-// Its filter gives the same status and the same bits as package shield's.
+// Each of its calls gives the same status and the same bits as package shield's.
 package cexport
 
 import (
 	"crypto/sha256"
-	_ "embed"
+	"embed"
+	"encoding/binary"
 	"fmt"
 	"io"
-	"math"
 	"strings"
 	"text/template"
 
 	"github.com/parapet-shield/parapet/artifact"
 )
 
-//go:embed header.tmpl
-var headerText string
+//go:embed header.tmpl numbers.tmpl controls.tmpl lookup.tmpl turns.tmpl project.tmpl
+//go:embed queries.tmpl no_queries.tmpl box.tmpl history.tmpl loop.tmpl
+var sources embed.FS
 
-var headerTemplate = template.Must(template.New("header").
-	Funcs(template.FuncMap{"double": double, "quote": quote}).Parse(headerText))
+// shorthand keeps the templates close to plain C.
+var shorthand = strings.NewReplacer("@p", "{{$.Prefix}}", "@P", "{{$.Macro}}", "@real", "{{$.Real}}")
+
+var templates = func() *template.Template {
+	all := template.New("").Funcs(template.FuncMap{"double": double, "quote": quote, "flag": flag})
+	files, _ := sources.ReadDir(".") // embedded files cannot fail to be read
+	for _, file := range files {
+		text, _ := sources.ReadFile(file.Name())
+		template.Must(all.New(file.Name()).Parse(shorthand.Replace(string(text))))
+	}
+	return all
+}()
 
 // Write writes the header of an artifact. Its identifiers begin with prefix,
 // and its macros with the same in upper case; see [Prefix]. Equal arguments give
 // equal bytes.
 func Write(w io.Writer, a *artifact.Artifact, prefix string) error {
+	return write(w, a, prefix, precision{})
+}
+
+// WriteFloat32 is [Write] for a header that has float wherever that has double.
+// It picks the same cell for every state, and each of its outputs is permitted
+// there by the shield in double precision.
+//
+// It refuses a predictive shield, whose margins do not cover the rounding, and a
+// control that fails [artifact.Control.CheckFloat32].
+func WriteFloat32(w io.Writer, a *artifact.Artifact, prefix string) error {
+	return write(w, a, prefix, precision{Float32: true})
+}
+
+func write(w io.Writer, a *artifact.Artifact, prefix string, p precision) error {
 	file, err := artifact.Encode(a)
 	if err != nil {
 		return err
@@ -33,68 +58,59 @@ func Write(w io.Writer, a *artifact.Artifact, prefix string) error {
 	if err := checkPrefix(prefix); err != nil {
 		return err
 	}
-	h := header{
-		Artifact: a,
-		Prefix:   prefix,
-		Macro:    strings.ToUpper(prefix),
-		SHA256:   fmt.Sprintf("%x", sha256.Sum256(file)),
-		MaxBoxes: a.Stats().MaxBoxes,
+	if err := p.check(a); err != nil {
+		return err
 	}
-	h.setAxes()
-	h.setTables()
-	return headerTemplate.Execute(w, h)
+	sum := sha256.Sum256(file)
+	id := binary.BigEndian.Uint32(sum[:])
+	if p.Float32 { // the two headers of one shield cannot share a prefix
+		id = ^id
+	}
+	h := header{
+		Artifact:  a,
+		precision: p,
+		Prefix:    prefix,
+		Macro:     strings.ToUpper(prefix),
+		SHA256:    fmt.Sprintf("%x", sum),
+		ID:        fmt.Sprintf("0x%08xUL", id),
+		MaxBoxes:  a.Stats().MaxBoxes,
+	}
+	h.nameAxes()
+	h.setControls()
+	if a.Plans != nil {
+		if h.PlansText, err = plansText(a, prefix); err != nil {
+			return err
+		}
+	} else {
+		h.setStates()
+		h.setSets()
+		h.setRules()
+	}
+	return templates.ExecuteTemplate(w, "header.tmpl", h)
 }
 
-// A header is what the template is filled from.
+// A header is what the templates are filled from.
 type header struct {
 	*artifact.Artifact
+	precision
 	Prefix, Macro string
-	SHA256        string
+	SHA256, ID    string
 	MaxBoxes      int
 
-	StateAxes, ControlAxes []axis
-	Periodic, Discrete     bool // some axis is
+	StateIdents, ControlIdents []string
+	StateRows, ControlRows     []string // of the arrays of axes
 
-	PageBits int
-	Tables   []table
+	// What the shield has, so that the header leaves out the code for the rest.
+	PeriodicState, DiscreteState bool
+	PeriodicControl, Discrete    bool
+	Holds                        bool
+	Slots, Remembered            int // of all controls, and the most of one
+
+	Places                  int // of the control set
+	PageBits, BoundPageBits int
+	Tables                  []table
+	PlansText               string
 }
 
-// An axis has the constants that package shield works out in Load, by the same
-// operations.
-type axis struct {
-	artifact.Control
-	Ident                        string
-	Length, Scale, Origin, Share float64
-	FirstValue                   int // index of Values in the points table
-}
-
-func newAxis(c artifact.Control) axis {
-	a := axis{Control: c, Length: c.Max - c.Min}
-	if c.Values == nil {
-		a.Scale = float64(c.Cells) / a.Length
-	}
-	if c.Periodic {
-		a.Origin = c.Min - math.Mod(c.Min, a.Length)
-	}
-	return a
-}
-
-func (h *header) setAxes() {
-	for _, s := range h.States {
-		h.StateAxes = append(h.StateAxes, newAxis(artifact.Control{Axis: s}))
-		h.Periodic = h.Periodic || s.Periodic
-	}
-	heaviest := 0.0
-	for _, c := range h.Controls {
-		heaviest = max(heaviest, c.Weight)
-	}
-	_, exponent := math.Frexp(heaviest)
-	for _, c := range h.Controls {
-		a := newAxis(c)
-		a.Share = math.Ldexp(c.Weight, -exponent)
-		h.ControlAxes = append(h.ControlAxes, a)
-		h.Periodic, h.Discrete = h.Periodic || c.Periodic, h.Discrete || c.Values != nil
-	}
-	nameAxes(h.StateAxes)
-	nameAxes(h.ControlAxes)
-}
+// Periodic reports whether any axis wraps in the header's own precision.
+func (h header) Periodic() bool { return h.PeriodicControl || h.PeriodicState && !h.Float32 }

@@ -10,9 +10,6 @@ import (
 	"github.com/parapet-shield/parapet/artifact"
 )
 
-// statuses gives each kind of cell its parapet_status.
-var statuses = [...]uint32{artifact.Certified: 1, artifact.Uncertified: 4, artifact.Avoided: 5}
-
 // A table is a constant C array.
 type table struct {
 	Name, Comment, Type string
@@ -20,73 +17,115 @@ type table struct {
 	Rows                string
 }
 
-func (h *header) setTables() {
-	points, sides, starts := h.flattenSets()
-	status, set, recovery, cells := h.mergeRules()
-	paged := smallestPaging(cells)
-	h.PageBits = paged.bits
-	h.Tables = []table{
-		integers("pages", "Where each page of the grid is in cells, counted in pages.", paged.index),
-		integers("cells", "The rule of each state cell, in pages; equal pages are stored once.", paged.cells),
-		integers("rule_status", "Passed, recovering or outside.", status),
-		integers("rule_set", "The set for a state in the cell.", set),
-		integers("rule_recovery", "The set for a state beyond the grid.", recovery),
-		integers("set_start", "The first box of each set, and one past the last of all.", starts),
-		integers("sides", "For each box and control, the indices in points of its two ends.", sides),
-		newTable("points", "The values of discrete controls, and edges of control cells.", "double", points, double),
-	}
-}
+func (h *header) add(tables ...table) { h.Tables = append(h.Tables, tables...) }
 
-// flattenSets lists the sets' boxes end to end, as indices of the numbers that
-// are their ends.
-func (h *header) flattenSets() (points []float64, sides, starts []uint32) {
-	index := map[uint64]uint32{}
-	add := func(x float64) {
-		index[math.Float64bits(x)] = uint32(len(points))
-		points = append(points, x)
+// setSets lists the sets' boxes end to end, and after them the set of all controls.
+func (h *header) setSets() {
+	whole := artifact.Box{First: make([]int, len(h.Controls))}
+	for _, c := range h.Controls {
+		whole.Last = append(whole.Last, c.Cells-1)
 	}
-	for d, c := range h.Controls {
-		h.ControlAxes[d].FirstValue = len(points)
-		for _, v := range c.Values {
-			add(v)
-		}
-	}
-	starts = []uint32{0}
-	for i, set := range h.Sets {
+	var sides []uint32
+	starts, zeroEdges := []uint32{0}, h.ZeroEdges()
+	for i, set := range append(slices.Clip(h.Sets), artifact.Set{whole}) {
 		starts = append(starts, starts[i]+uint32(len(set)))
 		for _, box := range set {
-			for d, c := range h.Controls {
-				lo, _ := c.Bounds(box.First[d])
-				_, hi := c.Bounds(box.Last[d])
-				for _, end := range [...]float64{lo, hi} {
-					if _, ok := index[math.Float64bits(end)]; !ok {
-						add(end)
-					}
-					sides = append(sides, index[math.Float64bits(end)])
+			for d, first := range box.First {
+				last := box.Last[d]
+				if zero := zeroEdges[d]; zero >= 0 { // which is a place of every side that touches it
+					first, last = first+flag(first > zero), last+flag(last >= zero-1)
 				}
+				sides = append(sides, uint32(first), uint32(last))
 			}
 		}
 	}
-	return points, sides, starts
+	h.add(
+		integers("set_start", "The first box of each set, and one past the last of all.", starts),
+		integers("sides", "For each box and control, its first and last place.", sides),
+	)
 }
 
-// mergeRules returns the rules as columns, and the cells that index them. The
-// header has no use for levels, so rules that differ only there become one.
-func (h *header) mergeRules() (status, set, recovery, cells []uint32) {
-	index, merged := map[artifact.Rule]uint32{}, make([]uint32, len(h.Rules))
-	for i, r := range h.Rules {
-		r.Level = 0
-		if _, ok := index[r]; !ok {
-			index[r] = uint32(len(status))
-			status, set, recovery = append(status, statuses[r.Kind]), append(set, uint32(r.Set)), append(recovery, uint32(r.Recovery))
+// A rule is what the header keeps of an artifact.Rule, but for its level.
+type rule struct{ status, set, recovery, hold, endsHold uint32 }
+
+// The values of parapet_status that a kind of cell gives.
+var statuses = [...]uint32{artifact.Certified: 1, artifact.Uncertified: 4, artifact.Avoided: 5, artifact.Goal: 8}
+
+func (h *header) newRule(from artifact.Rule) rule {
+	whole, toRecovery := len(h.Sets), flag(h.FullRecovery)*(len(h.Sets)+1)
+	set := from.Set + toRecovery
+	switch from.Kind {
+	case artifact.Certified:
+		set = from.Set
+	case artifact.Goal:
+		set = whole
+	}
+	return rule{
+		status: statuses[from.Kind], set: uint32(set), recovery: uint32(from.Recovery + toRecovery),
+		hold: uint32(max(from.Hold-1, 0)), endsHold: uint32(flag(h.Holds && h.Levels[from.Level] == 0)),
+	}
+}
+
+// setRules keeps the bounds on risk apart from the rules, so that a program that
+// does not ask for them does not pay for them.
+func (h *header) setRules() {
+	h.Holds = slices.ContainsFunc(h.Rules, func(r artifact.Rule) bool { return r.Hold > 1 })
+	rules, cells := distinct(h.Artifact, h.newRule)
+	column := func(name, comment string, field func(rule) uint32) {
+		values := make([]uint32, len(rules))
+		for i, r := range rules {
+			values[i] = field(r)
 		}
-		merged[i] = index[r]
+		h.add(integers(name, comment, values))
 	}
-	cells = make([]uint32, len(h.Cells))
-	for i, rule := range h.Cells {
-		cells[i] = merged[rule]
+	h.PageBits = cells.bits
+	h.add(
+		integers("pages", "Where each page of the grid is in cells, counted in pages.", cells.index),
+		integers("cells", "The rule of each state cell, in pages; equal pages are stored once.", cells.cells),
+	)
+	column("rule_status", "Passed, recovering, outside or released.", func(r rule) uint32 { return r.status })
+	column("rule_set", "The set for a state in the cell.", func(r rule) uint32 { return r.set })
+	column("rule_recovery", "The set for a state beyond an unsafe end.", func(r rule) uint32 { return r.recovery })
+	if h.Holds {
+		column("rule_hold", "The steps for which an output is kept after its first.", func(r rule) uint32 { return r.hold })
+		column("rule_ends_hold", "Whether the barrier is 0.", func(r rule) uint32 { return r.endsHold })
 	}
-	return status, set, recovery, cells
+	if h.NeedsLoop() {
+		return
+	}
+	bounds, cells := distinct(h.Artifact, func(r artifact.Rule) float64 {
+		if r.Kind == artifact.Certified {
+			return min(h.Levels[r.Level], h.Guarantee.Eta)
+		}
+		return h.Levels[r.Level]
+	})
+	h.BoundPageBits = cells.bits
+	h.add(
+		integers("bound_pages", "As pages, for bound_cells.", cells.index),
+		integers("bound_cells", "Which of the bounds each state cell has.", cells.cells),
+		newTable("bounds", "Upper bounds on barrier values.", h.Real(), bounds, h.Up),
+	)
+}
+
+// distinct returns the distinct values that the rules give, and which of them
+// each cell of the table has.
+func distinct[T comparable](a *artifact.Artifact, value func(artifact.Rule) T) (values []T, cells paging) {
+	index, merged := map[T]uint32{}, make([]uint32, len(a.Rules))
+	for i, r := range a.Rules {
+		v := value(r)
+		if _, ok := index[v]; !ok {
+			index[v], values = uint32(len(values)), append(values, v)
+		}
+		merged[i] = index[v]
+	}
+	table := slices.Clone(a.Table)
+	if table == nil {
+		table = slices.Clone(a.Cells)
+	}
+	for i, r := range table {
+		table[i] = merged[r]
+	}
+	return values, smallestPaging(table)
 }
 
 // A paging is the cell table cut into pages of 2^bits cells, with equal pages

@@ -43,18 +43,29 @@ func Prefix(name string) string {
 	return prefix
 }
 
-// nameAxes gives each axis its name in upper case. If that leaves one empty or
-// two alike, every axis gets its position in front.
-func nameAxes(axes []axis) {
+func (h *header) nameAxes() {
+	for _, s := range h.States {
+		h.StateIdents = append(h.StateIdents, s.Name)
+	}
+	for _, c := range h.Controls {
+		h.ControlIdents = append(h.ControlIdents, c.Name)
+	}
+	makeIdents(h.StateIdents)
+	makeIdents(h.ControlIdents)
+}
+
+// makeIdents puts names in upper case. If that leaves one empty or two alike,
+// every name gets its position in front.
+func makeIdents(names []string) {
 	taken, clash := map[string]bool{"": true}, false
-	for i := range axes {
-		id := strings.ToUpper(ident(axes[i].Name))
-		axes[i].Ident, clash = id, clash || taken[id]
+	for i, name := range names {
+		id := strings.ToUpper(ident(name))
+		names[i], clash = id, clash || taken[id]
 		taken[id] = true
 	}
 	if clash {
-		for i := range axes {
-			axes[i].Ident = strings.TrimSuffix(strconv.Itoa(i)+"_"+axes[i].Ident, "_")
+		for i, id := range names {
+			names[i] = strings.TrimSuffix(strconv.Itoa(i)+"_"+id, "_")
 		}
 	}
 }

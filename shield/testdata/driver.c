@@ -1,6 +1,6 @@
-/* Answers the inputs of TestCAgainstGo. shields.h includes the headers, and
- * defines SHIELDS as the rows of the table below. */
-#include "shields.h"
+/* Answers the calls of the tests that compare C with Go. shields.h defines real, and
+ * for each shield includes its header and then serve.c; it defines SERVERS as the
+ * functions that result. The input is a shield's number, and then its calls. */
 
 #ifdef __arm__
 /* A Cortex-M build links no C library. It runs under qemu-arm, on Linux's calls. */
@@ -11,53 +11,34 @@ static long linux_call(long number, long a, const void *b, long c)
     __asm__ volatile("svc 0" : "+r"(r0) : "r"(r1), "r"(r2), "r"(r7) : "memory");
     return r0;
 }
-#define read(file, data, size) linux_call(3, file, data, size)
-#define write(file, data, size) linux_call(4, file, data, size)
+#define read(file, data, size) linux_call(3, file, data, (long)(size))
+#define write(file, data, size) linux_call(4, file, data, (long)(size))
 int main(void);
 void _start(void) { linux_call(1, main(), 0, 0); }
 #else
 #include <unistd.h>
 #endif
 
-static const struct {
-    int controls;
-    parapet_status (*filter)(const double *, const double *, double *);
-} shields[] = {SHIELDS};
+enum { BATCH = 250 };
+enum { FILTER, FILTER_IN_PLACE, BOX, PERMITTED, MASK, RISK, STEP, OBSERVE, PREVIEW, LOOP_MASK, RESET, BAD_STEP };
 
-/* A record is a shield's number, 8 states and 4 controls. The answer puts the
- * status in place of the number, and the output in place of the controls. */
-enum { STATE = 1, CONTROL = 9, RECORD = 13, BATCH = 250 };
-static double batch[BATCH][RECORD];
-
-static int transfer(int writing)
+static int transfer(int writing, void *data, unsigned long left)
 {
-    char *at = (char *)batch;
-    long left = (long)sizeof batch, n;
-    for (; left > 0; at += n, left -= n) {
-        n = writing ? write(1, at, (unsigned)left) : read(0, at, (unsigned)left);
+    char *at = (char *)data;
+    while (left > 0) {
+        const long n = writing ? write(1, at, left) : read(0, at, left);
         if (n <= 0) return 0;
+        at += n;
+        left -= (unsigned long)n;
     }
     return 1;
 }
 
+#include "shields.h"
+
 int main(void)
 {
-    while (transfer(0)) {
-        int i, d;
-        for (i = 0; i < BATCH; i++) {
-            double *r = batch[i], apart[4];
-            const int s = (int)r[0];
-            if (i % 2) {
-                r[0] = shields[s].filter(r + STATE, r + CONTROL, r + CONTROL);
-                continue;
-            }
-            r[0] = shields[s].filter(r + STATE, r + CONTROL, apart);
-            for (d = 0; d < shields[s].controls; d++) ((volatile double *)r)[CONTROL + d] = apart[d];
-            if (shields[s].filter(0, apart, apart) != PARAPET_INVALID ||
-                shields[s].filter(r + STATE, 0, apart) != PARAPET_INVALID ||
-                shields[s].filter(r + STATE, apart, 0) != PARAPET_INVALID) return 1;
-        }
-        if (!transfer(1)) return 1;
-    }
-    return 0;
+    static int (*const servers[])(void) = {SERVERS};
+    static real shield;
+    return transfer(0, &shield, sizeof shield) ? servers[(int)shield]() : 1;
 }
