@@ -11,9 +11,9 @@ import (
 )
 
 type exportFlags struct {
-	c      bool
-	prefix string
-	output string
+	c, float32 bool
+	prefix     string
+	output     string
 }
 
 func newExportCommand() *cobra.Command {
@@ -22,15 +22,21 @@ func newExportCommand() *cobra.Command {
 		Use:   "export FILE --c",
 		Short: "Write a shield as one C header",
 		Long: `Export writes a shield as one C99 header, which is also valid C++. The header
-has constant tables, and no allocation or library call. Its function
-PREFIX_filter gives the same status and the same bits as the Go runtime.`,
+has constant tables, and no allocation or library call. Its functions, such as
+PREFIX_filter and PREFIX_loop_step, give the same status and the same bits as the
+Go runtime.
+
+With --float32 the header uses no double. It picks the same cell for every state,
+and each output is permitted there by the shield in double precision.`,
 		Example: `  parapet export rover.shield --c -o rover.h
-  parapet export rover.shield --c --prefix indoors -o indoors.h`,
+  parapet export rover.shield --c --prefix indoors -o indoors.h
+  parapet export rover.shield --c --float32 -o rover.h`,
 		Args:              needArgs("FILE"),
 		ValidArgsFunction: completeFiles("shield"),
 		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	cmd.Flags().BoolVar(&f.c, "c", false, "export as C (required)")
+	cmd.Flags().BoolVar(&f.float32, "float32", false, "use single precision throughout")
 	cmd.Flags().StringVar(&f.prefix, "prefix", "", "begin the C names with `NAME` (default: the shield's name)")
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write the header to `FILE`, not to standard output")
 	addJSONFlag(cmd)
@@ -55,26 +61,33 @@ func (f *exportFlags) run(cmd *cobra.Command, path string) error {
 		f.prefix = cexport.Prefix(a.Name)
 	}
 	var header bytes.Buffer
-	if err := cexport.Write(&header, a, f.prefix); err != nil {
-		return err
+	write := cexport.Write
+	if f.float32 {
+		write = cexport.WriteFloat32
+	}
+	if err := write(&header, a, f.prefix); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
 	}
 	if f.output == "" {
 		_, err := header.WriteTo(cmd.OutOrStdout())
 		return err
 	}
-	if err := checkOutputs([]string{path}, f.output); err != nil {
+	if err := checkOutputs([]string{path, certificatePath(path)}, f.output); err != nil {
 		return err
 	}
 	if err := writeOutputs(cmd, output.Bytes(f.output, header.Bytes())); err != nil {
 		return err
 	}
-	function := f.prefix + "_filter"
+	function, arguments := f.prefix+"_filter", "state, proposed, out"
+	if a.NeedsLoop() {
+		function, arguments = f.prefix+"_loop_step", "&loop, measured, proposed, out"
+	}
 	if wantsJSON(cmd) {
 		return writeJSON(cmd, struct {
 			Output   string `json:"output"`
 			Function string `json:"function"`
 		}{f.output, function})
 	}
-	fmt.Fprintf(cmd.OutOrStdout(), "wrote %s; call %s(state, proposed, out)\n", f.output, function)
+	fmt.Fprintf(cmd.OutOrStdout(), "wrote %s; call %s(%s)\n", f.output, function, arguments)
 	return nil
 }

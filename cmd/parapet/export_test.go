@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/artifact/cexport"
 )
 
@@ -19,12 +20,21 @@ func TestExport(t *testing.T) {
 	if status, stdout, stderr := runInProcess(t, nil, "export", path, "--c"); status != 0 || stdout != want.String() {
 		t.Errorf("to standard output: status %d, %s\n%s", status, stderr, stdout)
 	}
+	tenth, certificate := tinyShield(), certificatePath(path)
+	tenth.Controls[0].Axis, tenth.Controls[0].Fallback = artifact.Axis{Name: "u", Max: 0.1, Cells: 2, Values: []float64{0, 0.1}}, 0
+	if err := os.WriteFile(certificate, []byte("a certificate"), 0o600); err != nil {
+		t.Fatal(err)
+	}
 	for _, c := range []struct {
 		args   []string
 		status int
 		says   string
 	}{
 		{[]string{path, "--c", "--prefix", "left", "--json", "-o", header}, 0, `"left_filter"`},
+		{[]string{path, "--c", "--float32"}, 0, "tiny_filter(const float *state"},
+		{[]string{saveShield(t, slewedShield()), "--c", "-o", header}, 0, "call tiny_loop_step(&loop"},
+		{[]string{saveShield(t, tenth), "--c", "--float32"}, 2, "is not a float32; write it as"},
+		{[]string{path, "--c", "-o", certificate}, 2, "it is an input"},
 		{[]string{path, "--c", "-o", header}, 0, "call tiny_filter("},
 		{[]string{path, "-o", header}, 2, "name the language: --c"},
 		{[]string{path, "--c", "--prefix", "2 carts", "-o", header}, 2, "cannot begin C names"},

@@ -5,12 +5,12 @@
  *
  *     parapet_status status = cart_filter(state, proposed, out);
  *
- * A run that starts in a certified cell, and applies every out, leaves the safe
+ * A run that starts in a certified state, and applies every out, leaves the safe
  * set within 100 steps with probability at most 9.841348225274111e-05.
  * That rests on assumptions: "parapet inspect" lists them.
  *
  * C99 or C++. No allocation, recursion, library call or writable global. Each
- * source file that calls the filter gets its own copy of the tables.
+ * source file that calls the shield gets its own copy of the tables.
  */
 #ifndef CART_SHIELD_ID
 #define CART_SHIELD_ID 0x45aded6eUL
@@ -23,7 +23,7 @@
 #error "the shield needs IEEE 754 arithmetic, NaN included: compile this file without -ffast-math"
 #endif
 #if FLT_RADIX != 2 || DBL_MANT_DIG != 53
-#error "the shield needs a 64-bit double"
+#error "the shield needs a 64-bit double: export it with --float32"
 #endif
 #if (defined(FLT_EVAL_METHOD) && FLT_EVAL_METHOD == 2) || \
     (defined(__FLT_EVAL_METHOD__) && __FLT_EVAL_METHOD__ == 2)
@@ -33,22 +33,32 @@ typedef char cart_needs_double_constants[sizeof(0.1) == sizeof(double) ? 1 : -1]
 
 #ifndef PARAPET_STATUS_DEFINED
 #define PARAPET_STATUS_DEFINED
-/* What the filter did. Whatever the status, out is the control to apply. */
-typedef enum {
+/* What the shield did. Whatever the status, out is the control to apply. It is an
+ * int, so that a switch need not name the statuses that its shield never gives. */
+typedef int parapet_status;
+enum {
     PARAPET_INVALID = 0,    /* the state is NaN or infinite, or a pointer is null: the fallback */
-    PARAPET_PASSED = 1,     /* certified cell: the proposal, wrapped on a periodic axis */
-    PARAPET_PROJECTED = 2,  /* certified cell: the nearest permitted control */
-    PARAPET_REPLACED = 3,   /* certified cell, proposal NaN or infinite: a permitted control */
-    PARAPET_RECOVERING = 4, /* safe cell, not certified: the nearest recovery control */
-    PARAPET_OUTSIDE = 5     /* outside the safe set: a recovery control of the nearest safe cell */
-} parapet_status;
+    PARAPET_PASSED = 1,     /* certified: the proposal, wrapped on a periodic axis */
+    PARAPET_PROJECTED = 2,  /* certified: the nearest permitted control, or that of a hold or a plan */
+    PARAPET_REPLACED = 3,   /* certified, proposal NaN or infinite: a permitted control */
+    PARAPET_RECOVERING = 4, /* safe, not certified: the nearest recovery control */
+    PARAPET_OUTSIDE = 5     /* outside the safe set: a recovery control */
+};
+#endif
 
-static inline const char *parapet_status_name(parapet_status status)
+/* These stand apart, as an older header may have defined the six above. */
+#ifndef PARAPET_RELEASED
+#define PARAPET_CONFLICT ((parapet_status)6) /* the safe cells of a box have no control in common */
+#define PARAPET_STARTING ((parapet_status)7) /* a loop's history is not yet full */
+#define PARAPET_RELEASED ((parapet_status)8) /* in a goal or beyond an exit: the proposal, in range */
+
+#define parapet_status_name parapet_status_word
+static inline const char *parapet_status_word(parapet_status status)
 {
     static const char *const names[] = {
-        "invalid", "passed", "projected", "replaced", "recovering", "outside"
+        "invalid", "passed", "projected", "replaced", "recovering", "outside", "conflict", "starting", "released"
     };
-    return names[(unsigned)status <= 5u ? (unsigned)status : 0u];
+    return names[(unsigned)status <= 8u ? (unsigned)status : 0u];
 }
 #endif
 
@@ -64,32 +74,78 @@ static inline const char *parapet_status_name(parapet_status status)
 #define CART_RISK 9.841348225274111e-05
 #define CART_ETA 8.413482252741085e-06
 #define CART_BETA 9.000000000000001e-07
+#define CART_EXPIRES 0 /* 1 if there is no bound beyond HORIZON steps */
 #define CART_PERIOD 0.0 /* seconds per step; 0 when unknown */
-#define CART_MAX_BOXES 1L /* the most that one call visits */
+#define CART_MAX_BOXES 1L /* the most that one call visits in a set */
+#define CART_NEEDS_LOOP 0 /* 1 if only a loop can run the shield: to the other calls, every state is invalid */
 
 /* Writes to out the control to apply in a state. out may be proposed. */
 static inline parapet_status cart_filter(const double *state, const double *proposed, double *out);
 
+/* The same, for a state known only to lie in the closed box from lo to hi. */
+static inline parapet_status cart_filter_box(const double *lo, const double *hi, const double *proposed, double *out);
+
+/* Sets mask[i] to whether the filter would let candidate i through. The count
+ * candidates lie end to end. */
+static inline parapet_status cart_mask(const double *state, const double *candidates, uint32_t count, uint8_t *mask);
+
+/* The controls that the filter can output in a state: a union of closed boxes. */
+typedef struct {
+    uint32_t boxes;
+    uint32_t id; /* private */
+} cart_set;
+static inline parapet_status cart_permitted(const double *state, cart_set *set);
+static inline int cart_set_contains(const cart_set *set, const double *control);
+
+/* Writes the ends of a box on a control. Returns 0 if there is no such box or control. */
+static inline int cart_set_bounds(const cart_set *set, uint32_t box, int control, double *lo, double *hi);
+
+/* Bounds the chance that a run from a state leaves the safe set within so many steps. */
+static inline double cart_risk(const double *state, int32_t steps);
+
+/* A loop remembers one run, and runs any shield. One whose bytes are all zero is
+ * ready, as is one after init. A smooth loop prefers outputs near its last. */
+typedef struct cart_loop_memory cart_loop;
+static inline void cart_loop_init(cart_loop *loop, int smooth);
+
+/* The filter for the next step of the run. Call it once in every step. */
+static inline parapet_status cart_loop_step(cart_loop *loop, const double *measured, const double *proposed, double *out);
+
+/* Takes the place of a step while something else is in charge. */
+static inline void cart_loop_observe(cart_loop *loop, const double *measured, const double *applied);
+
+/* These answer for the next step and remember nothing. Each copies the loop to the stack. */
+static inline parapet_status cart_loop_preview(const cart_loop *loop, const double *measured, const double *proposed, double *out);
+static inline parapet_status cart_loop_mask(
+    const cart_loop *loop, const double *measured, const double *candidates, uint32_t count, uint8_t *mask);
+
+/* Starts a new run. */
+static inline void cart_loop_reset(cart_loop *loop);
+
+/* Whether, in this run, the machine has done what the shield's model does not allow. */
+static inline int cart_loop_doubted(const cart_loop *loop);
+
 /* What follows is private, and may change between releases. */
 
-typedef struct {
-    double lo, hi, length;
-    double scale;    /* cells per unit */
-    double origin;   /* if periodic: the whole number of turns within one of lo */
-    double share;    /* of a control: its weight, scaled to below 1 */
-    double fallback; /* of a control */
-    uint32_t cells;
-    uint32_t values; /* if discrete: the index of its first value in points */
-    uint8_t periodic, discrete;
-} cart_axis;
-
-static const cart_axis cart_state_axes[CART_STATES] = {
-    {-1.0, 1.0, 2.0, 50.0, 0.0, 0.0, 0.0, 100, 0, 0, 0},
-    {-1.0, 1.0, 2.0, 50.0, 0.0, 0.0, 0.0, 100, 0, 0, 0},
+/* The values of discrete controls, and the ends of the other controls' places. */
+static const double cart_table_points[21] = {
+    -1.0,-0.9,-0.8,-0.7,-0.6,-0.5,-0.4,-0.30000000000000004,-0.19999999999999996,
+    -0.09999999999999998,0.0,0.10000000000000009,0.19999999999999996,0.30000000000000004,
+    0.3999999999999999,0.5,0.6000000000000001,0.7,0.8,0.8999999999999999,1.0,
 };
 
-static const cart_axis cart_control_axes[CART_CONTROLS] = {
-    {-1.0, 1.0, 2.0, 10.0, 0.0, 0.5, 0.0, 20, 0, 0, 0},
+/* The first box of each set, and one past the last of all. */
+static const uint8_t cart_table_set_start[59] = {
+    0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26,27,28,29,30,31,32,33,
+    34,35,36,37,38,39,40,41,42,43,44,45,46,47,48,49,50,51,52,53,54,55,56,57,58,
+};
+
+/* For each box and control, its first and last place. */
+static const uint8_t cart_table_sides[116] = {
+    19,19,18,19,16,19,14,19,12,19,10,19,8,19,6,19,4,19,2,19,1,19,0,19,18,18,16,16,15,15,14,14,0,
+    18,13,13,0,17,12,12,0,16,11,11,0,15,9,9,0,14,8,8,0,13,7,7,0,12,6,6,0,11,0,10,4,4,0,9,3,3,0,
+    8,2,2,0,7,1,1,0,6,0,0,13,19,11,19,9,19,5,19,15,19,7,19,3,19,17,19,0,5,0,4,0,3,0,2,0,1,17,17,
+    10,10,5,5,0,19,
 };
 
 /* Where each page of the grid is in cells, counted in pages. */
@@ -187,7 +243,7 @@ static const uint8_t cart_table_cells[1520] = {
     76,76,76,
 };
 
-/* Passed, recovering or outside. */
+/* Passed, recovering, outside or released. */
 static const uint8_t cart_table_rule_status[101] = {
     4,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,
     1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,4,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,
@@ -202,7 +258,7 @@ static const uint8_t cart_table_rule_set[101] = {
     33,37,
 };
 
-/* The set for a state beyond the grid. */
+/* The set for a state beyond an unsafe end. */
 static const uint8_t cart_table_rule_recovery[101] = {
     0,0,0,0,0,0,0,0,0,0,0,0,0,12,13,14,15,17,19,21,23,25,27,29,29,32,34,36,38,40,1,2,3,41,42,5,
     43,6,7,44,8,9,10,11,16,18,20,22,24,26,28,30,31,33,35,37,45,4,46,47,48,0,0,0,39,40,49,40,50,
@@ -210,28 +266,109 @@ static const uint8_t cart_table_rule_recovery[101] = {
     40,40,
 };
 
-/* The first box of each set, and one past the last of all. */
-static const uint8_t cart_table_set_start[58] = {
-    0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26,27,28,29,30,31,32,33,
-    34,35,36,37,38,39,40,41,42,43,44,45,46,47,48,49,50,51,52,53,54,55,56,57,
+/* As pages, for bound_cells. */
+static const uint8_t cart_table_bound_pages[1250] = {
+    0,0,0,0,0,0,1,2,3,3,3,3,4,0,0,0,0,5,6,7,3,3,3,3,3,0,0,0,0,5,8,9,10,3,3,3,3,4,0,0,0,0,11,12,
+    13,10,3,3,3,3,0,0,0,0,14,15,16,17,18,3,3,19,20,0,0,0,21,22,23,16,24,3,3,16,16,0,0,0,5,25,26,
+    16,16,18,3,27,16,20,0,0,0,28,29,30,31,32,3,33,16,16,0,0,0,34,35,36,37,38,39,33,16,16,20,0,0,
+    40,41,37,37,42,16,43,16,16,16,0,0,0,44,45,37,46,16,17,16,16,16,20,0,0,47,48,37,49,16,16,16,
+    16,16,35,0,0,50,37,37,37,37,46,16,16,51,52,53,0,0,54,37,37,37,37,16,16,16,48,37,0,0,55,37,
+    37,37,37,42,16,16,56,37,53,0,40,57,37,37,37,42,58,16,59,37,37,0,0,54,37,37,37,46,16,16,60,
+    37,37,53,0,55,37,37,37,49,16,16,16,37,37,37,0,61,57,37,37,37,62,16,16,56,37,37,53,0,63,37,
+    37,37,64,16,16,52,37,37,37,0,21,37,37,37,49,65,16,60,37,37,37,53,5,66,37,37,37,49,16,16,37,
+    37,37,37,0,67,37,37,37,37,62,16,48,37,37,37,53,50,37,37,37,37,49,16,68,37,37,37,37,0,54,37,
+    37,37,37,38,69,37,37,37,37,53,55,37,37,37,37,64,16,37,37,37,37,37,5,57,37,37,37,49,16,48,37,
+    37,37,37,53,70,37,37,37,37,38,60,37,37,37,37,37,50,37,37,37,37,64,16,56,37,37,37,37,53,54,
+    37,37,37,37,42,48,37,37,37,37,37,55,37,37,37,37,37,37,37,37,37,37,37,71,57,37,37,37,37,37,
+    37,37,37,37,37,37,63,37,37,37,37,37,37,37,37,37,37,37,72,37,37,37,37,37,37,37,37,37,37,37,
+    37,54,37,37,37,37,37,37,37,37,37,37,37,73,37,37,37,37,37,37,37,37,37,37,37,37,57,37,37,37,
+    37,37,37,37,37,37,37,37,74,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,
+    37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,
+    37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,
+    37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,
+    37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,
+    37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,
+    37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,
+    37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,
+    37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,
+    37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,
+    37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,37,
+    37,37,37,75,37,37,37,37,37,37,37,37,37,37,37,76,37,37,37,37,37,37,37,37,37,37,37,37,77,37,
+    37,37,37,37,37,37,37,37,37,37,78,37,37,37,37,37,37,37,37,37,37,37,37,79,37,37,37,37,37,37,
+    37,37,37,37,37,80,37,37,37,37,37,37,37,37,37,37,37,76,81,37,37,37,37,37,37,37,37,37,37,37,
+    82,37,37,37,37,37,49,60,37,37,37,37,78,83,37,37,37,37,84,16,68,37,37,37,37,85,37,37,37,37,
+    37,62,69,37,37,37,37,86,83,37,37,37,37,64,16,48,37,37,37,76,87,37,37,37,37,84,16,68,37,37,
+    37,37,82,83,37,37,37,37,38,69,37,37,37,37,78,0,37,37,37,37,46,16,48,37,37,37,37,85,83,37,37,
+    37,64,16,88,37,37,37,37,89,0,37,37,37,37,16,16,48,37,37,37,90,87,83,37,37,37,42,16,51,48,37,
+    37,37,91,0,37,37,37,46,16,16,68,37,37,37,80,0,83,37,37,49,16,16,88,37,37,37,76,92,0,37,37,
+    84,16,16,16,48,37,37,37,82,0,83,37,37,38,16,16,52,37,37,37,78,0,0,37,37,38,16,93,60,37,37,
+    37,76,94,0,83,37,16,16,16,60,37,37,37,37,82,0,0,62,16,16,16,16,37,37,37,37,78,0,0,95,16,16,
+    16,16,52,37,37,37,37,85,0,0,16,16,16,16,16,16,48,37,49,96,0,0,95,16,16,16,97,16,52,37,98,99,
+    0,0,0,16,16,16,100,16,60,37,37,101,94,0,0,95,16,16,102,103,69,37,104,105,106,0,0,0,16,16,
+    102,3,107,108,109,110,111,0,0,0,95,16,24,3,112,16,16,23,113,87,0,0,0,16,16,3,3,27,16,26,114,
+    91,0,0,0,95,115,3,3,112,97,16,116,117,0,0,0,0,3,3,3,3,118,119,120,121,0,0,0,0,122,3,3,3,3,
+    118,123,124,87,0,0,0,0,3,3,3,3,3,125,126,87,0,0,0,0,122,3,3,3,3,127,128,0,0,0,0,0,0,
 };
 
-/* For each box and control, the indices in points of its two ends. */
-static const uint8_t cart_table_sides[114] = {
-    0,1,2,1,3,1,4,1,5,1,6,1,7,1,8,1,9,1,10,1,11,1,12,1,2,0,3,13,14,3,4,14,12,0,15,4,12,2,5,15,
-    12,13,16,5,12,3,17,6,12,14,7,17,12,4,18,7,12,15,8,18,12,5,12,16,9,19,12,6,20,9,12,17,10,20,
-    12,7,11,10,12,18,12,11,15,1,16,1,17,1,19,1,14,1,18,1,20,1,13,1,12,8,12,19,12,9,12,20,12,10,
-    13,2,6,16,19,8,
+/* Which of the bounds each state cell has. */
+static const uint8_t cart_table_bound_cells[1032] = {
+    0,0,0,0,0,0,0,0,1,1,2,3,4,4,4,4,4,4,4,4,3,4,5,5,5,5,5,5,5,5,5,5,5,5,5,5,0,0,0,0,0,0,0,0,0,0,
+    0,1,1,2,3,4,4,4,5,4,5,5,5,4,5,5,4,5,1,2,2,5,5,4,5,5,4,5,5,4,5,4,5,5,4,4,5,5,5,5,5,5,0,1,1,2,
+    3,4,5,4,5,5,4,4,5,5,4,5,5,4,5,4,4,4,4,4,0,0,1,1,2,2,5,5,4,5,5,4,5,4,4,4,4,4,4,4,4,4,4,4,4,4,
+    4,4,4,4,5,4,4,4,4,5,5,5,5,5,5,5,5,5,4,4,4,4,4,4,4,4,0,0,0,0,0,0,0,0,1,1,2,3,4,5,5,5,4,4,4,4,
+    4,3,4,4,4,4,3,3,4,4,4,4,4,4,4,5,2,2,5,3,4,4,4,4,3,3,4,4,4,4,3,4,5,4,4,4,4,4,4,4,0,1,1,2,4,4,
+    4,4,3,4,4,4,3,4,4,4,4,4,3,4,4,4,4,4,4,4,3,3,3,4,4,4,4,4,4,4,4,4,5,5,5,5,5,4,4,4,4,4,0,0,0,1,
+    1,2,3,4,4,4,4,4,3,4,4,4,3,4,4,4,3,3,3,3,3,3,3,3,3,3,3,3,3,4,4,4,4,4,4,4,4,5,5,5,5,5,5,5,0,0,
+    0,0,0,0,1,2,2,4,3,4,4,4,4,3,3,3,3,4,4,4,4,4,4,4,5,5,5,4,4,4,1,1,2,3,4,4,4,3,3,4,4,3,3,3,3,3,
+    3,3,3,3,4,4,4,4,0,0,0,1,2,2,4,4,4,4,3,3,3,3,3,3,3,3,3,3,3,3,4,4,0,0,0,0,0,1,1,2,4,4,4,4,4,4,
+    3,4,4,4,4,4,3,3,3,3,3,3,3,3,0,0,0,0,1,1,2,3,3,3,3,3,0,0,0,1,1,2,3,3,4,3,3,3,3,3,3,3,2,3,3,3,
+    3,3,3,3,4,4,5,4,4,4,4,4,3,4,4,4,4,4,3,3,4,4,4,4,4,3,3,3,0,0,0,0,0,0,1,1,3,3,4,4,4,4,4,4,0,1,
+    1,2,3,3,3,3,3,3,3,3,3,4,4,4,4,3,4,4,4,4,4,4,1,2,3,3,3,3,3,3,0,0,1,1,2,3,3,3,4,4,4,3,3,3,3,3,
+    4,4,4,4,4,4,4,3,0,0,1,2,2,3,3,3,3,3,3,3,0,0,1,1,3,3,3,3,0,1,2,2,3,3,3,3,1,2,3,3,3,3,3,3,2,3,
+    3,3,3,3,3,2,3,3,3,3,3,3,3,3,3,3,3,2,3,3,2,1,3,3,3,3,3,3,3,3,3,2,1,1,2,2,1,0,3,3,3,3,3,3,3,3,
+    2,1,1,0,1,1,0,0,3,3,3,3,3,3,2,1,1,0,0,0,0,0,0,0,3,3,3,3,3,3,3,3,3,3,3,4,2,1,1,0,0,0,0,0,3,3,
+    3,2,2,1,0,0,1,0,0,0,0,0,0,0,4,4,4,4,4,4,3,3,3,3,3,2,1,1,0,0,3,3,3,3,3,3,2,1,3,2,1,1,0,0,0,0,
+    1,1,0,0,0,0,0,0,4,4,4,4,4,5,4,4,2,1,0,0,0,0,0,0,0,0,0,0,4,4,4,4,4,4,2,2,1,0,0,0,4,5,4,4,4,4,
+    4,4,3,3,3,3,3,4,4,3,3,4,4,4,3,2,1,1,4,4,4,5,5,5,4,4,3,4,4,4,4,3,4,2,4,4,4,4,4,5,5,5,5,5,5,5,
+    5,5,5,4,3,3,3,3,4,4,4,3,4,4,4,3,4,4,4,4,4,3,2,1,1,0,0,0,5,5,4,4,4,4,4,4,4,4,4,3,3,3,4,4,4,4,
+    4,4,4,3,4,4,4,4,4,3,4,4,4,3,4,4,4,4,2,1,1,0,5,5,5,5,5,4,4,4,4,4,4,4,3,5,2,2,4,4,4,4,5,5,5,4,
+    4,4,4,4,5,5,5,5,4,4,4,5,4,5,5,4,5,5,2,2,1,1,0,0,5,5,5,5,5,5,4,4,4,4,4,4,4,5,4,5,5,4,5,5,4,4,
+    5,5,4,5,4,3,2,1,1,0,0,0,0,0,5,5,5,5,5,5,4,5,4,5,5,4,5,5,4,5,5,2,2,1,5,4,5,5,4,5,5,5,4,5,4,4,
+    4,3,2,1,5,5,4,3,4,4,4,4,4,4,4,4,3,2,1,1,
 };
 
-/* The values of discrete controls, and edges of control cells. */
-static const double cart_table_points[21] = {
-    0.8999999999999999,1.0,0.8,0.6000000000000001,0.3999999999999999,0.19999999999999996,0.0,
-    -0.19999999999999996,-0.4,-0.6,-0.8,-0.9,-1.0,0.7,0.5,0.30000000000000004,
-    0.10000000000000009,-0.09999999999999998,-0.30000000000000004,-0.5,-0.7,
+/* Upper bounds on barrier values. */
+static const double cart_table_bounds[6] = {
+    1.0,0.1,0.001,8.413482252741085e-06,8.413482252741085e-07,0.0,
 };
 
-static inline int cart_finite(double x) { return x >= -DBL_MAX && x <= DBL_MAX; }
+typedef uint64_t cart_bits;
+#define CART_FRACTION_BITS 52
+#define CART_MAGNITUDE (~(cart_bits)0 >> 1)
+#define CART_INFINITY (CART_MAGNITUDE >> CART_FRACTION_BITS << CART_FRACTION_BITS)
+
+typedef union {
+    double number;
+    cart_bits bits;
+} cart_word;
+
+static inline cart_bits cart_bits_of(const double *x)
+{
+    volatile cart_word word;
+    word.number = *x;
+    return word.bits;
+}
+
+static inline void cart_put_bits(double *x, cart_bits bits)
+{
+    volatile cart_word word;
+    word.bits = bits;
+    *x = word.number;
+}
+
+/* Reads the bits, as a compiler that is told to assume there is no NaN, such as
+ * clang with -fno-honor-nans, would drop a comparison. */
+static inline int cart_finite(const double *x) { return (cart_bits_of(x) & CART_MAGNITUDE) < CART_INFINITY; }
 
 /* For finite numbers; spelt so for -Wfloat-equal. */
 static inline int cart_differ(double x, double y) { return x < y || x > y; }
@@ -240,12 +377,197 @@ static inline double cart_clamp(double x, double lo, double hi) { return x < lo 
 
 static inline double cart_gap(double x, double y) { return x < y ? y - x : x - y; }
 
+/* The next number above x, which is not -0. */
+static inline double cart_above(double x)
+{
+    cart_put_bits(&x, x < 0 ? cart_bits_of(&x) - 1u : cart_bits_of(&x) + 1u);
+    return x;
+}
+
+/* x + y, rounded up. */
+static inline double cart_sum_up(double x, double y)
+{
+    const int x_larger = cart_gap(x, 0) >= cart_gap(y, 0);
+    const double sum = x + y, rest = sum - (x_larger ? x : y); /* exact */
+    return rest < (x_larger ? y : x) ? cart_above(sum) : sum;
+}
+
+/* The interval within max_step of last, rounded inward. */
+static inline void cart_reach(double last, double max_step, double *lo, double *hi)
+{
+    *lo = cart_sum_up(last, -max_step);
+    *hi = 0 - cart_sum_up(-last, -max_step);
+}
+
+/* Writing through a volatile pointer keeps a loop from becoming a call to memcpy or memset. */
+static inline void cart_copy(volatile double *to, const double *from)
+{
+    int d;
+    for (d = 0; d < CART_CONTROLS; d++) to[d] = from[d];
+}
+
+/* Copies bytes, or with no source clears them. */
+static inline void cart_fill(volatile void *to, const void *from, unsigned long bytes)
+{
+    while (bytes-- > 0u) ((volatile unsigned char *)to)[bytes] = from ? ((const unsigned char *)from)[bytes] : (unsigned char)0;
+}
+
+typedef struct {
+    double lo, hi, length, origin;
+    double share; /* the weight, scaled to below 1 */
+    double fallback;
+    double max_step, slack; /* slack is how far a step may fall short of its cell */
+    double near_lo, near_hi; /* what a full recovery keeps beside each end */
+    uint32_t places; /* the cells, and the single control 0 if a set has it */
+    uint32_t lows, highs; /* where the ends of its places are in points */
+    uint32_t reaches; /* where it is in that table */
+    uint32_t rest; /* the cell of the fallback */
+    uint8_t periodic, discrete, slots;
+} cart_control_axis;
+
+static const cart_control_axis cart_control_axes[CART_CONTROLS] = {
+    {-1.0, 1.0, 2.0, 0.0, 0.5, 0.0, 0.0, 0.0, -1.0, 1.0, 20, 0, 1, 0, 0, 0, 0, 0},
+};
+
+/* The last of count points, from first on, that is not above x; or else the first. */
+static inline uint32_t cart_search(const double *points, uint32_t count, double x)
+{
+    uint32_t lo = 0;
+    while (count - lo > 1u) {
+        const uint32_t middle = (lo + count) / 2u;
+        if (points[middle] <= x) lo = middle; else count = middle;
+    }
+    return lo;
+}
+
+/* A search for the control nearest a proposal. */
+typedef struct {
+    double target[CART_CONTROLS]; /* the proposal, wrapped, with the fallback for what is not finite */
+    double start[CART_CONTROLS];  /* the target, on a value of each discrete control */
+    double best[CART_CONTROLS];
+    int replaced, found, exact;
+} cart_projection;
+
+/* Begins a search. A null proposal is one that is not finite. */
+static inline void cart_aim(cart_projection *p, const double *proposed)
+{
+    int d;
+    p->replaced = p->found = p->exact = 0;
+    for (d = 0; d < CART_CONTROLS; d++) {
+        const cart_control_axis *c = &cart_control_axes[d];
+        double x = c->fallback;
+        if (proposed && cart_finite(&proposed[d])) x = proposed[d]; else p->replaced = 1;
+        p->target[d] = x;
+        p->best[d] = p->start[d] = x;
+    }
+}
+
+static inline int cart_same(const double *u, const double *v)
+{
+    int d;
+    for (d = 0; d < CART_CONTROLS; d++) {
+        if (cart_differ(u[d], v[d])) return 0;
+    }
+    return 1;
+}
+
+/* Refines the status of a certified state, given the output. */
+static inline parapet_status cart_refine(parapet_status status, const cart_projection *p, const double *out)
+{
+    if (status != PARAPET_PASSED) return status;
+    return p->replaced ? PARAPET_REPLACED : cart_same(p->target, out) ? PARAPET_PASSED : PARAPET_PROJECTED;
+}
+
+static inline parapet_status cart_fall_back(volatile double *out)
+{
+    int d;
+    for (d = 0; out && d < CART_CONTROLS; d++) out[d] = cart_control_axes[d].fallback;
+    return PARAPET_INVALID;
+}
+
+static inline parapet_status cart_mask_nothing(uint32_t count, uint8_t *mask)
+{
+    if (mask) cart_fill(mask, 0, count);
+    return PARAPET_INVALID;
+}
+
+enum { CART_UNSAFE_END = 1, CART_EXIT_END = 4 };
+
+typedef struct {
+    double below, above; /* readings between these are not beyond an end */
+    double lo, hi, length, origin;
+    double scale; /* cells per unit */
+    uint32_t cells;
+    uint32_t starts; /* where the starts of its cells are, if they are listed */
+    uint8_t periodic, discrete, low, high; /* low and high are kinds of end */
+} cart_state_axis;
+
+static const cart_state_axis cart_state_axes[CART_STATES] = {
+    {-1.0, 1.0, -1.0, 1.0, 2.0, 0.0, 50.0, 100, 0, 0, 0, 1, 1},
+    {-1.0, 1.0, -1.0, 1.0, 2.0, 0.0, 50.0, 100, 0, 0, 0, 1, 1},
+};
+
+/* The low end if lo is beyond it, and the high end if hi is. */
+static inline int cart_passed(const cart_state_axis *a, double lo, double hi)
+{
+    return (lo < a->below ? a->low : 0) | (hi > a->above ? a->high : 0);
+}
+
+/* The cell that holds a finite x, or is nearest it. */
+static inline uint32_t cart_locate(const cart_state_axis *a, double x)
+{
+    uint32_t k;
+    x = cart_clamp(x, a->lo, a->hi);
+    k = (uint32_t)((x - a->lo) * a->scale);
+    return k < a->cells ? k : a->cells - 1u;
+}
+
+#define CART_WHOLE_SET 57u /* of all controls */
+
+static inline uint32_t cart_rule(uint32_t cell)
+{
+    const uint32_t page_cells = (uint32_t)1 << 3;
+    return cart_table_cells[cart_table_pages[cell / page_cells] * page_cells + cell % page_cells];
+}
+
+/* What a look-up finds. Unless the status is invalid, all is set. */
+typedef struct {
+    uint32_t cell, rule, set;
+} cart_found;
+
+/* Looks a state up in one block of the table. Returns passed, recovering, outside,
+ * released or invalid. */
+static inline parapet_status cart_look_up(uint32_t block, const double *state, cart_found *found)
+{
+    parapet_status status;
+    int d, beyond = 0;
+
+    found->cell = block;
+    found->rule = 0;
+    found->set = CART_WHOLE_SET;
+    for (d = 0; d < CART_STATES; d++) {
+        const cart_state_axis *a = &cart_state_axes[d];
+        if (!state || !cart_finite(&state[d])) return PARAPET_INVALID;
+        beyond |= cart_passed(a, state[d], state[d]);
+        found->cell = found->cell * a->cells + cart_locate(a, state[d]);
+    }
+    found->rule = cart_rule(found->cell);
+    if (beyond & CART_UNSAFE_END) {
+        found->set = cart_table_rule_recovery[found->rule];
+        return PARAPET_OUTSIDE;
+    }
+    status = (parapet_status)cart_table_rule_status[found->rule];
+    if (beyond && status != PARAPET_OUTSIDE) return PARAPET_RELEASED;
+    found->set = cart_table_rule_set[found->rule];
+    return status;
+}
+
 /* The distance between two points of a range, the short way round if periodic. */
-static inline double cart_distance(const cart_axis *a, double x, double y)
+static inline double cart_distance(const cart_control_axis *c, double x, double y)
 {
     const double direct = cart_gap(x, y);
-    if (a->periodic) {
-        const double over_seam = x < y ? (a->hi - y) + (x - a->lo) : (a->hi - x) + (y - a->lo);
+    if (c->periodic) {
+        const double over_seam = x < y ? (c->hi - y) + (x - c->lo) : (c->hi - x) + (y - c->lo);
         if (over_seam < direct) return over_seam;
     }
     return direct;
@@ -256,10 +578,10 @@ static inline double cart_distance(const cart_axis *a, double x, double y)
 static inline int cart_improves(const double *target, const double *best, const double *u)
 {
     const double farthest = 1.0715086071862673e+301; /* 2^1000 */
-    double gain = 0.0;
+    double gain = 0;
     int d, lower = 0;
     for (d = CART_CONTROLS - 1; d >= 0; d--) {
-        const cart_axis *c = &cart_control_axes[d];
+        const cart_control_axis *c = &cart_control_axes[d];
         double from, a, b, beyond, sum;
         volatile double term; /* forbids a fused multiply-add */
         if (!cart_differ(u[d], best[d])) continue;
@@ -273,82 +595,491 @@ static inline int cart_improves(const double *target, const double *best, const 
         term = (a - b) / c->length * sum * c->share;
         gain += term;
     }
-    return gain > 0.0 || (gain >= 0.0 && lower);
+    return gain > 0 || (gain >= 0 && lower);
 }
 
-/* Writes the control of a set nearest the proposal, and returns the status that
- * a certified cell would give. */
-static inline parapet_status cart_project(uint32_t set, const double *proposed, double *out)
-{
-    double target[CART_CONTROLS], start[CART_CONTROLS], u[CART_CONTROLS];
-    const uint32_t first = cart_table_set_start[set], end = cart_table_set_start[set + 1u];
-    volatile double *const best = out; /* keeps the copy from becoming a call to memcpy */
-    uint32_t box, side = first * 2u * CART_CONTROLS;
-    int d, replaced = 0, exact = 0;
+typedef struct {
+    double lo[CART_CONTROLS], hi[CART_CONTROLS];
+} cart_box;
 
+/* Considers one box. Rounding can affect which control is best, but never whether
+ * it is in a box. */
+static inline void cart_visit(cart_projection *p, const cart_box *box)
+{
+    double u[CART_CONTROLS];
+    int d, exact = 1;
+    if (p->exact) return;
     for (d = 0; d < CART_CONTROLS; d++) {
-        const cart_axis *c = &cart_control_axes[d];
-        double x = proposed[d];
-        if (!cart_finite(x)) {
-            x = c->fallback;
-            replaced = 1;
-        }
-        target[d] = x;
-        start[d] = x;
+        const cart_control_axis *c = &cart_control_axes[d];
+        const double lo = box->lo[d], hi = box->hi[d], target = p->target[d];
+        u[d] = cart_clamp(p->start[d], lo, hi);
+        if (!cart_differ(u[d], target)) continue;
+        exact = 0;
+        if (c->periodic) u[d] = cart_distance(c, hi, target) < cart_distance(c, lo, target) ? hi : lo;
     }
-    for (box = first; box < end && !exact; box++) {
-        exact = 1;
-        for (d = 0; d < CART_CONTROLS; d++, side += 2u) {
-            const cart_axis *c = &cart_control_axes[d];
-            const double lo = cart_table_points[cart_table_sides[side]];
-            const double hi = cart_table_points[cart_table_sides[side + 1u]];
-            u[d] = cart_clamp(start[d], lo, hi);
-            if (!cart_differ(u[d], target[d])) continue;
-            exact = 0;
-            if (c->periodic) {
-                u[d] = cart_distance(c, hi, target[d]) < cart_distance(c, lo, target[d]) ? hi : lo;
-            }
-        }
-        if (exact || box == first || cart_improves(target, out, u)) {
-            for (d = 0; d < CART_CONTROLS; d++) best[d] = u[d];
-        }
+    if (exact || !p->found || cart_improves(p->target, p->best, u)) {
+        cart_copy(p->best, u);
+        p->found = 1;
+        p->exact = exact;
     }
-    return replaced ? PARAPET_REPLACED : exact ? PARAPET_PASSED : PARAPET_PROJECTED;
 }
 
-static inline parapet_status cart_fall_back(double *out)
+/* Where the sides of a set's box are in that table. */
+static inline uint32_t cart_sides(uint32_t set, uint32_t box)
 {
-    volatile double *const fallback = out; /* keeps the loop from becoming a call to memset */
+    return (cart_table_set_start[set] + box) * 2u * CART_CONTROLS;
+}
+
+static inline uint32_t cart_boxes(uint32_t set)
+{
+    return (uint32_t)cart_table_set_start[set + 1u] - (uint32_t)cart_table_set_start[set];
+}
+
+static inline void cart_get_box(uint32_t set, uint32_t index, cart_box *box)
+{
+    uint32_t side = cart_sides(set, index);
     int d;
-    for (d = 0; out && d < CART_CONTROLS; d++) fallback[d] = cart_control_axes[d].fallback;
-    return PARAPET_INVALID;
+    for (d = 0; d < CART_CONTROLS; d++, side += 2u) {
+        const cart_control_axis *c = &cart_control_axes[d];
+        double lo = cart_table_points[c->lows + cart_table_sides[side]];
+        double hi = cart_table_points[c->highs + cart_table_sides[side + 1u]];
+        box->lo[d] = lo;
+        box->hi[d] = hi;
+    }
+}
+
+static inline void cart_visit_set(cart_projection *p, uint32_t set)
+{
+    const uint32_t boxes = cart_boxes(set);
+    uint32_t i;
+    for (i = 0; i < boxes && !p->exact; i++) {
+        cart_box box;
+        cart_get_box(set, i, &box);
+        cart_visit(p, &box);
+    }
+}
+
+/* The first box of a set that holds u, or else the number of boxes. */
+static inline uint32_t cart_box_of(uint32_t set, const double *u)
+{
+    const uint32_t boxes = cart_boxes(set);
+    uint32_t i;
+    for (i = 0; i < boxes; i++) {
+        cart_box box;
+        int d = 0;
+        cart_get_box(set, i, &box);
+        while (d < CART_CONTROLS && box.lo[d] <= u[d] && u[d] <= box.hi[d]) d++;
+        if (d == CART_CONTROLS) break;
+    }
+    return i;
 }
 
 static inline parapet_status cart_filter(const double *state, const double *proposed, double *out)
 {
-    const uint32_t page_cells = (uint32_t)1 << 3;
-    uint32_t cell = 0, rule;
-    parapet_status status, projected;
-    int d, beyond = 0;
+    cart_projection p;
+    cart_found found;
+    const parapet_status status = cart_look_up(0, state, &found);
+    if (status == PARAPET_INVALID || !proposed || !out) return cart_fall_back(out);
+    cart_aim(&p, proposed);
+    cart_visit_set(&p, found.set);
+    cart_copy(out, p.best);
+    return cart_refine(status, &p, p.best);
+}
 
-    if (!state || !proposed || !out) return cart_fall_back(out);
-    for (d = 0; d < CART_STATES; d++) {
-        const cart_axis *a = &cart_state_axes[d];
-        double x = state[d];
-        uint32_t k;
-        if (!(x >= a->lo && x <= a->hi)) {
-            if (!cart_finite(x)) return cart_fall_back(out);
-            if (!a->periodic) beyond = 1;
-            x = cart_clamp(x, a->lo, a->hi);
-        }
-        k = (uint32_t)((x - a->lo) * a->scale);
-        cell = cell * a->cells + (k < a->cells ? k : a->cells - 1u);
+static inline parapet_status cart_permitted(const double *state, cart_set *set)
+{
+    cart_found found;
+    const parapet_status status = cart_look_up(0, state, &found);
+    if (!set) return PARAPET_INVALID;
+    set->id = found.set;
+    set->boxes = status == PARAPET_INVALID ? 0u : cart_boxes(found.set);
+    return status;
+}
+
+static inline int cart_set_bounds(const cart_set *set, uint32_t box, int control, double *lo, double *hi)
+{
+    cart_box ends;
+    if (!set || !lo || !hi || box >= set->boxes || control < 0 || control >= CART_CONTROLS) return 0;
+    cart_get_box(set->id, box, &ends);
+    *lo = ends.lo[control];
+    *hi = ends.hi[control];
+    return 1;
+}
+
+static inline int cart_set_contains(const cart_set *set, const double *control)
+{
+    cart_projection p;
+    cart_aim(&p, control);
+    return set && !p.replaced && cart_same(p.start, p.target) && cart_box_of(set->id, p.target) < set->boxes;
+}
+
+static inline parapet_status cart_mask(const double *state, const double *candidates, uint32_t count, uint8_t *mask)
+{
+    cart_set set;
+    const parapet_status status = cart_permitted(state, &set);
+    uint32_t i;
+    if (count > 0u && (!candidates || !mask)) return cart_mask_nothing(count, mask);
+    for (i = 0; i < count; i++, candidates += CART_CONTROLS) mask[i] = (uint8_t)cart_set_contains(&set, candidates);
+    return status;
+}
+
+/* Splits a positive x into its exponent and the whole number that it returns. */
+static inline uint64_t cart_split(double x, uint32_t *exponent)
+{
+    const cart_bits unit = (cart_bits)1 << CART_FRACTION_BITS, bits = cart_bits_of(&x);
+    *exponent = bits < unit ? 1u : (uint32_t)(bits / unit);
+    return bits < unit ? bits : bits % unit + unit;
+}
+
+/* A positive number of steps times a positive beta, rounded up. */
+static inline double cart_drift(int32_t steps, double beta)
+{
+    volatile double drift = (double)steps * beta;
+    for (;; drift = cart_above(drift)) {
+        /* The shortfall is small, so arithmetic modulo 2^64 gives its sign. */
+        uint32_t from, to;
+        const uint64_t exact = (uint64_t)steps * cart_split(beta, &from);
+        uint64_t rounded = cart_split(drift, &to);
+        for (; from < to; from++) rounded <<= 1;
+        if ((rounded - exact) >> 63 == 0u) return drift;
     }
-    rule = cart_table_cells[cart_table_pages[cell / page_cells] * page_cells + cell % page_cells];
-    status = beyond ? PARAPET_OUTSIDE : (parapet_status)cart_table_rule_status[rule];
-    projected = cart_project(
-        beyond ? cart_table_rule_recovery[rule] : cart_table_rule_set[rule], proposed, out);
-    return status == PARAPET_PASSED ? projected : status;
+}
+
+static inline double cart_risk(const double *state, int32_t steps)
+{
+    const uint32_t page_cells = (uint32_t)1 << 3;
+    cart_found found;
+    const parapet_status status = cart_look_up(0, state, &found);
+    uint32_t page;
+    double risk;
+    if (status == PARAPET_RELEASED) return 0;
+    if (status == PARAPET_INVALID || status == PARAPET_OUTSIDE) return 1;
+    page = cart_table_bound_pages[found.cell / page_cells];
+    risk = cart_table_bounds[cart_table_bound_cells[page * page_cells + found.cell % page_cells]];
+    if (steps > 0 && CART_BETA > 0) risk = cart_sum_up(risk, cart_drift(steps, CART_BETA));
+    return risk < 1 ? risk : 1;
+}
+
+/* The state cells of a box: on each axis, count of them from first on, round the
+ * seam if need be. A walk over them is at offset. */
+typedef struct {
+    uint32_t first[CART_STATES], count[CART_STATES], offset[CART_STATES];
+    uint8_t below[CART_STATES], above[CART_STATES]; /* the box goes past that end, which is unsafe */
+} cart_state_box;
+
+static inline void cart_cover(cart_state_box *b, int d, double lo, double hi)
+{
+    const cart_state_axis *a = &cart_state_axes[d];
+    uint32_t first = cart_locate(a, lo), last = cart_locate(a, hi);
+    b->first[d] = first;
+    b->count[d] = last - first < a->cells ? last - first + 1u : a->cells;
+    b->offset[d] = 0;
+    b->below[d] = lo < a->below && a->low == CART_UNSAFE_END;
+    b->above[d] = hi > a->above && a->high == CART_UNSAFE_END;
+}
+
+/* Gives the rule of the walk's cell, and whether that cell is the nearest to some of
+ * the box beyond an unsafe end. Then moves on; returns 0 if that was the last. */
+static inline int cart_walk(cart_state_box *b, uint32_t *rule, int *edge)
+{
+    uint32_t cell = 0;
+    int d;
+    for (*edge = 0, d = 0; d < CART_STATES; d++) {
+        const uint32_t cells = cart_state_axes[d].cells;
+        uint32_t k = b->first[d] + b->offset[d];
+        if (k >= cells) k -= cells;
+        cell = cell * cells + k;
+        *edge |= (b->below[d] && k == 0u) || (b->above[d] && k == cells - 1u);
+    }
+    *rule = cart_rule(cell);
+    for (d = CART_STATES - 1; d >= 0; d--) {
+        if (++b->offset[d] < b->count[d]) return 1;
+        b->offset[d] = 0;
+    }
+    return 0;
+}
+
+#define CART_PLACES 20UL /* of the control set; the last axis varies fastest */
+
+/* The places common to some sets. One set stays as it is; more are held as a bit for each place. */
+typedef struct {
+    uint32_t sets, last; /* none, one or more; and the latest */
+    uint8_t kept[(CART_PLACES + 7u) / 8u];
+} cart_intersection;
+
+/* Splits a place of the control set into one on each axis. */
+static inline void cart_split_place(uint32_t place, uint32_t *along)
+{
+    int d;
+    for (d = CART_CONTROLS - 1; d >= 0; place /= cart_control_axes[d--].places) along[d] = place % cart_control_axes[d].places;
+}
+
+static inline int cart_kept(const cart_intersection *in, uint32_t place) { return in->kept[place / 8u] >> place % 8u & 1; }
+
+/* Sets the bit of each place of a set, and clears the others. */
+static inline void cart_mark(uint8_t *bits, uint32_t set)
+{
+    uint32_t i, at[CART_CONTROLS];
+    cart_fill(bits, 0, (CART_PLACES + 7u) / 8u);
+    for (i = 0; i < cart_boxes(set); i++) {
+        const uint32_t sides = cart_sides(set, i);
+        uint32_t d;
+        for (d = 0; d < CART_CONTROLS; d++) at[d] = cart_table_sides[sides + 2u * d];
+        do {
+            uint32_t place = 0;
+            for (d = 0; d < CART_CONTROLS; d++) place = place * cart_control_axes[d].places + at[d];
+            bits[place / 8u] = (uint8_t)(bits[place / 8u] | 1u << place % 8u);
+            for (d = 0; d < CART_CONTROLS && at[d]++ == cart_table_sides[sides + 2u * d + 1u]; d++) at[d] = cart_table_sides[sides + 2u * d];
+        } while (d < CART_CONTROLS);
+    }
+}
+
+static inline void cart_intersect(cart_intersection *in, uint32_t set)
+{
+    uint8_t bits[sizeof in->kept];
+    uint32_t i;
+    if (in->sets > 0u && set == in->last) return;
+    if (in->sets == 1u) cart_mark(in->kept, in->last);
+    in->last = set;
+    if (in->sets++ == 0u) return;
+    cart_mark(bits, set);
+    for (i = 0; i < sizeof bits; i++) in->kept[i] = (uint8_t)(in->kept[i] & bits[i]);
+}
+
+/* Searches the intersection. Each run of places along the last control is a box. */
+static inline void cart_visit_common(cart_projection *p, const cart_intersection *in)
+{
+    const uint32_t row = cart_control_axes[CART_CONTROLS - 1].places;
+    uint32_t place, first[CART_CONTROLS], last[CART_CONTROLS];
+    if (in->sets == 1u) cart_visit_set(p, in->last);
+    for (place = 0; in->sets > 1u && place < CART_PLACES; place++) {
+        cart_box box;
+        int d;
+        if (!cart_kept(in, place)) continue;
+        cart_split_place(place, first);
+        while (place + 1u < CART_PLACES && (place + 1u) % row != 0u && cart_kept(in, place + 1u)) place++;
+        cart_split_place(place, last);
+        for (d = 0; d < CART_CONTROLS; d++) {
+            box.lo[d] = cart_table_points[cart_control_axes[d].lows + first[d]];
+            box.hi[d] = cart_table_points[cart_control_axes[d].highs + last[d]];
+        }
+        cart_visit(p, &box);
+    }
+}
+
+static inline parapet_status cart_filter_box(const double *lo, const double *hi, const double *proposed, double *out)
+{
+    double centre[CART_STATES];
+    cart_state_box b;
+    cart_intersection common;
+    cart_projection safe, recovering, *p = &safe;
+    parapet_status status = PARAPET_PASSED;
+    uint32_t rule;
+    int d, more, edge, partly = 0, wholly = 0;
+
+    if (!lo || !hi || !proposed || !out) return cart_fall_back(out);
+    for (d = 0; d < CART_STATES; d++) {
+        volatile double half_lo, half_hi; /* forbid a fused multiply-add */
+        if (!cart_finite(&lo[d]) || !cart_finite(&hi[d]) || lo[d] > hi[d]) return cart_fall_back(out);
+        half_lo = lo[d] / 2;
+        half_hi = hi[d] / 2;
+        centre[d] = cart_clamp(half_lo + half_hi, lo[d], hi[d]);
+        partly |= cart_passed(&cart_state_axes[d], lo[d], hi[d]);
+        wholly |= cart_passed(&cart_state_axes[d], hi[d], lo[d]);
+        cart_cover(&b, d, lo[d], hi[d]);
+    }
+
+    /* The safe cells come first: they alone bear on the guarantee. */
+    common.sets = common.last = 0;
+    for (more = !(wholly & CART_UNSAFE_END); more;) {
+        parapet_status kind;
+        more = cart_walk(&b, &rule, &edge);
+        kind = (parapet_status)cart_table_rule_status[rule];
+        if (kind == PARAPET_OUTSIDE) partly |= CART_UNSAFE_END;
+        if (kind == PARAPET_OUTSIDE || kind == PARAPET_RELEASED || wholly) continue;
+        if (kind == PARAPET_RECOVERING) status = kind;
+        cart_intersect(&common, cart_table_rule_set[rule]);
+    }
+    cart_aim(&safe, proposed);
+    cart_visit_common(&safe, &common);
+    if (common.sets > 0u && !safe.found) {
+        status = PARAPET_CONFLICT;
+    } else if (partly & CART_UNSAFE_END) {
+        status = PARAPET_OUTSIDE;
+        do {
+            more = cart_walk(&b, &rule, &edge);
+            if (edge) cart_intersect(&common, cart_table_rule_recovery[rule]);
+            if (cart_table_rule_status[rule] == PARAPET_OUTSIDE && !(wholly & CART_UNSAFE_END)) {
+                cart_intersect(&common, cart_table_rule_set[rule]);
+            }
+        } while (more);
+        cart_aim(&recovering, proposed);
+        cart_visit_common(&recovering, &common);
+        if (recovering.found) p = &recovering;
+    } else if (common.sets == 0u) {
+        status = PARAPET_RELEASED;
+    }
+    if (!p->found) {
+        cart_filter(centre, proposed, out);
+        return status;
+    }
+    cart_copy(out, p->best);
+    return cart_refine(status, p, p->best);
+}
+
+/* What a grid shield remembers of a run. */
+typedef struct {
+    double last[CART_CONTROLS]; /* the last output */
+} cart_history;
+
+/* Decides one step, and leaves the output in last. */
+static inline parapet_status cart_history_step(cart_history *h, const double *measured, const double *proposed)
+{
+    cart_projection p;
+    cart_found found;
+    parapet_status status = cart_look_up(0, measured, &found);
+    cart_aim(&p, status == PARAPET_INVALID ? 0 : proposed);
+    cart_visit_set(&p, found.set);
+    cart_copy(h->last, p.best);
+    return cart_refine(status, &p, h->last);
+}
+
+/* Remembers a control that something else chose. */
+static inline void cart_history_observe(cart_history *h, const double *measured, const double *applied)
+{
+    cart_projection p;
+    cart_history trial;
+    cart_aim(&p, applied);
+    cart_fill(&trial, h, sizeof trial);
+    cart_history_step(&trial, measured, applied);
+    if (!p.replaced && cart_same(trial.last, p.target)) {
+        cart_fill(h, &trial, sizeof trial);
+        return;
+    }
+    cart_visit_set(&p, CART_WHOLE_SET);
+    cart_copy(h->last, p.best);
+}
+
+struct cart_loop_memory {
+    cart_history history;
+    int smooth;
+    int easing; /* steps until a smooth loop aims at the proposal again */
+    double denied[CART_CONTROLS]; /* the proposal less the output, in the last step */
+};
+
+static inline double *cart_last(cart_loop *loop) { return loop->history.last; }
+
+static inline parapet_status cart_decide(cart_loop *loop, const double *measured, const double *proposed)
+{
+    return cart_history_step(&loop->history, measured, proposed);
+}
+
+static inline void cart_loop_observe(cart_loop *loop, const double *measured, const double *applied)
+{
+    if (!loop) return;
+    if (!measured || !applied) measured = applied = 0;
+    cart_history_observe(&loop->history, measured, applied);
+    loop->easing = 0;
+}
+
+static inline int cart_loop_doubted(const cart_loop *loop)
+{
+    (void)loop;
+    return 0;
+}
+
+static inline void cart_loop_init(cart_loop *loop, int smooth)
+{
+    if (!loop) return;
+    cart_fill(loop, 0, sizeof *loop);
+    loop->smooth = smooth;
+}
+
+static inline void cart_loop_reset(cart_loop *loop)
+{
+    if (!loop) return;
+    cart_fill(&loop->history, 0, sizeof loop->history);
+    loop->easing = 0;
+}
+
+static inline int cart_guaranteed(parapet_status status)
+{
+    return status == PARAPET_PASSED || status == PARAPET_PROJECTED || status == PARAPET_REPLACED;
+}
+
+/* The change that takes an output as near a target as the range allows. */
+static inline double cart_push(const cart_control_axis *c, double from, double target)
+{
+    const double change = cart_clamp(target, c->lo, c->hi) - from;
+    if (c->periodic && change + change > c->length) return change - c->length;
+    if (c->periodic && change + change < -c->length) return change + c->length;
+    return change;
+}
+
+/* After the shield has stepped in, this goes back to the proposal by degrees. It only
+ * moves the aim, so it has no bearing on what is permitted. */
+static inline parapet_status cart_decide_smoothly(cart_loop *loop, const double *measured, const double *proposed)
+{
+    const double *const last = cart_last(loop);
+    double aim[CART_CONTROLS];
+    cart_projection asked, made;
+    parapet_status status;
+    int d, eases = loop->easing > 1;
+    cart_found found;
+    if (eases) eases = cart_look_up(0, measured, &found) != PARAPET_RELEASED;
+
+    cart_aim(&asked, proposed);
+    cart_copy(aim, asked.target);
+    for (d = 0; eases && d < CART_CONTROLS; d++) {
+        const double push = cart_push(&cart_control_axes[d], last[d], asked.start[d]), denied = loop->denied[d];
+        if ((push > 0 && denied > 0) || (push < 0 && denied < 0)) aim[d] = last[d] + push / (double)loop->easing;
+    }
+    cart_aim(&made, aim);
+    status = cart_decide(loop, measured, made.target);
+    if (loop->easing > 0) loop->easing--;
+    for (d = 0; d < CART_CONTROLS; d++) {
+        const cart_control_axis *c = &cart_control_axes[d];
+        if (c->max_step > 0) continue; /* which keeps the output near the last already */
+        loop->denied[d] = cart_push(c, last[d], asked.start[d]);
+        if (cart_differ(cart_push(c, last[d], made.start[d]), 0)) loop->easing = 16;
+    }
+    return cart_guaranteed(status) ? cart_refine(PARAPET_PASSED, &asked, last) : status;
+}
+
+static inline parapet_status cart_loop_step(cart_loop *loop, const double *measured, const double *proposed, double *out)
+{
+    parapet_status status;
+    if (!loop) return cart_fall_back(out);
+    if (!measured || !proposed || !out) measured = proposed = 0;
+    status = loop->smooth ? cart_decide_smoothly(loop, measured, proposed) : cart_decide(loop, measured, proposed);
+    if (out) cart_copy(out, cart_last(loop));
+    return status;
+}
+
+static inline parapet_status cart_loop_preview(const cart_loop *loop, const double *measured, const double *proposed, double *out)
+{
+    cart_loop trial;
+    if (!loop) return cart_fall_back(out);
+    cart_fill(&trial, loop, sizeof trial);
+    return cart_loop_step(&trial, measured, proposed, out);
+}
+
+static inline parapet_status cart_loop_mask(
+    const cart_loop *loop, const double *measured, const double *candidates, uint32_t count, uint8_t *mask)
+{
+    double out[CART_CONTROLS];
+    parapet_status status;
+    uint32_t i;
+    cart_fall_back(out);
+    status = cart_loop_preview(loop, measured, out, out);
+    if (status == PARAPET_INVALID || (count > 0u && (!candidates || !mask))) return cart_mask_nothing(count, mask);
+    for (i = 0; i < count; i++, candidates += CART_CONTROLS) {
+        cart_projection p;
+        cart_aim(&p, candidates);
+        cart_loop_preview(loop, measured, candidates, out);
+        mask[i] = !p.replaced && cart_same(out, p.target);
+    }
+    return cart_guaranteed(status) ? (parapet_status)PARAPET_PASSED : status;
 }
 
 #elif CART_SHIELD_ID != 0x45aded6eUL
