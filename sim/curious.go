@@ -19,34 +19,46 @@ const (
 // It proposes the permitted control whose path meets the widest error bound,
 // relative to the states' ranges; a later step counts for a little less.
 // The draws keep its runs apart, where the widest point of all would gather
-// them. With a nil shield every control counts as permitted.
+// them. With a nil shield every control counts as permitted, as it does
+// with one that has memory, which then corrects the proposals in the run itself.
+// Disturbances are taken to be in the middle of their ranges.
 func Curious(p *problem.Problem, m Model, s *shield.Shield) Policy {
-	return &curious{problem: p, model: m, shield: s}
+	w, err := newWorld(p.WithDefaults(), nil, s)
+	if err != nil {
+		return failedPolicy{err}
+	}
+	if s.NeedsLoop() {
+		s = nil
+	}
+	return &curious{world: w, model: m, shield: s}
 }
 
 type curious struct {
-	problem *problem.Problem
-	model   Model
-	shield  *shield.Shield
+	*world
+	model  Model
+	shield *shield.Shield
 }
 
 // A search is the room that one curious run works in.
 type search struct {
 	*curious
-	drawn, applied         []float64
+	drawn, input           []float64
 	state, mean, halfWidth []float64
 }
 
 func (c *curious) Start(_ int, rng *rand.Rand) Controller {
-	states, controls := len(c.problem.States), len(c.problem.Controls)
+	states, controls := len(c.States), len(c.Controls)
 	s := &search{
-		curious: c, drawn: make([]float64, controls), applied: make([]float64, controls),
+		curious: c, drawn: make([]float64, controls), input: make([]float64, controls),
 		state: make([]float64, states), mean: make([]float64, states), halfWidth: make([]float64, states),
+	}
+	for _, a := range c.Disturbances {
+		s.input = append(s.input, (a.Min+a.Max)/2)
 	}
 	return func(state, control []float64) error {
 		var best float64
 		for try := range curiousTries {
-			drawControl(rng, c.problem.Controls, s.drawn)
+			drawControl(rng, c.Controls, s.drawn)
 			if worth := s.follow(state); try == 0 || worth > best {
 				best = worth
 				s.permit(state, control)
@@ -67,14 +79,14 @@ func (s *search) permit(state, control []float64) {
 // that a run meets if it keeps proposing the drawn control.
 func (s *search) follow(from []float64) (worth float64) {
 	copy(s.state, from)
-	for step, weight := 0, 1.0; step < curiousSteps && safe(s.problem, s.state); step, weight = step+1, weight*curiousDiscount {
-		s.permit(s.state, s.applied)
-		s.model.Predict(s.state, s.applied, s.mean, s.halfWidth)
+	for step, weight := 0, 1.0; step < curiousSteps && s.fateOf(s.state) == running; step, weight = step+1, weight*curiousDiscount {
+		s.permit(s.state, s.input[:len(s.drawn)])
+		s.model.Predict(s.state, s.input, s.mean, s.halfWidth)
 		var width float64
 		for d := range s.state {
-			a := &s.problem.States[d].Axis
-			width += s.halfWidth[d] / (a.Max - a.Min)
-			s.state[d] = axes.Wrap(a, s.mean[d])
+			a := &s.States[d].Axis
+			width += s.halfWidth[d] / s.span(d)
+			s.state[d] = stop(a, axes.Wrap(a, s.mean[d]))
 		}
 		if weight*width > worth { // never so where the model has no answer
 			worth = weight * width

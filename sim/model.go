@@ -1,9 +1,9 @@
 package sim
 
 import (
-	"math"
+	"math/rand/v2"
 
-	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -11,95 +11,86 @@ import (
 type Model interface {
 	// Predict sets mean to the expected next state, without wrapping, and
 	// halfWidth to a bound on its error, noise apart. It is called from many
-	// goroutines.
+	// goroutines. control is as for [Plant].
 	Predict(state, control, mean, halfWidth []float64)
 
 	// Noise returns the law of each state's noise.
 	Noise() []problem.Noise
 }
 
+// An envelopeModel may bound its noise by an envelope in place of its laws, as
+// an offline.Model does.
+type envelopeModel interface {
+	Envelope() (radii, tails []float64)
+	NoiseScale(state, control, scale []float64)
+}
+
 // ModelPlant returns the plant that follows a model's mean, with the model's
-// noise. Running a shield on the model that it was compiled from is no
-// independent check of either.
-func ModelPlant(m Model) Plant { return noisyPlant{f: meanOf(m), noise: m.Noise(), slow: true} }
+// noise. Where that is an envelope, it is the widest that the envelope allows.
+// Running a shield on the model that it was compiled from is no independent
+// check of either.
+func ModelPlant(m Model) Plant {
+	plant := &noisyPlant{slow: true, laws: make([]noise.Law, len(m.Noise()))}
+	plant.f = func(state, control, next []float64) { m.Predict(state, control, next, make([]float64, len(next))) }
+	plant.estimateNoise(m, func(int) bool { return true })
+	return plant
+}
 
-func meanOf(m Model) problem.Func {
-	return func(state, control, next []float64) {
-		m.Predict(state, control, next, make([]float64, len(next)))
+// estimateNoise gives the chosen states the noise of a model.
+func (p *noisyPlant) estimateNoise(m Model, chosen func(state int) bool) {
+	e := envelopeOf(m)
+	for d, n := range m.Noise() {
+		switch {
+		case !chosen(d):
+		case e != nil:
+			p.envelope, e.states = e, append(e.states, d)
+		default:
+			p.laws[d] = lawOf(n)
+		}
 	}
 }
 
-// sketchNodes is about how many predictions a sketch takes.
-const sketchNodes = 1 << 14
-
-// sketch returns a quick approximation of f over the problem's ranges, for an
-// adversary, which evaluates it some 80 times a step. It interpolates linearly
-// between values on a lattice, and bounds nothing.
-func sketch(p *problem.Problem, f problem.Func) problem.Func {
-	l := &lattice{axes: p.Inputs(), outputs: len(p.States)}
-	l.side = max(2, int(math.Pow(sketchNodes, 1/float64(len(l.axes)))))
-	l.fill(f)
-	return l.interpolate
+// An envelope is noise of one radius for all the states that it covers.
+type envelope struct {
+	noise.Envelope
+	scale  problem.Func
+	states []int
 }
 
-// A lattice holds a function's values at equally spaced nodes, ends included.
-type lattice struct {
-	axes    []artifact.Axis
-	side    int // nodes along each axis
-	outputs int
-	values  []float64 // [node][output]; the first axis varies fastest
-}
-
-func (l *lattice) fill(f problem.Func) {
-	nodes := 1
-	for range l.axes {
-		nodes *= l.side
-	}
-	l.values = make([]float64, nodes*l.outputs)
-	z := make([]float64, len(l.axes))
-	for node := range nodes {
-		rest := node
-		for d, a := range l.axes {
-			z[d] = min(a.Min+float64((a.Max-a.Min)*(float64(rest%l.side)/float64(l.side-1))), a.Max)
-			rest /= l.side
+// envelopeOf returns a model's envelope, which as yet covers no state, or nil.
+func envelopeOf(m Model) *envelope {
+	if m, ok := m.(envelopeModel); ok {
+		if radii, tails := m.Envelope(); radii != nil {
+			return &envelope{Envelope: noise.Envelope{Radii: radii, Tails: tails}, scale: m.NoiseScale}
 		}
-		f(z[:l.outputs], z[l.outputs:], l.values[node*l.outputs:][:l.outputs])
+	}
+	return nil
+}
+
+// add moves next to a corner of the box of a drawn radius.
+func (e *envelope) add(state, control, next, lean []float64, rng *rand.Rand) {
+	scale, radius := make([]float64, len(next)), e.Draw(rng)
+	e.scale(state, control, scale)
+	for _, d := range e.states {
+		next[d] += float64(lean[d] * radius * scale[d])
 	}
 }
 
-// interpolate uses the simplex of Kuhn's triangulation that holds the point:
-// one node more than there are axes, where a box has a power of two.
-func (l *lattice) interpolate(state, control, out []float64) {
-	type edge struct {
-		fraction float64
-		stride   int
+// sketched returns a quick envelope of the same lean, for planning with: it
+// always has the median radius.
+func (e *envelope) sketched(w *world) *envelope {
+	k := 0
+	for k < len(e.Radii)-1 && e.Tails[k] > 0.5 {
+		k++
 	}
-	var edges [artifact.MaxStates + artifact.MaxControls]edge // by falling fraction
-	at, stride := 0, l.outputs
-	for d := range l.axes {
-		var x, position float64
-		if d < len(state) {
-			x = state[d]
-		} else {
-			x = control[d-len(state)]
-		}
-		if a := &l.axes[d]; a.Max > a.Min && x > a.Min {
-			position = min((x-a.Min)/(a.Max-a.Min), 1) * float64(l.side-1)
-		}
-		below := min(int(position), l.side-2)
-		e, i := edge{position - float64(below), stride}, d
-		for ; i > 0 && edges[i-1].fraction < e.fraction; i-- {
-			edges[i] = edges[i-1]
-		}
-		edges[i] = e
-		at += below * stride
-		stride *= l.side
+	return &envelope{Envelope: noise.Envelope{Radii: e.Radii[k : k+1], Tails: []float64{0}}, scale: w.sketch(e.scale), states: e.states}
+}
+
+// tail is the envelope's bound on the chance of a radius above t. That bound stops
+// falling at the last radius, so what lies beyond twice that counts as unexplained.
+func (e *envelope) tail(t float64) float64 {
+	if t > 2*e.Radii[len(e.Radii)-1] {
+		return 0
 	}
-	copy(out, l.values[at:at+l.outputs])
-	for _, e := range edges[:len(l.axes)] {
-		for o := range out {
-			out[o] += float64(e.fraction * (l.values[at+e.stride+o] - l.values[at+o]))
-		}
-		at += e.stride
-	}
+	return e.Tail(t)
 }

@@ -25,7 +25,7 @@ func (m fixedModel) Noise() []problem.Noise { return m.noise }
 
 func modelOf(t *testing.T, p *problem.Problem, halfWidth float64) fixedModel {
 	t.Helper()
-	m := fixedModel{mean: must(formulas(p))(t), halfWidth: func(float64) float64 { return halfWidth }}
+	m := fixedModel{mean: must(formulaPlant(p))(t).f, halfWidth: func(float64) float64 { return halfWidth }}
 	for _, s := range p.States {
 		m.noise = append(m.noise, *s.Noise)
 	}
@@ -36,7 +36,7 @@ func TestSketchFollowsTheMean(t *testing.T) {
 	for name, tolerance := range map[string]float64{"cart": 1e-12, "dubins": 2e-3, "pendulum": 2e-4} {
 		p := loadExample(t, name)
 		m := modelOf(t, p, 0)
-		quick, rng := sketch(p, m.mean), newRand(1, 0, sampleStream)
+		quick, rng := must(newWorld(p, nil, nil))(t).sketch(m.mean), newRand(1, 0, moveStream)
 		state, control, got, want := make([]float64, 2), make([]float64, 1), make([]float64, 2), make([]float64, 2)
 		for i := range 1000 {
 			state[0], state[1] = draw(rng, &p.States[0].Axis), draw(rng, &p.States[1].Axis)

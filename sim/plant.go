@@ -4,11 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"slices"
-	"strconv"
-	"strings"
 
-	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
@@ -19,7 +15,21 @@ type Plant interface {
 	// periodic states. Runs are reproducible if rng is its only source of
 	// chance. Unless Config.Sequential is set, Step is called from many
 	// goroutines.
+	//
+	// control holds the controls that act in this step, after any delay, and then
+	// the problem's disturbances. The simulator applies stops, and moves discrete
+	// states onto their values.
 	Step(state, control, next []float64, rng *rand.Rand) error
+}
+
+// A HiddenPlant has more state than the problem names, such as a lagging sensor
+// or a speed that is not measured. The state and next of its Step hold the
+// problem's states and then the hidden values, which no policy or shield sees.
+type HiddenPlant interface {
+	Plant
+
+	// Rest returns the hidden values of the plant at rest in a state, under a control.
+	Rest(state, control []float64) (hidden []float64)
 }
 
 // PlantFunc makes a Plant of a function.
@@ -31,83 +41,85 @@ func (f PlantFunc) Step(state, control, next []float64, rng *rand.Rand) error {
 	return nil
 }
 
-// A noisyPlant is next = f(state, control) + noise, with one independent law for
-// each state.
+// A noisyPlant is next = f(state, control) + noise.
 type noisyPlant struct {
-	f     problem.Func
-	noise []problem.Noise
-	slow  bool // f is too dear to plan with
+	f    problem.Func
+	slow bool // f is too dear to plan with
+
+	// flow is f for a part of a step, if f follows a differential equation.
+	flow func(state, control []float64, seconds float64, next []float64)
+
+	// Each state has an independent law, unless the envelope covers it.
+	laws     []noise.Law
+	envelope *envelope
 }
 
-func (p noisyPlant) Step(state, control, next []float64, rng *rand.Rand) error {
-	if len(p.noise) != len(next) {
-		return fmt.Errorf("it has %d noise laws for %d states", len(p.noise), len(next))
+func (p *noisyPlant) Step(state, control, next []float64, rng *rand.Rand) error {
+	var lean statePoint
+	if p.envelope != nil {
+		for d := range next {
+			lean[d] = drawSign(rng)
+		}
+	}
+	return p.stepLeaning(state, control, next, lean[:], rng)
+}
+
+// stepLeaning is Step with the corner given at which an envelope's noise lies.
+func (p *noisyPlant) stepLeaning(state, control, next, lean []float64, rng *rand.Rand) error {
+	if len(p.laws) != len(next) {
+		return fmt.Errorf("it has %d noise laws for %d states", len(p.laws), len(next))
 	}
 	p.f(state, control, next)
-	for d, law := range p.noise {
-		next[d] += noise.New(law.SD, law.Bound).Draw(rng)
+	for d, law := range p.laws {
+		next[d] += law.Draw(rng)
+	}
+	if p.envelope != nil {
+		p.envelope.add(state, control, next, lean, rng)
 	}
 	return nil
 }
 
 // FormulaPlant returns the plant that a problem states: its plant formulas, or
-// failing those its dynamics, with the noise of its states. It reads no logs.
+// failing those its dynamics or its ode, with the noise of its states. It reads
+// no logs.
 func FormulaPlant(p *problem.Problem) (Plant, error) {
-	f, err := formulas(p)
+	plant, err := formulaPlant(p)
 	if err != nil {
 		return nil, err
 	}
-	laws, err := statedNoise(p)
-	if err != nil {
-		return nil, err
-	}
-	return noisyPlant{f: f, noise: laws}, nil
-}
-
-func statedNoise(p *problem.Problem) ([]problem.Noise, error) {
-	laws := make([]problem.Noise, len(p.States))
-	for d, s := range p.States {
+	for _, s := range p.States {
 		if s.Noise == nil {
 			return nil, fmt.Errorf("state %q has no noise to draw from; state it, as in \"noise: 0.01\" or \"noise: 0\"", s.Name)
 		}
-		laws[d] = *s.Noise
 	}
-	return laws, nil
+	return plant, nil
 }
 
-func formulas(p *problem.Problem) (problem.Func, error) {
-	switch {
-	case p.Plant != nil:
-		return p.PlantFunc()
-	case p.Dynamics != nil:
-		return p.DynamicsFunc()
+// formulaPlant gives no noise to a state that states none.
+func formulaPlant(p *problem.Problem) (*noisyPlant, error) {
+	motion, err := p.PlantMotion()
+	if motion == nil && err == nil {
+		motion, err = p.ModelMotion()
 	}
-	return nil, errors.New("the problem has no formulas to run; add \"plant\", with a formula for each state")
-}
-
-// advance takes one step of a plant and wraps the result.
-func advance(p *problem.Problem, plant Plant, state, control, next []float64, rng *rand.Rand) error {
-	if err := plant.Step(state, control, next, rng); err != nil {
-		return fmt.Errorf("the plant failed at %s: %w", describe(p, state, control), err)
+	if err != nil {
+		return nil, err
+	} else if motion == nil {
+		return nil, errors.New("the problem has no formulas to run; add \"plant\", with a formula for each state")
 	}
-	for d := range p.States {
-		a := &p.States[d].Axis
-		if !finite(next[d]) {
-			return fmt.Errorf("the plant gives %v for %q at %s; it must be finite over the whole of the ranges",
-				next[d], a.Name, describe(p, state, control))
+	controls := len(p.Controls)
+	plant := &noisyPlant{laws: make([]noise.Law, len(p.States))}
+	plant.f = func(state, input, next []float64) { motion.Step(state, input[:controls], input[controls:], next) }
+	if motion.Continuous() {
+		plant.flow = func(state, input []float64, seconds float64, next []float64) {
+			motion.Flow(state, input[:controls], input[controls:], seconds, next)
 		}
-		next[d] = axes.Wrap(a, next[d])
 	}
-	return nil
+	for d, s := range p.States {
+		if s.Noise != nil {
+			plant.laws[d] = lawOf(*s.Noise)
+		}
+	}
+	return plant, nil
 }
 
-// describe names a point for a message; control may be nil.
-func describe(p *problem.Problem, state, control []float64) string {
-	axes := p.Inputs()
-	var parts []string
-	for d, v := range slices.Concat(state, control) {
-		name := strconv.Quote(axes[d].Name)
-		parts = append(parts, fmt.Sprintf("%s = %.6g", name[1:len(name)-1], v))
-	}
-	return strings.Join(parts, ", ")
-}
+func lawOf(n problem.Noise) noise.Law { return noise.New(n.SD, n.Bound) }

@@ -15,7 +15,7 @@ type Policy interface {
 }
 
 // A Controller is called once a step, and sets control to its proposal for a
-// state. On entry control holds what the plant got in the step before, or zeros
+// state, as the sensors give it. On entry control holds the output of the step before, or zeros
 // in the first. A Controller must not change state, nor keep either slice.
 type Controller func(state, control []float64) error
 
@@ -41,4 +41,11 @@ func (r random) Start(_ int, rng *rand.Rand) Controller {
 		drawControl(rng, r.problem.Controls, control)
 		return nil
 	}
+}
+
+// A failedPolicy could not be made. It reports why in the first step of a run.
+type failedPolicy struct{ err error }
+
+func (f failedPolicy) Start(int, *rand.Rand) Controller {
+	return func(_, _ []float64) error { return f.err }
 }

@@ -3,26 +3,16 @@ package sim
 import (
 	"context"
 	"errors"
-	"math"
 
 	"github.com/parapet-shield/parapet/internal/axes"
-	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
 	"github.com/parapet-shield/parapet/sim/internal/match"
 )
 
-const (
-	// rareTail is the chance of the noise under which a miss counts as wide.
-	rareTail = 0.01
-
-	// logRounding is the share of a state's range that a log's digits may be off by.
-	logRounding = 1e-6
-)
-
 // A Review is what a replay found. The recorded run went on under its own
-// controls, so each transition is judged alone.
+// controls, so each transition is judged after the recorded past.
 type Review struct {
 	Transitions int `json:"transitions"`
 	Tally
@@ -36,14 +26,16 @@ type Review struct {
 	// and control are within the problem's ranges.
 	Compared int   `json:"compared"`
 	Fits     []Fit `json:"states"`
-	Agrees   bool  `json:"agrees"` // every Fit does
+	Doubted  int   `json:"doubted_runs"` // in which a predictive shield would have doubted its model
+	Agrees   bool  `json:"agrees"`       // every Fit does, and no run is doubted
 
 	Events []Event `json:"events"` // in the order recorded
 }
 
 // A Fit says whether one state's recorded steps agree with the model. A step's
 // miss is how far it ended beyond the model's band, which leaves the noise to
-// explain it.
+// explain it. A predictive shield has a margin in place of a band and a law: its
+// outliers are the misses beyond that, and it counts no wide ones.
 type Fit struct {
 	State string `json:"state"`
 
@@ -63,11 +55,12 @@ type Fit struct {
 	Agrees bool `json:"agrees"`
 }
 
-// An Event is a transition worth a look, for one or more of three reasons.
+// An Event is a transition worth a look, for one or more of four reasons.
 type Event struct {
 	Intervention bool     `json:"intervention"`       // the shield would have changed the control
 	Exit         bool     `json:"exit"`               // it left the safe set
 	Outliers     []string `json:"outliers,omitempty"` // states that the model cannot explain
+	Doubted      bool     `json:"doubted,omitempty"`  // the shield would have begun to doubt its model here
 
 	Log      string    `json:"log"`
 	Line     int       `json:"line"` // that holds State, from 1
@@ -79,41 +72,55 @@ type Event struct {
 }
 
 // Replay puts recorded transitions through a shield, and tests them against
-// the model that it was compiled from.
+// the model that it was compiled from. A predictive shield holds its model, so
+// m may then be nil.
 //
 // If the model's band holds the true dynamics, no miss exceeds the noise of its
 // step. So wide misses are dominated by a binomial count, and outliers obey a
 // union bound. Each state's two tests get an equal share of 0.001, which thus
-// bounds the chance of a false disagreement. The tests see only an error that
+// bounds the chance of a false disagreement. For a predictive shield that chance
+// is about its own risk over as many steps. The tests see only an error that
 // exceeds the band, and mean little on the logs that the model was fitted to.
 func Replay(ctx context.Context, p *problem.Problem, s *shield.Shield, m Model, t *offline.Transitions) (*Review, error) {
 	p = p.WithDefaults()
 	if err := match.Axes(p, s); err != nil {
 		return nil, err
 	}
-	if m == nil {
+	w, err := newWorld(p, nil, s)
+	switch {
+	case err != nil:
+		return nil, err
+	case m == nil && w.plans == nil:
 		return nil, errors.New("a replay needs a Model; offline.OpenModel returns the shield's")
-	}
-	if t.Len() == 0 {
+	case t.Len() == 0:
 		return nil, errors.New("the logs hold no transitions to replay")
 	}
 	r := &replayer{
-		Review:  Review{Transitions: t.Len(), Fits: make([]Fit, len(p.States)), Events: []Event{}},
-		problem: p, shield: s, model: m, noise: m.Noise(),
-		level: falseAlarm / float64(2*len(p.States)),
+		Review: Review{Transitions: t.Len(), Fits: make([]Fit, len(p.States)), Events: []Event{}},
+		world:  w, loop: s.NewLoop(), level: falseAlarm / float64(2*len(p.States)),
+	}
+	if w.plans != nil {
+		r.test = newMarginTest(w)
+	} else {
+		r.test = newBandTest(w, m, r.level/float64(t.Len()))
 	}
 	for i := range t.Len() {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
+		if !t.Follows(i) {
+			r.loop.Reset()
+			r.test.reset()
+		}
 		e := Event{State: t.State(i), Recorded: t.Control(i), Next: t.Next(i)}
 		e.Log, e.Line = t.Where(i)
-		r.judge(&e)
-		if e.Intervention || e.Exit || e.Outliers != nil {
+		r.judge(&e, i+1 == t.Len() || !t.Follows(i+1))
+		r.compare(&e, t.Disturbance(i))
+		if e.Intervention || e.Exit || e.Outliers != nil || e.Doubted {
 			r.Events = append(r.Events, e)
 		}
 	}
-	r.Agrees = true
+	r.Agrees = r.Doubted == 0
 	for d := range r.Fits {
 		f := &r.Fits[d]
 		f.State = p.States[d].Name
@@ -126,65 +133,67 @@ func Replay(ctx context.Context, p *problem.Problem, s *shield.Shield, m Model, 
 
 type replayer struct {
 	Review
-	problem *problem.Problem
-	shield  *shield.Shield
-	model   Model
-	noise   []problem.Noise
-	level   float64 // of one test
+	world *world
+	loop  *shield.Loop
+	test  stepTest
+	level float64 // of one test
 }
 
-// judge counts a transition and fills in the rest of its event.
-func (r *replayer) judge(e *Event) {
-	p := r.problem
+// judge puts a transition through the shield. With last, it ends a run.
+func (r *replayer) judge(e *Event, last bool) {
+	w := r.world
 	e.Filtered = make([]float64, len(e.Recorded))
-	status := r.shield.Filter(e.State, e.Recorded, e.Filtered)
+	status := r.loop.Preview(e.State, e.Recorded, e.Filtered)
 	e.Status = status.String()
-	e.Intervention = r.count(p.Controls, status, e.Recorded, e.Filtered)
+	e.Intervention = r.count(w.Controls, status, e.Recorded, e.Filtered)
 
-	state, next := make([]float64, len(p.States)), make([]float64, len(p.States))
-	inRange := true
-	for d := range p.States {
-		a := &p.States[d].Axis
-		state[d], next[d] = axes.Wrap(a, e.State[d]), axes.Wrap(a, e.Next[d])
-		inRange = inRange && a.Min <= state[d] && state[d] <= a.Max
+	doubted := r.loop.Doubted()
+	if r.loop.Observe(e.State, e.Recorded); last {
+		r.loop.Observe(e.Next, e.Recorded) // so that the last reading is looked at too
 	}
-	control := make([]float64, len(p.Controls))
-	for d := range p.Controls {
-		a := &p.Controls[d].Axis
-		control[d] = axes.Wrap(a, e.Recorded[d])
-		inRange = inRange && a.Min <= control[d] && control[d] <= a.Max
+	if e.Doubted = r.loop.Doubted() && !doubted; e.Doubted {
+		r.Doubted++
 	}
-	if e.Exit = safe(p, state) && !safe(p, next); e.Exit {
+
+	state, next := w.believe(e.State), w.believe(e.Next)
+	if e.Exit = w.fateOf(state) == running && w.fateOf(next) == violated; e.Exit {
 		r.Exits++
 		if status == shield.Passed {
 			r.PermittedExits++
 		}
 	}
-	if inRange {
-		r.compare(e, state, control)
-	}
 }
 
-func (r *replayer) compare(e *Event, state, control []float64) {
-	r.Compared++
-	mean, halfWidth := make([]float64, len(state)), make([]float64, len(state))
-	r.model.Predict(state, control, mean, halfWidth)
-	for d := range state {
-		a, f := &r.problem.States[d].Axis, &r.Fits[d]
-		miss := math.Abs(axes.Difference(a, e.Next[d], mean[d])) - halfWidth[d]
-		if !finite(miss) {
-			miss = math.MaxFloat64 // a model with no answer explains nothing
+// believe returns the state that a reading counts as.
+func (w *world) believe(reading []float64) []float64 {
+	state := make([]float64, len(reading))
+	for d, x := range reading {
+		a := &w.States[d].Axis
+		state[d] = stop(a, axes.Wrap(a, x))
+		if lo, hi := a.Readings(); a.Values != nil && lo <= x && x <= hi {
+			state[d] = a.Values[a.Locate(x)]
 		}
-		if miss > f.Worst {
-			f.Worst, f.Log, f.Line = miss, e.Log, e.Line
+	}
+	return state
+}
+
+// compare sets a transition against the model.
+func (r *replayer) compare(e *Event, disturbance []float64) {
+	misses := r.test.misses(e.State, e.Recorded, disturbance, e.Next)
+	if misses != nil {
+		r.Compared++
+	}
+	for d, m := range misses {
+		f := &r.Fits[d]
+		if m.size > f.Worst {
+			f.Worst, f.Log, f.Line = m.size, e.Log, e.Line
 		}
-		tail := noise.New(r.noise[d].SD, r.noise[d].Bound).TwoSidedTail(miss - logRounding*(a.Max-a.Min))
-		if tail <= rareTail {
+		if m.wide {
 			f.Wide++
 		}
-		if tail <= r.level/float64(r.Transitions) {
+		if m.outlier {
 			f.Outliers++
-			e.Outliers = append(e.Outliers, a.Name)
+			e.Outliers = append(e.Outliers, r.world.States[d].Name)
 		}
 	}
 }

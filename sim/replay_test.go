@@ -64,10 +64,9 @@ func TestReplayTellsAChangedPlant(t *testing.T) {
 
 func TestReplayComparesAnglesTheShortWayRound(t *testing.T) {
 	p := parse(t, torus)
-	r := &replayer{Review: Review{Transitions: 1, Fits: make([]Fit, 3)}, problem: p, model: modelOf(t, p, 0), level: falseAlarm}
-	r.noise = r.model.Noise()
-	e := Event{Next: []float64{0.05, 9, 0}} // 4.05 wrapped, and 1 after two turns
-	if r.compare(&e, []float64{3.95, 1, 0}, []float64{0}); e.Outliers != nil {
-		t.Errorf("outliers in %v", e.Outliers)
+	test := newBandTest(must(newWorld(p, nil, nil))(t), modelOf(t, p, 0), falseAlarm)
+	next := []float64{0.05, 9, 0} // 4.05 wrapped, and 1 after two turns
+	if misses := test.misses([]float64{3.95, 1, 0}, []float64{0}, nil, next); len(misses) != 3 || misses[0].wide || misses[1].wide {
+		t.Errorf("misses %v", misses)
 	}
 }

@@ -14,6 +14,13 @@ type Result struct {
 	Violations int        `json:"violations"`                // runs that left the safe set
 	First      *Violation `json:"first_violation,omitempty"` // of the lowest such run
 
+	Ended   int `json:"ended_well"`   // runs that reached a goal or left by an exit
+	Doubted int `json:"doubted_runs"` // in which the shield doubted its model
+
+	// Crossings counts the steps that began and ended in the safe set and left it
+	// in between, where the problem does not make that a violation.
+	Crossings int64 `json:"crossings"`
+
 	// UpperBound bounds the chance of a violation in one run of this plant and
 	// policy, exactly (Clopper-Pearson) and with the one-sided Confidence.
 	UpperBound float64 `json:"upper_bound"`
@@ -32,6 +39,9 @@ type Violation struct {
 	Run   int       `json:"run"`   // from 0
 	Step  int       `json:"step"`  // the one that left, from 0
 	State []float64 `json:"state"` // where it ended
+
+	// Between says that State is safe, and the path to it was not.
+	Between bool `json:"between_steps,omitempty"`
 }
 
 // A Comparison sets shielded runs against the shield's guarantee.
@@ -73,6 +83,8 @@ type Statuses struct {
 	Recovering int64 `json:"recovering"`
 	Outside    int64 `json:"outside"`
 	Invalid    int64 `json:"invalid"`
+	Starting   int64 `json:"starting"`
+	Released   int64 `json:"released"`
 }
 
 func (s *Statuses) of(status shield.Status) *int64 {
@@ -87,6 +99,10 @@ func (s *Statuses) of(status shield.Status) *int64 {
 		return &s.Recovering
 	case shield.Outside:
 		return &s.Outside
+	case shield.Starting:
+		return &s.Starting
+	case shield.Released:
+		return &s.Released
 	default:
 		return &s.Invalid
 	}
@@ -128,20 +144,31 @@ func (t *Tally) merge(other *Tally) {
 	s.Recovering += o.Recovering
 	s.Outside += o.Outside
 	s.Invalid += o.Invalid
+	s.Starting += o.Starting
+	s.Released += o.Released
 }
 
 // An outcome is what one run showed.
 type outcome struct {
-	steps      int
-	tally      Tally
-	violation  *Violation
-	trajectory *Trajectory
-	err        error
+	steps              int
+	tally              Tally
+	crossings          int64
+	endedWell, doubted bool
+	violation          *Violation
+	trajectory         *Trajectory
+	err                error
 }
 
 func (r *Result) add(o *outcome) {
 	r.Steps += int64(o.steps)
 	r.merge(&o.tally)
+	r.Crossings += o.crossings
+	if o.endedWell {
+		r.Ended++
+	}
+	if o.doubted {
+		r.Doubted++
+	}
 	if o.violation != nil {
 		r.Violations++
 		if r.First == nil {
@@ -149,13 +176,13 @@ func (r *Result) add(o *outcome) {
 		}
 	}
 	if o.trajectory != nil {
-		o.trajectory.Violated = o.violation != nil
+		o.trajectory.Violated, o.trajectory.Ended = o.violation != nil, o.endedWell
 		r.Trajectories = append(r.Trajectories, *o.trajectory)
 	}
 }
 
-// conclude draws the statistics. Runs are independent and start in certified
-// cells, so under the guarantee each fails with chance at most Risk, and the
+// conclude draws the statistics. Runs are independent and start where the
+// guarantee holds, so under the guarantee each fails with chance at most Risk, and the
 // count of failures is dominated by the binomial law of that chance.
 func (r *Result) conclude(s *shield.Shield) {
 	r.UpperBound, r.Confidence = clopperPearson(r.Violations, r.Runs), boundConfidence

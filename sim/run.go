@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -46,6 +45,11 @@ type Config struct {
 	// may hold ten million steps in all.
 	Keep int
 
+	// Hostile has an [Adversary] choose the disturbances and the sensors' errors
+	// whatever the Policy is. Otherwise it does so only if it is the Policy, and
+	// they are drawn uniformly in each step.
+	Hostile bool
+
 	// Sequential takes the runs one by one, in order, for a Plant or a Policy that
 	// is not safe for concurrent use or that remembers earlier runs.
 	Sequential bool
@@ -55,16 +59,25 @@ type Config struct {
 	Progress func(fraction float64)
 }
 
-// Run simulates independent runs, in parallel. Each starts at a point drawn
-// uniformly from the problem's initial set or, if it has none, from the
-// certified cells, or without a shield from the safe set. It ends after
-// c.Steps steps or at its first violation: a state beyond the problem's ranges
-// or in one of its avoid boxes.
+// Run simulates independent runs, in parallel, each through a [shield.Loop].
+//
+// A run starts at a point drawn uniformly from the problem's initial set or, if
+// it has none, from where the guarantee holds, or without a shield from the safe
+// set. A machine with a history starts at rest. A run ends after c.Steps steps,
+// in a goal, beyond an exit, or at its first violation: a state beyond an unsafe
+// end or within what is avoided, or such a path where paths must be safe too.
 func Run(ctx context.Context, c Config) (*Result, error) {
 	if err := c.complete(); err != nil {
 		return nil, err
 	}
-	r := &runner{Config: c, starts: newStarts(c.Problem, c.Shield)}
+	w, err := newWorld(c.Problem, c.Plant, c.Shield)
+	if err != nil {
+		return nil, err
+	}
+	r := &runner{Config: c, world: w, starts: newStarts(w, c.Shield)}
+	if r.opponent, _ = c.Policy.(*adversary); r.opponent == nil && c.Hostile {
+		r.opponent, _ = Adversary(c.Problem, c.Plant, c.Shield).(*adversary)
+	}
 	result := &Result{Runs: c.Runs, Horizon: c.Steps}
 	outcomes := make([]outcome, min(batchRuns, c.Runs))
 	for first := 0; first < c.Runs; first += batchRuns {
@@ -82,6 +95,16 @@ func Run(ctx context.Context, c Config) (*Result, error) {
 	}
 	result.conclude(c.Shield)
 	return result, nil
+}
+
+// DefaultRuns returns how many runs of so many steps to take when nobody says:
+// the usual number, or fewer if they are long runs of a fast loop.
+func DefaultRuns(p *problem.Problem, steps, usual int) int {
+	const stepsPerRun, fewest = 500, 12
+	if !fastLoop(p) {
+		return usual
+	}
+	return min(usual, max(fewest, usual*stepsPerRun/max(steps, 1)))
 }
 
 // complete checks c and fills in its defaults.
@@ -111,7 +134,9 @@ func (c *Config) complete() error {
 
 type runner struct {
 	Config
-	starts *starts
+	world    *world
+	starts   *starts
+	opponent *adversary // chooses the moves; with nil they are drawn
 
 	mu   sync.Mutex // over done and calls of Progress
 	done int
@@ -132,7 +157,7 @@ func (r *runner) runBatch(ctx context.Context, first int, outcomes []outcome) {
 				return
 			}
 			var o outcome
-			if o.err = r.run(ctx, first+i, &o); o.err != nil {
+			if o.err = r.simulate(ctx, first+i, &o); o.err != nil {
 				failed.Store(true)
 			}
 			outcomes[i] = o
@@ -156,70 +181,4 @@ func (r *runner) report() {
 	defer r.mu.Unlock()
 	r.done++
 	r.Progress(float64(r.done) / float64(r.Runs))
-}
-
-// run simulates one run into o.
-func (r *runner) run(ctx context.Context, run int, o *outcome) error {
-	p := r.Problem
-	var (
-		state      = make([]float64, len(p.States))
-		next       = make([]float64, len(p.States))
-		proposed   = make([]float64, len(p.Controls))
-		applied    = make([]float64, len(p.Controls))
-		noise      = newRand(r.Seed, run, noiseStream)
-		controller = r.Policy.Start(run, newRand(r.Seed, run, policyStream))
-	)
-	if err := r.starts.draw(newRand(r.Seed, run, startStream), state); err != nil {
-		return err
-	}
-	if run < r.Keep {
-		o.trajectory = &Trajectory{States: [][]float64{slices.Clone(state)}}
-	}
-	for step := range r.Steps {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		copy(proposed, applied)
-		var status shield.Status
-		err := controller(state, proposed)
-		if err == nil {
-			status, err = r.filter(state, proposed, applied)
-		}
-		if err == nil {
-			err = advance(p, r.Plant, state, applied, next, noise)
-		}
-		if err != nil {
-			return fmt.Errorf("run %d, step %d: %w", run, step, err)
-		}
-
-		o.steps++
-		if r.Shield != nil {
-			o.tally.count(p.Controls, status, proposed, applied)
-		}
-		if o.trajectory != nil {
-			o.trajectory.extend(proposed, applied, next)
-			if r.Shield != nil {
-				o.trajectory.Statuses = append(o.trajectory.Statuses, status)
-			}
-		}
-		if !safe(p, next) {
-			o.violation = &Violation{Run: run, Step: step, State: next}
-			return nil
-		}
-		state, next = next, state
-	}
-	return nil
-}
-
-// filter sets applied to what the plant gets. Without a shield the status means nothing.
-func (r *runner) filter(state, proposed, applied []float64) (shield.Status, error) {
-	if r.Shield != nil {
-		return r.Shield.Filter(state, proposed, applied), nil
-	}
-	if !finite(proposed...) {
-		return shield.Invalid, fmt.Errorf("the policy proposed %v, and there is no shield to replace that", proposed)
-	}
-	copy(applied, proposed)
-	saturate(r.Problem.Controls, applied)
-	return shield.Invalid, nil
 }

@@ -166,7 +166,7 @@ func TestRunErrors(t *testing.T) {
 		"cannot keep":           func(c *Config) { c.Keep, c.Steps = 10, maxKept },
 		"no shield to replace":  func(c *Config) { c.Shield, c.Policy = nil, constant(math.NaN()) },
 		"does not certify x = ": func(c *Config) { c.Problem = parse(t, walk+"initial: {x: [0, 0.1]}") },
-		"0 noise laws":          func(c *Config) { c.Plant = noisyPlant{f: nil} },
+		"0 noise laws":          func(c *Config) { c.Plant = new(noisyPlant) },
 		`run 0, step 0: the plant gives NaN for "x" at x = `: func(c *Config) {
 			c.Plant = must(FormulaPlant(parse(t, walk+"plant: {x: sqrt(-1 - x)}")))(t)
 		},

@@ -60,7 +60,7 @@ func TestFormulaPlantNeedsFormulasAndNoise(t *testing.T) {
 }
 
 func TestSavedRunsReadBackAsTheirSteps(t *testing.T) {
-	for _, name := range []string{"x", "step", `<b>&"`, "# a, b; c"} {
+	for _, name := range []string{"x", "step", `<b>&"`, "# a, b; c", "=1+1", "-x", "@a"} {
 		p := parse(t, walk)
 		c := config(t, p, nil, 20)
 		p.States[0].Name, p.Dynamics, p.Data.Files = name, nil, []string{"log.csv"}

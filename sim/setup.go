@@ -3,9 +3,11 @@ package sim
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
@@ -107,32 +109,77 @@ func (s *Setup) Model(ctx context.Context) (_ *offline.Model, err error) {
 // Plant returns the problem's plant formulas or, failing those, what a compile
 // believes. Beside logs, dynamics are only a prior mean, and so are not run.
 func (s *Setup) Plant(ctx context.Context) (Plant, Source, error) {
-	p, source := *s.Problem, FromPlant
-	switch {
-	case p.Plant == nil && s.Learns():
-		m, err := s.Model(ctx)
-		if err != nil {
-			return nil, "", err
-		}
-		s.warnf("%s has no plant, so the learned model is run: this is no independent check of the model", s.name())
-		return ModelPlant(m), FromModel, nil
-	case p.Plant == nil:
+	p, source := s.Problem, FromPlant
+	if p.Plant == nil && p.PlantODE == nil {
 		source = FromDynamics
 	}
-
-	p.States = slices.Clone(p.States)
-	for d := range p.States {
-		if state := &p.States[d]; state.Noise == nil && s.Learns() {
-			m, err := s.Model(ctx)
-			if err != nil {
-				return nil, "", err
-			}
-			state.Noise = &m.Noise()[d]
-			s.warnf("%s has no stated noise, so the plant gets the estimate from the logs (sd %.3g)", state.Name, state.Noise.SD)
-		}
+	switch {
+	case !s.Learns():
+		plant, err := FormulaPlant(p)
+		return plant, source, err
+	case source == FromPlant:
+		plant, err := s.plantWithEstimatedNoise(ctx)
+		return plant, source, err
 	}
-	plant, err := FormulaPlant(&p)
-	return plant, source, err
+	m, err := s.Model(ctx)
+	if err != nil {
+		return nil, "", err
+	}
+	s.warnf("%s has no plant, so the learned model is run: this is no independent check of the model", s.name())
+	if p.Method != problem.Predictive {
+		return ModelPlant(m), FromModel, nil
+	}
+	plant, err := s.linearPlant(m)
+	return plant, FromModel, err
+}
+
+// plantWithEstimatedNoise gives the noise of the logs to the states that state none.
+func (s *Setup) plantWithEstimatedNoise(ctx context.Context) (Plant, error) {
+	plant, err := formulaPlant(s.Problem)
+	if err != nil {
+		return nil, err
+	}
+	unstated := func(state int) bool { return s.Problem.States[state].Noise == nil }
+	for d, state := range s.Problem.States {
+		if !unstated(d) {
+			continue
+		}
+		m, err := s.Model(ctx)
+		if err != nil {
+			return nil, err
+		}
+		plant.estimateNoise(m, unstated)
+		estimate := fmt.Sprintf("sd %.3g", m.Noise()[d].SD)
+		if plant.envelope != nil {
+			estimate = "the widest that their envelope allows"
+		}
+		s.warnf("%s has no stated noise, so the plant gets the estimate from the logs (%s)", state.Name, estimate)
+	}
+	return plant, nil
+}
+
+// linearPlant runs the shield's linear model or, without a shield, that of the logs.
+func (s *Setup) linearPlant(m *offline.Model) (Plant, error) {
+	loaded, err := s.Load()
+	if err != nil {
+		return nil, err
+	}
+	plans := loaded.Plans()
+	if plans == nil {
+		plans = modelPlans(m)
+	}
+	residuals := make([][]float64, len(s.Problem.States))
+	for d := range residuals {
+		residuals[d] = m.Residuals(d)
+	}
+	return newLinearPlant(s.Problem, plans, residuals)
+}
+
+func modelPlans(m any) *artifact.Plans {
+	if m, ok := m.(interface{ Plans() *artifact.Plans }); ok {
+		return m.Plans()
+	}
+	return nil
 }
 
 // Policy returns the policy that has one of the [PolicyNames], set to face the
@@ -147,6 +194,8 @@ func (s *Setup) Policy(ctx context.Context, name string, plant Plant) (Policy, e
 		return nil, fmt.Errorf("no policy is named %q; the policies are %q", name, PolicyNames())
 	case name == "adversary":
 		return Adversary(s.Problem, plant, loaded), nil
+	case name == "curious" && s.Problem.Method == problem.Predictive:
+		return nil, errors.New("the curious policy follows the error bound of a grid's model, which method predictive does not have; use the adversary or random")
 	case name == "curious" && s.Learns():
 		m, err := s.Model(ctx)
 		if err != nil {
@@ -160,11 +209,14 @@ func (s *Setup) Policy(ctx context.Context, name string, plant Plant) (Policy, e
 }
 
 // Replay is [Replay] against the shield's own model. Any other would say nothing
-// of the shield, so the logs that it was compiled from must be unchanged.
+// of the shield, so the logs that a grid was learned from must be unchanged.
 func (s *Setup) Replay(ctx context.Context, t *offline.Transitions) (*Review, error) {
 	loaded, err := s.Load()
 	if err != nil {
 		return nil, err
+	}
+	if loaded.Plans() != nil {
+		return Replay(ctx, s.Problem, loaded, nil, t)
 	}
 	if change := s.changedLog(); change != nil {
 		return nil, fmt.Errorf("the shield's model cannot be rebuilt, since %v; restore the logs that it was compiled from, or compile again", change)

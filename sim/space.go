@@ -15,7 +15,7 @@ const (
 	startStream = iota
 	noiseStream
 	policyStream
-	sampleStream
+	moveStream // and all that Sample draws
 	streams
 )
 
@@ -41,6 +41,32 @@ func draw(rng *rand.Rand, a *artifact.Axis) float64 {
 	return noise.Between(rng, a.Min, a.Max)
 }
 
+// drawAll draws a value of each axis uniformly.
+func drawAll(rng *rand.Rand, all []artifact.Axis, point []float64) {
+	for d := range all {
+		point[d] = draw(rng, &all[d])
+	}
+}
+
+// drawBold draws a value that favours the ends of an axis, where most harm and
+// most ignorance usually lie.
+func drawBold(rng *rand.Rand, a *artifact.Axis) float64 {
+	switch pick := rng.IntN(3); {
+	case a.Periodic || pick == 0:
+		return draw(rng, a)
+	case pick == 1:
+		return a.Min
+	}
+	return a.Max
+}
+
+func drawSign(rng *rand.Rand) float64 { return float64(2*rng.IntN(2) - 1) }
+
+// drawSteps draws a number from 1 to most, each order of magnitude alike.
+func drawSteps(rng *rand.Rand, most int) int {
+	return int(math.Pow(float64(max(most, 1)+1), rng.Float64()))
+}
+
 // drawControl sets control to a uniformly drawn member of the control set.
 func drawControl(rng *rand.Rand, controls []artifact.Control, control []float64) {
 	for d := range controls {
@@ -57,13 +83,7 @@ func saturate(controls []artifact.Control, control []float64) {
 			control[d] = min(max(axes.Wrap(a, u), a.Min), a.Max)
 			continue
 		}
-		u = min(max(u, a.Min), a.Max)
-		control[d] = a.Values[0]
-		for _, v := range a.Values[1:] {
-			if math.Abs(v-u) < math.Abs(control[d]-u) {
-				control[d] = v
-			}
-		}
+		control[d] = a.Values[a.Locate(u)]
 	}
 }
 

@@ -4,79 +4,154 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
+	"sort"
 	"sync"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/internal/noise"
-	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
 )
 
 const (
-	blindDraws = 200       // over the whole of the ranges, before the certified cells are listed
-	maxDraws   = 1_000_000 // for one start
+	blindDraws   = 200       // over the whole of the ranges, before the certified cells are listed
+	maxDraws     = 1_000_000 // for one start
+	maxRestDraws = 10_000    // for one start of a predictive shield, whose test is dearer
 )
 
 // starts draws the first states of runs.
 type starts struct {
-	problem *problem.Problem
+	*world
 	shield  *shield.Shield
 	axes    []artifact.Axis // the shield's states
 	cells   func() []uint32 // its certified cells
+	history int             // the steps that it remembers
 }
 
-func newStarts(p *problem.Problem, s *shield.Shield) *starts {
-	st := &starts{problem: p, shield: s}
-	if s != nil {
-		st.axes, st.cells = s.States(), sync.OnceValue(st.listCertified)
+func newStarts(w *world, s *shield.Shield) *starts {
+	st := &starts{world: w, shield: s, axes: s.States()}
+	st.cells = sync.OnceValue(st.listCertified)
+	for _, c := range s.Controls() {
+		st.history = max(st.history, c.Slots())
+	}
+	if plans := s.Plans(); plans != nil {
+		st.history = plans.Model.Warmup
 	}
 	return st
 }
 
-// draw sets state by rejection. Cells are of one size, so drawing from the list
-// of certified ones is as uniform as drawing blindly.
-func (s *starts) draw(rng *rand.Rand, state []float64) error {
-	p := s.problem
-	for try := range maxDraws {
-		if p.Initial != nil || s.shield == nil || try < blindDraws {
+// draw sets state by rejection, and control to what the machine had until then.
+// It leaves loop, which is nil without a shield, with that history. Cells are of
+// one size, so drawing from the list of certified ones is as uniform as drawing
+// blindly.
+func (s *starts) draw(rng *rand.Rand, loop *shield.Loop, state, control []float64) error {
+	tries := maxDraws
+	if s.plans != nil {
+		tries = maxRestDraws
+	}
+	for try := range tries {
+		switch blind := try < blindDraws; {
+		case s.Initial == nil && s.plans != nil && (!blind || s.startsAtRest()):
+			s.drawRest(rng, state, control)
+		case s.Initial != nil || loop == nil || blind:
 			s.drawFromBox(rng, state)
-		} else if cells := s.cells(); len(cells) > 0 {
-			s.pointOf(cells[rng.IntN(len(cells))], state, rng.Float64)
-		} else {
+			s.controlBefore(state, control)
+		case len(s.cells()) > 0:
+			s.pointOf(s.cells()[rng.IntN(len(s.cells()))], state, rng.Float64)
+		default:
 			return errors.New("the shield certifies no cell for a run to start in")
 		}
 		switch {
-		case !safe(p, state):
-		case s.shield == nil || s.certified(state):
+		case s.fateOf(state) != running:
+		case loop == nil || s.certified(loop, state, control):
 			return nil
-		case p.Initial != nil:
+		case s.Initial != nil:
 			return fmt.Errorf("the shield does not certify %s, which is in the problem's initial set; compile the shield again from this problem",
-				describe(p, state, nil))
+				describe(s.Problem, state, nil))
 		}
 	}
-	return fmt.Errorf("found no safe state to start from in %d draws; give \"initial\" a box outside the avoid boxes", maxDraws)
+	return fmt.Errorf("found no state to start from in %d draws; give \"initial\" a box that is neither avoided nor a goal", tries)
 }
+
+// startsAtRest reports whether a state alone does not say what the machine is doing.
+func (s *starts) startsAtRest() bool { return s.plans.Figures.CertifiedShare < 0 }
 
 // drawFromBox draws from the initial set or, without one, from the ranges.
-func (s *starts) drawFromBox(rng *rand.Rand, state []float64) {
+func (w *world) drawFromBox(rng *rand.Rand, state []float64) {
 	for d := range state {
-		a := &s.problem.States[d].Axis
+		a := &w.usual[d]
 		lo, hi := a.Min, a.Max
-		if s.problem.Initial != nil {
-			if side := s.problem.Initial[d]; a.Periodic && finite(side.Lo, side.Hi) {
-				lo, hi = side.Lo, side.Hi
-			} else {
-				lo, hi = max(lo, side.Lo), min(hi, side.Hi)
+		if w.Initial != nil {
+			side, whole := w.Initial[d], &w.States[d]
+			if lo, hi = side.Lo, side.Hi; !a.Periodic || !finite(lo, hi) {
+				lo, hi = max(whole.Min, lo), min(whole.Max, hi)
+			}
+			if !finite(lo) {
+				lo = min(a.Min, hi)
+			}
+			if !finite(hi) {
+				hi = max(a.Max, lo)
 			}
 		}
-		state[d] = axes.Wrap(a, noise.Between(rng, lo, hi))
+		if a.Values == nil {
+			state[d] = axes.Wrap(a, noise.Between(rng, lo, hi))
+			continue
+		}
+		first, _ := slices.BinarySearch(a.Values, lo)
+		last := sort.Search(len(a.Values), func(k int) bool { return a.Values[k] > hi }) - 1
+		if state[d] = a.Values[a.Locate(lo)]; first <= last {
+			state[d] = a.Values[first+rng.IntN(last-first+1)]
+		}
 	}
 }
 
-func (s *starts) certified(state []float64) bool {
-	_, status := s.shield.Permitted(state)
-	return status == shield.Passed
+// drawRest draws a point between two at which a plan rests.
+func (w *world) drawRest(rng *rand.Rand, state, control []float64) {
+	rests := w.plans.Figures.Rests
+	if len(rests) == 0 {
+		w.drawFromBox(rng, state)
+		w.controlBefore(state, control)
+		return
+	}
+	i := rng.IntN(len(rests))
+	from, to, t := rests[i], rests[(i+1+rng.IntN(max(len(rests)-1, 1)))%len(rests)], rng.Float64()
+	between := func(d int) float64 { return from[d] + float64(t*(to[d]-from[d])) }
+	for d := range state {
+		state[d] = between(d)
+	}
+	for d := range control {
+		control[d] = between(len(state) + d)
+	}
+	saturate(w.Controls, control)
+}
+
+// controlBefore sets control to what a shield takes it to have been before a
+// run that starts in a state.
+func (w *world) controlBefore(state, control []float64) {
+	for d := range control {
+		if control[d] = w.Controls[d].Fallback; w.plans == nil {
+			continue
+		}
+		m := &w.plans.Model
+		control[d] = m.Centre[len(state)+d] + m.Before[d][len(state)]
+		for i, x := range state {
+			control[d] += float64(m.Before[d][i] * (x - m.Centre[i]))
+		}
+	}
+	saturate(w.Controls, control)
+}
+
+// certified gives loop a history in which state and control never change, and
+// reports whether the guarantee then holds.
+func (s *starts) certified(loop *shield.Loop, state, control []float64) bool {
+	loop.Reset()
+	for range s.history {
+		loop.Observe(state, control)
+	}
+	var out [artifact.MaxControls]float64
+	status := loop.Preview(state, control, out[:len(control)])
+	return status == shield.Passed || status == shield.Projected
 }
 
 func (s *starts) listCertified() []uint32 {
@@ -85,9 +160,10 @@ func (s *starts) listCertified() []uint32 {
 		count *= uint32(a.Cells)
 	}
 	var cells []uint32
-	centre := make([]float64, len(s.axes))
+	loop, centre, control := s.shield.NewLoop(), make([]float64, len(s.axes)), make([]float64, len(s.Controls))
+	s.controlBefore(centre, control)
 	for cell := range count {
-		if s.pointOf(cell, centre, func() float64 { return 0.5 }); s.certified(centre) {
+		if s.pointOf(cell, centre, func() float64 { return 0.5 }); s.certified(loop, centre, control) {
 			cells = append(cells, cell)
 		}
 	}

@@ -56,7 +56,7 @@ func newTable(w io.Writer, p *problem.Problem, extra ...string) *table {
 	return t
 }
 
-// transitionColumns names the states, the controls and the next states, with
+// transitionColumns names the inputs and the next states, with
 // the position of each that the problem finds by position.
 func transitionColumns(p *problem.Problem) []problem.Column {
 	var columns []problem.Column
@@ -70,6 +70,9 @@ func transitionColumns(p *problem.Problem) []problem.Column {
 	}
 	return columns
 }
+
+// runColumn names the column that numbers the runs.
+func runColumn(p *problem.Problem) string { return cmp.Or(p.Data.Run.Name, "run") }
 
 // arrange puts the columns that have a position there, and the rest in the gaps.
 func arrange(columns []problem.Column) []int {

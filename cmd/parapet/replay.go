@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/parapet-shield/parapet/cmd/parapet/internal/plain"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/sim"
@@ -114,6 +115,10 @@ func printReview(w io.Writer, p *problem.Problem, r *sim.Review) {
 	printTally(w, r.Tally, int64(r.Transitions))
 	printRow(w, "exits", "%s from the safe set, %s of them under a permitted control", formatCount(int64(r.Exits)), formatCount(int64(r.PermittedExits)))
 
+	if p.Method == problem.Predictive {
+		printDoubts(w, numfmt.Plural(r.Doubted, "run"))
+	}
+
 	fmt.Fprintf(w, "\nAgainst the model, the %s transitions within its ranges\n", formatCount(int64(r.Compared)))
 	for _, fit := range r.Fits {
 		verdict, worst := "agrees", ""
@@ -123,7 +128,11 @@ func printReview(w io.Writer, p *problem.Problem, r *sim.Review) {
 		if fit.Log != "" {
 			worst = fmt.Sprintf("; worst miss %.3g at %s:%d", fit.Worst, fit.Log, fit.Line)
 		}
-		printRow(w, fit.State, "%s: wide misses %d (p = %.2g), outliers %d%s", verdict, fit.Wide, fit.PValue, fit.Outliers, worst)
+		if p.Method == problem.Predictive {
+			printRow(w, fit.State, "%s: misses beyond the margin %d%s", verdict, fit.Outliers, worst)
+		} else {
+			printRow(w, fit.State, "%s: wide misses %d (p = %.2g), outliers %d%s", verdict, fit.Wide, fit.PValue, fit.Outliers, worst)
+		}
 	}
 }
 
@@ -138,7 +147,7 @@ func (f *replayFlags) printEvents(w io.Writer, p *problem.Problem, events []sim.
 		shown[i] = i
 	}
 	if !f.all && len(events) > shownEvents {
-		grave := func(i int) bool { return events[i].Exit || events[i].Outliers != nil }
+		grave := func(i int) bool { return events[i].Exit || events[i].Doubted || events[i].Outliers != nil }
 		mere := slices.DeleteFunc(slices.Clone(shown), grave)
 		shown = append(slices.DeleteFunc(shown, func(i int) bool { return !grave(i) }), mere...)[:shownEvents]
 		slices.Sort(shown)
@@ -160,6 +169,9 @@ func formatEvent(p *problem.Problem, e sim.Event) string {
 	}
 	if e.Exit {
 		what = append(what, "left the safe set")
+	}
+	if e.Doubted {
+		what = append(what, "the shield begins to doubt its model")
 	}
 	if e.Outliers != nil {
 		what = append(what, "outlier in "+strings.Join(e.Outliers, ", "))

@@ -26,7 +26,9 @@ func newSampleCommand() *cobra.Command {
 		Short: "Write a log of uniformly drawn transitions of the plant",
 		Long: `Sample draws states and controls uniformly over the problem's ranges, takes one
 noisy step of its plant (or else its dynamics) from each, and writes a CSV table
-of transitions that compile reads. The problem's logs need not exist.`,
+of transitions that compile reads. The problem's logs need not exist.
+
+With a delay, or for method predictive, the rows are the steps of runs instead.`,
 		Example:           "  parapet sample rover.yaml -n 1500 --seed 1 -o drive.csv",
 		Args:              needArgs("PROBLEM"),
 		ValidArgsFunction: completeFiles("yaml", "yml"),

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -12,13 +13,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/parapet-shield/parapet/cmd/parapet/internal/child"
-	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/sim"
 )
 
 type simulateFlags struct {
 	inputPaths
 	noShield bool
+	hostile  bool
 	policy   string
 	runs     int
 	steps    int
@@ -39,7 +40,8 @@ func newSimulateCommand() *cobra.Command {
 the safe set against the certified risk. It exits 1 when they contradict it.
 
 Policies:
-  adversary  looks ahead for the quickest way out of the safe set
+  adversary  looks ahead for the quickest way out of the safe set, and also
+             chooses the disturbances and the sensors' errors
   random     draws each control uniformly
   curious    seeks the permitted control where the learned model knows least
 
@@ -65,7 +67,8 @@ shield but not the model.`,
 	f.addFlags(cmd)
 	flags.BoolVar(&f.noShield, "no-shield", false, "run without a shield, for the contrast")
 	flags.StringVar(&f.policy, "policy", "adversary", "`NAME` of what proposes controls: "+strings.Join(sim.PolicyNames(), ", "))
-	flags.IntVar(&f.runs, "runs", 1000, "independent runs")
+	flags.BoolVar(&f.hostile, "hostile", false, "let the adversary choose disturbances and sensor errors under any policy")
+	flags.IntVar(&f.runs, "runs", 1000, "independent runs; fewer by default if they are long runs of a fast loop")
 	flags.IntVar(&f.steps, "steps", 0, "steps in a run (default: the problem's horizon)")
 	flags.Uint64Var(&f.seed, "seed", 1, "the same seed gives the same runs")
 	flags.StringVarP(&f.output, "output", "o", "", "save the runs to `FILE`, as a log that compile reads")
@@ -109,8 +112,11 @@ func (f *simulateFlags) run(cmd *cobra.Command) error {
 	}
 	progress := progressFunc(cmd)
 	c := sim.Config{
-		Problem: setup.Problem, Runs: f.runs, Steps: f.steps, Seed: f.seed,
+		Problem: setup.Problem, Runs: f.runs, Steps: f.steps, Seed: f.seed, Hostile: f.hostile,
 		Progress: func(fraction float64) { progress("simulating", fraction) },
+	}
+	if !cmd.Flags().Changed("runs") {
+		c.Runs = sim.DefaultRuns(c.Problem, cmp.Or(f.steps, c.Problem.Horizon), f.runs)
 	}
 	if c.Shield, err = setup.Load(); err != nil {
 		return err
@@ -135,7 +141,7 @@ func (f *simulateFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	return f.conclude(cmd, c.Problem, s)
+	return f.conclude(cmd, c, s)
 }
 
 func (f *simulateFlags) runController(cmd *cobra.Command, c sim.Config) (*sim.Result, error) {
@@ -151,7 +157,7 @@ func (f *simulateFlags) runController(cmd *cobra.Command, c sim.Config) (*sim.Re
 }
 
 // conclude saves and prints the runs, and gives the verdict.
-func (f *simulateFlags) conclude(cmd *cobra.Command, p *problem.Problem, s simulation) error {
+func (f *simulateFlags) conclude(cmd *cobra.Command, c sim.Config, s simulation) error {
 	var verdict error
 	if s.Certified != nil && s.Certified.Contradicted {
 		verdict = answerNo(fmt.Errorf("the runs contradict the certificate: %d of %d left the safe set, at a certified risk of %s\n"+
@@ -164,13 +170,13 @@ func (f *simulateFlags) conclude(cmd *cobra.Command, p *problem.Problem, s simul
 		warnf(cmd, "%s is not written, since the command fails", f.output)
 	case f.output != "":
 		s.Output = f.output
-		if err := writeOutput(cmd, f.output, func(w io.Writer) error { return sim.WriteLog(w, p, s.Trajectories) }); err != nil {
+		if err := writeOutput(cmd, f.output, func(w io.Writer) error { return sim.WriteLog(w, c.Problem, s.Trajectories) }); err != nil {
 			return err
 		}
 	}
 	if wantsJSON(cmd) {
 		return errors.Join(writeJSON(cmd, s), verdict)
 	}
-	s.print(cmd.OutOrStdout(), p)
+	s.print(cmd.OutOrStdout(), c.Problem, c.Shield.Guarantee())
 	return verdict
 }

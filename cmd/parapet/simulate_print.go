@@ -23,7 +23,7 @@ type simulation struct {
 	Output string `json:"output,omitempty"`
 }
 
-func (s simulation) print(w io.Writer, p *problem.Problem) {
+func (s simulation) print(w io.Writer, p *problem.Problem, g artifact.Guarantee) {
 	how := "with the shield"
 	if !s.Shielded {
 		how = "without a shield"
@@ -34,19 +34,41 @@ func (s simulation) print(w io.Writer, p *problem.Problem) {
 		sim.FromDynamics: "the problem's dynamics",
 		sim.FromModel:    "the learned model: no independent check",
 	}[s.Plant])
-	printRow(w, "runs", "%s of up to %s steps, seed %d", formatCount(int64(s.Runs)), formatCount(int64(s.Horizon)), s.Seed)
+	printRow(w, "runs", "%s of up to %s, seed %d", numfmt.Count(s.Runs), numfmt.Plural(s.Horizon, "step"), s.Seed)
 	printRow(w, "violations", "%s", numfmt.Part(s.Violations, s.Runs, "run"))
-	if v := s.First; v != nil {
+	if v := s.First; v != nil && v.Between {
+		printRow(w, "first violation", "run %d, within step %d, on the way to %s", v.Run, v.Step, formatPoint(p.Inputs(), v.State))
+	} else if v != nil {
 		printRow(w, "first violation", "run %d, step %d, to %s", v.Run, v.Step, formatPoint(p.Inputs(), v.State))
 	}
-	printRow(w, "observed risk", "at most %s a run, with %v%% confidence", formatBound(s.UpperBound), 100*s.Confidence)
+	if s.Crossings > 0 {
+		printRow(w, "crossings", "%s left the safe set and came back before the next reading; \"between_steps: true\" forbids that",
+			numfmt.Plural(s.Crossings, "step"))
+	}
+	if s.Ended > 0 {
+		printRow(w, "ended well", "%s, in a goal or by an exit", numfmt.Part(s.Ended, s.Runs, "run"))
+	}
+	if s.UpperBound < 1 {
+		printRow(w, "observed risk", "at most %s a run, with %v%% confidence", formatBound(s.UpperBound), 100*s.Confidence)
+	}
 	if c := s.Certified; c != nil {
-		printRow(w, "certified risk", "at most %s a run: %s", formatBound(c.Risk), s.verdict())
+		if g.Expires && s.Horizon > g.Horizon {
+			printRow(w, "certified risk", "none: the guarantee ends after %s", numfmt.Plural(g.Horizon, "step"))
+		} else {
+			printRow(w, "certified risk", "at most %s a run: %s", formatBound(c.Risk), s.verdict())
+		}
 		printTally(w, s.Tally, s.Steps)
+		if p.Method == problem.Predictive {
+			printDoubts(w, numfmt.Part(s.Doubted, s.Runs, "run"))
+		}
 	}
 	if s.Output != "" {
-		printRow(w, "saved", "%s transitions to %s", formatCount(s.Steps), s.Output)
+		printRow(w, "saved", "%s to %s", numfmt.Plural(s.Steps, "transition"), s.Output)
 	}
+}
+
+func printDoubts(w io.Writer, runs string) {
+	printRow(w, "doubted", "%s, in which the machine did what the model does not allow", runs)
 }
 
 // verdict does not let too few runs pass for a confirmation.
@@ -58,11 +80,11 @@ func (s simulation) verdict() string {
 	case c.Contradicted:
 		return fmt.Sprintf("CONTRADICTED (p = %.2g)", c.PValue)
 	case s.UpperBound <= c.Risk:
-		return "borne out, for this plant and policy"
+		return "confirmed, for this plant and policy"
 	case s.Violations > 0:
 		return fmt.Sprintf("not contradicted (p = %.2g)", c.PValue)
 	case needed > float64(s.Runs) && needed <= 1e9:
-		return fmt.Sprintf("not contradicted; to bear it out takes %s runs with no violation", formatCount(int64(needed)))
+		return fmt.Sprintf("not contradicted; to confirm so small a risk would take %s runs", formatCount(int64(needed)))
 	}
 	return "not contradicted"
 }
@@ -81,6 +103,8 @@ func printTally(w io.Writer, t sim.Tally, steps int64) {
 	add(t.Statuses.Passed, "passed")
 	add(t.Statuses.Projected, "projected")
 	add(t.Statuses.Replaced, "replaced")
+	add(t.Statuses.Starting, "starting")
+	add(t.Statuses.Released, "released")
 	add(t.Statuses.Recovering, "recovering")
 	add(t.Statuses.Outside, "outside")
 	add(t.Statuses.Invalid, "invalid")

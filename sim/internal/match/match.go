@@ -16,7 +16,7 @@ const MaxShieldBytes = 1 << 30
 // Axes returns a shield.ErrMismatch unless a shield has the problem's axes:
 // the same names in the same order, with the same ranges. Their cells may differ.
 func Axes(p *problem.Problem, s *shield.Shield) error {
-	want := p.Inputs()
+	want := p.Inputs()[:len(p.States)+len(p.Controls)] // a shield has no disturbances
 	names := make([]string, len(want))
 	for d, a := range want {
 		names[d] = a.Name
