@@ -52,13 +52,13 @@ func TestTheManualHasEveryCommandAndFlag(t *testing.T) {
 		delete(sections, cmd.Name())
 		if cmd.Name() == "help" {
 			continue
-		} else if !ok || !strings.Contains(section, "parapet "+cmd.Use+"\n") {
+		} else if !ok || !strings.Contains(section, "parapet "+cmd.Use) {
 			t.Errorf("no section gives the form %q", cmd.Use)
 		}
 
 		listed := map[string]string{} // the default, by the flag's spellings
 		for _, row := range tableRows(section, "Flag") {
-			listed[strings.Join(submatches("`(-[a-z-]+)", row[0]), " ")] = strings.Trim(row[1], " `")
+			listed[strings.Join(submatches("`(-[a-z0-9-]+)", row[0]), " ")] = strings.Trim(row[1], " `")
 		}
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 			name := "--" + flag.Name

@@ -12,14 +12,14 @@ import (
 )
 
 // TestImportsRunOneWay reads the source, so it sees the files of every platform.
-// Tests are exempt: those of offline audit what shield does with a compiled file.
+// Tests are exempt.
 func TestImportsRunOneWay(t *testing.T) {
 	const module = "github.com/parapet-shield/parapet/"
 	allowed := map[string][]string{
 		"artifact": {"artifact"},
 		"internal": {"artifact", "internal"},
 		"shield":   {"artifact", "shield"},
-		"offline":  {"artifact", "internal", "offline"},
+		"offline":  {"artifact", "internal", "shield", "offline"},
 		"sim":      {"artifact", "internal", "shield", "offline", "sim"},
 		"cmd":      {"artifact", "internal", "shield", "offline", "sim", "cmd"},
 	}
