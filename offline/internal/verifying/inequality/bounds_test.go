@@ -24,8 +24,8 @@ func TestEachBoundHoldsAtEveryPointOfTheBox(t *testing.T) {
 			confined = append(confined, axes[d].confine(side))
 			rounded = append(rounded, axes[d].round(confined[d]))
 		}
-		n := newNest(axes, c.extend(axes, c.Values))
-		bounds := map[string]float64{"rounded": n.over(rounded), "nested": n.over(confined), "sorted": sortedBound(axes, c.extend(axes, c.Values), confined)}
+		n := newNest(axes, c.byPlace(axes, c.Values))
+		bounds := map[string]float64{"rounded": n.over(rounded), "nested": n.over(confined), "sorted": sortedBound(axes, c.byPlace(axes, c.Values), confined)}
 		for range 20 {
 			m := randomPoint(rng, box)
 			want := expectation(c, m)
@@ -49,7 +49,7 @@ func TestAtAPointBothBoundsAreTheExpectation(t *testing.T) {
 			point = append(point, problem.Interval{Lo: m[d], Hi: m[d]})
 		}
 		want, axes := expectation(c, m), c.axes()
-		nested, sorted := newNest(axes, c.extend(axes, c.Values)).over(point), sortedBound(axes, c.extend(axes, c.Values), point)
+		nested, sorted := newNest(axes, c.byPlace(axes, c.Values)).over(point), sortedBound(axes, c.byPlace(axes, c.Values), point)
 		if !(math.Abs(nested-want) < 1e-6 && math.Abs(sorted-want) < 1e-6) {
 			t.Fatalf("seed %d: nested %v and sorted %v, want %v", seed, nested, sorted, want)
 		}
@@ -61,13 +61,13 @@ func TestANestForgetsWhatASideHasChanged(t *testing.T) {
 		rng := rand.New(rand.NewPCG(seed, 4))
 		c, _ := randomClaim(rng, 3)
 		axes, box := c.axes(), randomBox(rng, c.Grid.States)
-		n := newNest(axes, c.extend(axes, c.Values))
+		n := newNest(axes, c.byPlace(axes, c.Values))
 		n.over(box)
 		for range 10 {
 			d := rng.IntN(len(axes))
 			box[d] = randomBox(rng, c.Grid.States)[d]
 			n.set(d, axes[d].spread(box[d]))
-			if got, want := n.bound(), newNest(axes, c.extend(axes, c.Values)).over(box); got != want {
+			if got, want := n.bound(), newNest(axes, c.byPlace(axes, c.Values)).over(box); got != want {
 				t.Fatalf("seed %d: %v, and afresh %v", seed, got, want)
 			}
 		}

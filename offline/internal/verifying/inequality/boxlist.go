@@ -26,8 +26,7 @@ func (set *sideSet) number(a *axis, s problem.Interval) int32 {
 		}
 		k = int32(len(set.spreads))
 		set.numbers[key], set.spreads = k, append(set.spreads, a.spread(s))
-		const overhead = 6 // of a spread and its key, in pieces
-		set.pieces += cap(set.spreads[k].pieces) + overhead
+		set.pieces += set.spreads[k].size()
 	}
 	return k
 }

@@ -36,37 +36,34 @@ func (a *axis) place(k int) int {
 	return -1
 }
 
-// extend returns values by place, for each copy of the grid in turn. A run that
-// leaves by an exit has ended well, unless the cell nearest to it is avoided.
-func (c *Claim) extend(axes []axis, values []float64) []float64 {
+// byPlace returns values by place, with the first axis varying fastest, for each
+// copy of the grid in turn. A run that leaves by an exit has ended well, unless the
+// cell nearest to it is avoided.
+func (c *Claim) byPlace(axes []axis, values []float64) []float64 {
 	places := 1
 	for _, a := range axes {
 		places *= a.places()
 	}
-	if places == c.Grid.Cells {
-		return values
-	}
-	extended := make([]float64, 0, len(values)/c.Grid.Cells*places)
-	var visit func(d, cell int, left bool)
-	visit = func(d, cell int, left bool) {
-		switch {
-		case d < len(axes):
-			a := &axes[d]
-			for place := range a.places() {
-				k := place - a.firstPlace()
-				nearest := min(max(k, 0), a.Cells-1)
-				visit(d+1, cell*a.Cells+nearest, left || k != nearest)
+	landing := make([]float64, 0, len(values)/c.Grid.Cells*places)
+	var visit func(d, cell, stride int, left bool)
+	visit = func(d, cell, stride int, left bool) {
+		a := &axes[d]
+		for k, end := -a.firstPlace(), a.places()-a.firstPlace(); k < end; k++ {
+			nearest := min(max(k, 0), a.Cells-1)
+			switch cell, left := cell+nearest*stride, left || k != nearest; {
+			case d > 0:
+				visit(d-1, cell, stride*a.Cells, left)
+			case !left:
+				landing = append(landing, values[cell])
+			case c.Grid.Avoided[cell]:
+				landing = append(landing, 1)
+			default:
+				landing = append(landing, 0)
 			}
-		case !left:
-			extended = append(extended, values[cell])
-		case c.Grid.Avoided[cell]:
-			extended = append(extended, 1)
-		default:
-			extended = append(extended, 0)
 		}
 	}
 	for ; len(values) > 0; values = values[c.Grid.Cells:] {
-		visit(0, 0, false)
+		visit(len(axes)-1, 0, 1, false)
 	}
-	return extended
+	return landing
 }

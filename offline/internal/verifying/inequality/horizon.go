@@ -45,7 +45,7 @@ func CheckHorizon(ctx context.Context, c *Claim) (total Tally, err error) {
 		}
 	}
 	for step := range c.Shield.Guarantee.Horizon {
-		next, landing := slices.Clone(risk), c.extend(sweepers[0].axes, risk)
+		next, landing := slices.Clone(risk), c.byPlace(sweepers[0].axes, risk)
 		for _, row := range stuck {
 			next[row] = 1
 		}

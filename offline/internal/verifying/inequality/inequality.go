@@ -128,7 +128,7 @@ func Check(ctx context.Context, c *Claim) (total Tally, err error) {
 			return total, err
 		}
 		axes := model.axes(c.Steps, 1e-6*c.Beta)
-		landing := c.extend(axes, c.Values)
+		landing := c.byPlace(axes, c.Values)
 		report := func(share float64) { work.Report(ctx, stage, (float64(k)+share)/float64(len(actions))) }
 		tally, err := c.inBatches(ctx, action, model, axes, report, func(w *checker, first, end int) (Tally, error) {
 			return w.check(ctx, landing, first, end)
@@ -179,7 +179,7 @@ func Memory(g *grid.Grid) int64 {
 		results /= a.Cells
 		bytes += int64(results) * perResult
 	}
-	return int64(work.Workers()) * bytes
+	return int64(work.Workers())*bytes + 8*int64(g.Cells)
 }
 
 // passes reports whether a computed bound on the expectation is within the limit.

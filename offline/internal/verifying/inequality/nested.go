@@ -1,85 +1,14 @@
 package inequality
 
-import (
-	"math"
-
-	"github.com/parapet-shield/parapet/offline/problem"
-)
-
-// A spread says where one side of a box can land. The noise line is cut into
-// pieces, within each of which the moved side touches the same cells.
-type spread struct {
-	first, cells int // the cells that any piece touches
-	pieces       []piece
-}
-
-// A piece has at most the given probability, and touches the cells from..to,
-// counted from the spread's first.
-type piece struct {
-	probability float64
-	from, to    int32
-}
-
-// spread cuts the noise line wherever an end of a confined side crosses an edge.
-func (a *axis) spread(s problem.Interval) *spread {
-	first, last, ok := a.window(s)
-	out := &spread{first: first, cells: last - first + 1}
-	if a.law.none() || !ok {
-		out.pieces = []piece{{1, 0, int32(last - first)}}
-		return out
-	}
-	out.pieces = make([]piece, 0, 2*a.crossings())
-	from, to := first, first
-	for w := -a.reach; w < a.reach; {
-		// Rounded so that the side enters a cell early and leaves it late.
-		enters, leaves := math.Inf(1), math.Inf(1)
-		if to < last {
-			edge, _ := a.edge(to + 1)
-			enters = down(edge - s.Hi)
-		}
-		if from < to {
-			_, edge := a.edge(from + 1)
-			leaves = up(edge - s.Lo)
-		}
-		if next := min(enters, leaves, a.reach); next > w {
-			_, p := a.law.mass(w, next)
-			out.pieces = append(out.pieces, piece{p, int32(from - first), int32(to - first)})
-			w = next
-		}
-		if enters <= leaves {
-			to++
-		} else {
-			from++
-		}
-	}
-	return out
-}
-
-// expect returns E[max of line over the cells touched], which is at least
-// E[line(m + w)] for every m on the side: it lets m be chosen after w is known.
-func (s *spread) expect(line []float64) float64 {
-	var sum, highest float64
-	at, seen := int32(-1), int32(-1) // highest is line[at], the greatest up to line[seen]
-	for _, p := range s.pieces {
-		if at < p.from {
-			highest, seen = 0, p.from-1
-		}
-		for seen < p.to {
-			if seen++; line[seen] >= highest {
-				highest, at = line[seen], seen
-			}
-		}
-		sum += p.probability * highest
-	}
-	return sum * (1 + 0x1p-51*float64(len(s.pieces))) // more than the sum can have lost
-}
+import "github.com/parapet-shield/parapet/offline/problem"
 
 // A nest bounds E[b(m + w)] over a box by taking that expectation along axis 0,
 // then along axis 1 of the result, and so on. The noise of the axes is
 // independent, so each step bounds the one inside it.
 //
 // Partial results are computed when first needed, and kept until the side of
-// their own or an earlier axis changes.
+// their own or an earlier axis changes. In them and in the values the first axis
+// varies fastest, so each step reads a line that lies together.
 type nest struct {
 	axes   []axis
 	values []float64 // by place
@@ -90,21 +19,18 @@ type nest struct {
 // A level holds the results for the axes up to its own, by place on the later axes.
 type level struct {
 	spread  *spread
-	since   uint64 // the clock when a side that they depend on last changed
-	results []result
+	places  int    // on its own axis
+	since   uint64 // the clock when a side that the results depend on last changed
+	results []float64
+	stamps  []uint64 // by result, the value of since that it is for
 	line    []float64
-}
-
-type result struct {
-	value float64
-	since uint64
 }
 
 func newNest(axes []axis, values []float64) *nest {
 	n := &nest{axes: axes, values: values, levels: make([]level, len(axes))}
 	size := 1
 	for d := len(axes) - 1; d >= 0; d-- {
-		n.levels[d].results = make([]result, size)
+		n.levels[d] = level{places: axes[d].places(), results: make([]float64, size), stamps: make([]uint64, size)}
 		size *= axes[d].places()
 	}
 	return n
@@ -143,24 +69,41 @@ func (n *nest) over(box problem.Box) float64 {
 	return n.bound()
 }
 
-// compute returns and records level d's result at a place on the later axes.
+// compute returns level d's result at a place on the later axes.
 func (n *nest) compute(d, later int) float64 {
 	a, l := &n.axes[d], &n.levels[d]
-	line := l.line[:l.spread.cells]
-	for j := range line {
-		k := a.place(l.spread.first + j)
-		switch index := k*len(l.results) + later; {
-		case k < 0:
-			line[j] = 1
-		case d == 0:
-			line[j] = n.values[index]
-		case n.levels[d-1].results[index].since == n.levels[d-1].since:
-			line[j] = n.levels[d-1].results[index].value
-		default:
-			line[j] = n.compute(d-1, index)
+	s, start := l.spread, later*l.places
+	if s.first >= 0 && s.first+s.cells <= a.Cells {
+		return s.expect(n.inner(d, start+a.firstPlace()+s.first, s.cells)) + a.lost
+	}
+	for j := 0; j < s.cells; { // in runs, as the line passes an end or goes round
+		k, run := s.first+j, 1
+		place := a.place(k)
+		if a.Periodic {
+			k = place
+		}
+		if 0 <= k && k < a.Cells {
+			run = min(s.cells-j, a.Cells-k)
+		}
+		if l.line[j] = 1; place >= 0 {
+			copy(l.line[j:], n.inner(d, start+place, run))
+		}
+		j += run
+	}
+	return s.expect(l.line[:s.cells]) + a.lost
+}
+
+// inner returns some of what level d takes the expectation of.
+func (n *nest) inner(d, first, count int) []float64 {
+	if d == 0 {
+		return n.values[first : first+count]
+	}
+	l := &n.levels[d-1]
+	stamps, results := l.stamps[first:first+count], l.results[first:first+count]
+	for j, stamp := range stamps {
+		if stamp != l.since {
+			results[j], stamps[j] = n.compute(d-1, first+j), l.since
 		}
 	}
-	value := l.spread.expect(line) + a.lost
-	l.results[later] = result{value, l.since}
-	return value
+	return results
 }

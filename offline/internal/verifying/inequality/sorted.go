@@ -28,7 +28,7 @@ type landing struct {
 func sortedBound(axes []axis, values []float64, box problem.Box) float64 {
 	cells := []landing{{lower: 1, upper: 1}}
 	unsafe := 0.0 // bounds the chance of landing in none of the cells
-	for d := range axes {
+	for d := len(axes) - 1; d >= 0; d-- {
 		along, out := axes[d].landings(box[d])
 		if len(along) == 0 || len(along) > maxLandings/len(cells) {
 			return 1
