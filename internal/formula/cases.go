@@ -55,9 +55,6 @@ func newCase(nodes []node, roots []int) *Cases {
 // fork splits a leaf on the first comparison that it needs, if there is one.
 func (c *Cases) fork() bool {
 	for _, f := range c.formulas {
-		if !f.Branches() {
-			continue
-		}
 		at := firstComparison(f.nodes, f.root)
 		if at < 0 {
 			continue
@@ -77,13 +74,13 @@ func (c *Cases) fork() bool {
 func firstComparison(nodes []node, i int) int {
 	for {
 		switch n := &nodes[i]; {
-		case !n.branches:
+		case n.compared == 0:
 			return -1
 		case n.op == opWhere:
 			i = n.c
-		case nodes[n.a].branches || n.op.logical():
+		case nodes[n.a].compared != 0 || n.op.logical():
 			i = n.a
-		case nodes[n.b].branches:
+		case nodes[n.b].compared != 0:
 			i = n.b
 		default:
 			return i

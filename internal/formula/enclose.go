@@ -68,7 +68,7 @@ func (e *slopeEncloser) enclose(box *Box) interval.Interval {
 	s := e.searches.Get().(*search)
 	values := s.whole.run(box)
 	y := values[e.root]
-	if len(e.repeated) > 0 {
+	if len(e.repeated) > 0 && !y.IsPoint() {
 		s.slack = tolerance * (y.Hi - y.Lo)
 		y = interval.Interval{Lo: s.least(lower, *box, values, maxSplits), Hi: -s.least(upper, *box, values, maxSplits)}
 		if !y.Defined() {

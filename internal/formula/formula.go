@@ -6,7 +6,9 @@
 package formula
 
 import (
+	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 )
@@ -48,16 +50,31 @@ func (f *Formula) Variables() Set { return f.nodes[f.root].uses }
 // a constant factor.
 func (f *Formula) Curved() Set { return f.nodes[f.root].curved }
 
-// Branches reports whether the formula holds a condition.
-func (f *Formula) Branches() bool { return f.nodes[f.root].branches }
+// Compared returns the variables that decide which branches the formula takes.
+func (f *Formula) Compared() Set { return f.nodes[f.root].compared }
 
 // Size returns the number of distinct constants, variables and operations.
 func (f *Formula) Size() int { return len(f.nodes) }
 
-// Fix returns the formula with some variables held at the given values.
-func (f *Formula) Fix(values map[int]float64) *Formula {
+// Repeats reports whether the formula is seen to have a period in a variable:
+// that is, the variable enters only through sines, cosines and tangents of sums
+// that the period moves by whole turns, to within a relative 2^-50.
+func (f *Formula) Repeats(variable int, period float64) bool {
 	b := newBuilder()
-	return b.formula(b.copy(f, values))
+	v, root := b.variable(variable), b.copy(f, nil)
+	repeats := map[int]bool{}
+	for _, i := range needed(b.nodes, []int{root}) {
+		n := b.nodes[i]
+		repeats[i] = !n.uses.Has(variable) || !n.op.leaf() && repeats[n.a] && repeats[n.b] && repeats[n.c]
+		if !repeats[i] && (n.op == opSin || n.op == opCos || n.op == opTan) {
+			s := b.sumOf(n.a)
+			repeats[i] = !slices.ContainsFunc(s.terms, func(term int) bool {
+				turns := b.nodes[s.factors[term]].value * period / (2 * math.Pi)
+				return !repeats[term] && (term != v || math.Abs(turns-math.Round(turns)) > 0x1p-50*math.Abs(turns))
+			})
+		}
+	}
+	return repeats[root]
 }
 
 // Minus returns the formula less a variable. Where it is that variable plus other

@@ -14,7 +14,7 @@ type node struct {
 	op      op
 
 	partial  bool // it may be undefined somewhere
-	branches bool // it holds a comparison
+	compared Set  // the variables that its comparisons use
 	uses     Set
 	repeats  Set   // the variables that occur more than once
 	curved   Set   // the variables in which it is not a constant factor times them
@@ -81,7 +81,9 @@ func (b *builder) apply(o op, x, y int) int {
 	}
 	n.spelled = min(n.spelled, manyOperations)
 	n.partial = p.partial || q.partial || o.partial() && !total(o, q)
-	n.branches = p.branches || q.branches || o.comparison()
+	if n.compared = p.compared | q.compared; o.comparison() {
+		n.compared = n.uses
+	}
 	n.curved = n.uses
 	if o == opAdd || o == opSub || o == opNeg || o == opMul && p.op == opConst || (o == opMul || o == opDiv) && q.op == opConst {
 		n.curved = p.curved | q.curved
@@ -102,7 +104,7 @@ func (b *builder) where(condition, x, y int) int {
 	}
 	uses := c.uses | p.uses | q.uses
 	return b.intern(node{
-		op: opWhere, a: x, b: y, c: condition, uses: uses, curved: uses, branches: true,
+		op: opWhere, a: x, b: y, c: condition, uses: uses, curved: uses, compared: c.compared | p.compared | q.compared,
 		partial: c.partial || p.partial || q.partial,
 		repeats: c.repeats | p.repeats | q.repeats | c.uses&(p.uses|q.uses) | p.uses&q.uses,
 		spelled: min(1+c.spelled+p.spelled+q.spelled, manyOperations),

@@ -29,18 +29,6 @@ func (f *Formula) Separate(fixed map[int]float64) []*Formula {
 	return parts
 }
 
-// Terms writes the formula as a sum of terms that are not themselves sums. The
-// first is a constant.
-func (f *Formula) Terms() []*Formula {
-	b := newBuilder()
-	s := b.sumOf(b.copy(f, nil))
-	var terms []*Formula
-	for _, root := range append([]int{s.offset}, s.scaledTerms()...) {
-		terms = append(terms, b.formula(root))
-	}
-	return terms
-}
-
 // A sum is a constant plus constant factors times terms. Being nodes, the
 // constants keep an enclosure of their rounding.
 type sum struct {

@@ -32,12 +32,32 @@ type Hazard interface {
 	Risk(pair int) float64
 }
 
+// WithHazard returns a source that is also the hazard, and still a [Splitter] if
+// it was one.
+func WithHazard(s Source, h Hazard) Source {
+	if splitter, ok := s.(Splitter); ok {
+		return struct {
+			Source
+			Splitter
+			Hazard
+		}{s, splitter, h}
+	}
+	return struct {
+		Source
+		Hazard
+	}{s, h}
+}
+
 // An Action is a control cell that is held for some loop steps, seen as one long
 // step. Its Images are a [Hazard] whenever Steps is above 1.
 type Action struct {
 	Steps  int
 	Images Source
 	Noise  []noise.Law // by state: independent, and added once, to the box
+
+	// Envelope, unless it is nil, takes the place of Noise. The noise within a
+	// hold needs one, since the dynamics carry it from one axis to another.
+	Envelope *Envelope
 }
 
 // onValue is how near a successor must be to a value of a discrete state to be
@@ -46,16 +66,22 @@ const onValue = 1e-9
 
 // Reached returns the first and the last value of a discrete state that a side
 // stands for: a successor between two values may be either. The numbers -1 and
-// len(a.Values) stand for all that is below and above the values.
+// len(a.Values) stand for all that is below and above the values. A successor
+// more than half a gap beyond them is surely there.
 func Reached(a *artifact.Axis, lo, hi float64) (first, last int) {
-	values := a.Values
-	slack := func(k int) float64 {
-		if len(values) == 1 {
-			return 0
-		}
-		return onValue * min(values[max(k, 1)]-values[max(k, 1)-1], values[min(k+1, len(values)-1)]-values[min(k+1, len(values)-1)-1])
+	values, n := a.Values, len(a.Values)
+	gap := func(k int) float64 { // below value k, or the nearest such
+		k = min(max(k, 1), n-1)
+		return values[k] - values[max(k-1, 0)]
 	}
-	first = sort.Search(len(values), func(k int) bool { return values[k]-slack(k) > lo }) - 1
-	last = sort.Search(len(values), func(k int) bool { return values[k]+slack(k) >= hi })
+	slack := func(k int) float64 { return onValue * min(gap(k), gap(k+1)) }
+	switch {
+	case lo > values[n-1]+gap(n)/2+slack(n):
+		return n, n
+	case hi < values[0]-gap(0)/2-slack(0):
+		return -1, -1
+	}
+	first = sort.Search(n, func(k int) bool { return values[k]-slack(k) > lo }) - 1
+	last = sort.Search(n, func(k int) bool { return values[k]+slack(k) >= hi })
 	return first, last
 }

@@ -27,7 +27,7 @@ import (
 // the state's successor depends on, the last varying fastest, so a model with
 // little coupling has small tables however many pairs there are.
 type Source interface {
-	// Depends lists, ascending, the inputs that index a state's table.
+	// Depends lists, ascending, the states and controls that index a state's table.
 	Depends(state int) []int
 
 	// Fill writes the entries from first on to lo and hi, which have one length.
@@ -75,9 +75,9 @@ func (l *Layout) Base(position []int) int {
 	return base
 }
 
-// Everything lists all the inputs, for a table with an entry for every pair.
+// Everything lists all the states and controls, for a table with an entry for every pair.
 func Everything(g *grid.Grid) []int {
-	inputs := make([]int, len(g.Inputs))
+	inputs := make([]int, len(g.States)+len(g.Controls))
 	for d := range inputs {
 		inputs[d] = d
 	}

@@ -18,15 +18,16 @@ const BytesPerPair = 16
 // New asks once for the image box of every pair of a safe cell.
 func New(ctx context.Context, g *grid.Grid, ask func(state, control, next []problem.Interval) error) (image.Source, error) {
 	n := len(g.States)
+	inputs := g.Inputs[:n+len(g.Controls)]
 	b := &boxes{grid: g, sides: make([]problem.Interval, g.Pairs()*n)}
 	return b, work.For(ctx, g.Pairs(), 1<<10, func(worker, lo, hi int) error {
-		position, input := make([]int, len(g.Inputs)), make([]problem.Interval, len(g.Inputs))
+		position, input := make([]int, len(inputs)), make([]problem.Interval, len(inputs))
 		for pair := lo; pair < hi && ctx.Err() == nil; pair++ {
-			if g.Avoided[pair/g.ControlCells] {
+			if cell := pair / g.ControlCells; g.Avoided[cell] || g.Goal[cell] {
 				continue
 			}
-			grid.Split(g.Inputs, pair, position)
-			for d, a := range g.Inputs {
+			grid.Split(inputs, pair, position)
+			for d, a := range inputs {
 				input[d].Lo, input[d].Hi = grid.Span(a, position[d])
 			}
 			next := b.sides[pair*n : (pair+1)*n : (pair+1)*n]
@@ -34,12 +35,12 @@ func New(ctx context.Context, g *grid.Grid, ask func(state, control, next []prob
 				next[d] = problem.Interval{Lo: math.NaN(), Hi: math.NaN()}
 			}
 			if err := ask(input[:n:n], input[n:], next); err != nil {
-				return fmt.Errorf("the regressor failed at %s: %w", grid.Describe(g.Inputs, pair), err)
+				return fmt.Errorf("the regressor failed at %s: %w", grid.Describe(inputs, pair), err)
 			}
 			for d, side := range next {
 				if !(side.Lo <= side.Hi) {
 					return fmt.Errorf("the regressor gave %s the image [%v, %v] at %s; give Lo <= Hi, infinite where nothing is known",
-						g.States[d].Name, side.Lo, side.Hi, grid.Describe(g.Inputs, pair))
+						g.States[d].Name, side.Lo, side.Hi, grid.Describe(inputs, pair))
 				}
 			}
 		}

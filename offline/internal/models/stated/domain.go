@@ -1,16 +1,10 @@
 package stated
 
 import (
-	"slices"
-
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/formula"
-	"github.com/parapet-shield/parapet/internal/interval"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 )
-
-// A block is the cells from first to last, both included, along each input.
-type block struct{ first, last position }
 
 // A domain finds where a formula may have no value. It halves the grid and drops
 // each block that has an enclosure, so it visits few cells.
@@ -19,15 +13,11 @@ type domain struct {
 	grid *grid.Grid
 }
 
-// findFault describes a pair, not avoided, at which the formula of p may be
+// findFault describes a pair, neither avoided nor in a goal, at which the formula of p may be
 // undefined, and why. Both are empty if there is no such pair.
 func findFault(f *formula.Formula, p *part, g *grid.Grid) (place, fault string) {
-	var all block
-	for d, a := range g.Inputs {
-		all.last[d] = a.Cells - 1
-	}
 	s := domain{p, g}
-	b, found := s.search(all)
+	b, found := s.search(wholeGrid(g))
 	if !found {
 		return "", ""
 	}
@@ -38,36 +28,28 @@ func findFault(f *formula.Formula, p *part, g *grid.Grid) (place, fault string) 
 	if place = grid.Describe(axes, p.entry(&b.first)); place == "" {
 		place = "any state"
 	}
-	return place, f.Fault(s.box(&b))
+	box := b.box(s.spans)
+	p.over(box)
+	return place, f.Fault(box)
 }
 
 // search returns a block of one entry that has no enclosure, if b holds one.
 func (s domain) search(b block) (block, bool) {
-	if s.encloser.Enclose(s.box(&b)).Defined() || s.avoided(&b, 0, 0) {
+	if s.over(b.box(s.spans)).Defined() || b.ended(s.grid, 0, 0) {
 		return b, false
 	}
 	d := s.cut(&b)
 	if d < 0 {
 		return b, true
 	}
-	low, high := b, b
-	low.last[d] = (b.first[d] + b.last[d]) / 2
-	high.first[d] = low.last[d] + 1
+	low, high := b.halves(d)
 	if entry, found := s.search(low); found {
 		return entry, true
 	}
 	return s.search(high)
 }
 
-func (s domain) box(b *block) *formula.Box {
-	var box formula.Box
-	for _, d := range s.depends {
-		box[d] = interval.Interval{Lo: s.spans[d][b.first[d]].Lo, Hi: s.spans[d][b.last[d]].Hi}
-	}
-	return &box
-}
-
-// cut picks the input to halve, or -1 for a single entry. Discrete controls go
+// cut picks the input to halve, or -1 for a single entry. Discrete ones go
 // first, since a formula need have no value between theirs.
 func (s domain) cut(b *block) int {
 	input, most := -1, 0
@@ -80,19 +62,4 @@ func (s domain) cut(b *block) int {
 		}
 	}
 	return input
-}
-
-// avoided reports whether all of b's state cells are avoided, given the number
-// that the states before d make up.
-func (s domain) avoided(b *block, d, cell int) bool {
-	cell *= s.grid.States[d].Cells
-	if d == len(s.grid.States)-1 {
-		return !slices.Contains(s.grid.Avoided[cell+b.first[d]:cell+b.last[d]+1], false)
-	}
-	for k := b.first[d]; k <= b.last[d]; k++ {
-		if !s.avoided(b, d+1, cell+k) {
-			return false
-		}
-	}
-	return true
 }

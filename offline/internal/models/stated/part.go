@@ -43,8 +43,16 @@ func (g *subgrid) entry(at *position) int {
 // A part is a formula over the cells of a subgrid.
 type part struct {
 	subgrid
-	encloser *formula.Encloser
-	stored   []interval.Interval // by entry; nil if they are computed on demand
+	encloser  *formula.Encloser
+	scenarios scenarios
+	stored    []interval.Interval // by entry; nil if they are computed on demand
+}
+
+func (m *Model) newPart(f *formula.Formula) *part {
+	return &part{
+		subgrid:  newSubgrid(f.Variables()&^m.disturbances, m.spans),
+		encloser: f.Encloser(), scenarios: m.newScenarios(f.Variables()),
+	}
 }
 
 // store computes every enclosure once and for all.
@@ -66,5 +74,22 @@ func (p *part) enclose(at *position) interval.Interval {
 	for _, d := range p.depends {
 		box[d] = p.spans[d][at[d]]
 	}
-	return p.encloser.Enclose(&box)
+	return p.over(&box)
+}
+
+// over encloses the formula over a box of states and controls, whatever the
+// disturbances are. If that is undefined, it leaves those at fault in the box.
+func (p *part) over(box *formula.Box) (y interval.Interval) {
+	for k := range p.scenarios.ranges {
+		p.scenarios.set(k, box)
+		switch next := p.encloser.Enclose(box); {
+		case !next.Defined():
+			return next
+		case k == 0:
+			y = next
+		default:
+			y = interval.Hull(y, next)
+		}
+	}
+	return y
 }

@@ -1,16 +1,13 @@
 package stated
 
 import (
-	"math"
-
-	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/formula"
 	"github.com/parapet-shield/parapet/internal/interval"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 )
 
 const (
-	maxModes  = 256     // combinations of discrete controls that get a formula each
+	maxModes  = 256     // combinations of discrete inputs that get a formula each
 	maxCopied = 1 << 16 // nodes in those formulas together
 	maxStored = 1 << 19 // enclosures of parts that one table keeps
 	minReuse  = 4       // how often a part's enclosure must serve to be kept
@@ -18,7 +15,7 @@ const (
 
 // A table gives the image intervals of one state.
 //
-// For each mode, a combination of the discrete controls, the formula is split
+// For each mode, a combination of the discrete inputs, the formula is split
 // into a sum of parts that share no input. A part has few cells of its own and
 // keeps their enclosures, so most entries cost one addition.
 //
@@ -35,6 +32,8 @@ type table struct {
 	stride int // the distance between a row's entries
 
 	safe, near interval.Interval // the state's range, and that with a little more
+
+	increment *increment // nil if sides are to hold every value of the formula
 }
 
 // A sum is the formula in one mode.
@@ -43,10 +42,11 @@ type sum struct {
 	varying *part   // the one that is not, or nil
 }
 
-func newTable(f *formula.Formula, axes []artifact.Axis, state int, spans [][]interval.Interval) *table {
+func (m *Model) newTable(state int) *table {
+	f, axes := m.formulas[state], m.grid.Inputs
 	a := axes[state]
 	t := &table{
-		part: part{subgrid: newSubgrid(f.Variables(), spans), encloser: f.Encloser()},
+		part: *m.parts[state],
 		safe: interval.Interval{Lo: a.Min, Hi: a.Max},
 		near: interval.Interval{Lo: a.Min - grid.Pad(a), Hi: a.Max + grid.Pad(a)},
 	}
@@ -60,15 +60,15 @@ func newTable(f *formula.Formula, axes []artifact.Axis, state int, spans [][]int
 			t.along, t.length, t.stride = d, cells, 1
 		}
 	}
-	t.modes = newSubgrid(discrete, spans)
+	t.modes = newSubgrid(discrete, m.spans)
 	for mode := range modes {
-		t.sums = append(t.sums, t.separate(f, mode))
+		t.sums = append(t.sums, t.separate(m, f, mode))
 	}
 	return t
 }
 
 // separate returns the formula's parts in one mode.
-func (t *table) separate(f *formula.Formula, mode int) sum {
+func (t *table) separate(m *Model, f *formula.Formula, mode int) sum {
 	var at position
 	t.modes.locate(mode, &at)
 	values := map[int]float64{}
@@ -78,7 +78,7 @@ func (t *table) separate(f *formula.Formula, mode int) sum {
 	var s sum
 	room := maxStored / t.modes.entries
 	for _, term := range f.Separate(values) {
-		p := &part{subgrid: newSubgrid(term.Variables(), t.spans), encloser: term.Encloser()}
+		p := m.newPart(term)
 		if p.entries <= min(room, t.entries/t.modes.entries/minReuse) {
 			p.store()
 			room -= p.entries
@@ -129,6 +129,9 @@ func (t *table) fillRow(entry int, lo, hi []float64) {
 		if !(y.Lo >= t.safe.Lo && y.Hi <= t.safe.Hi) {
 			y = t.settle(y, &at)
 		}
+		if t.increment != nil {
+			y = t.increment.confine(y, &at)
+		}
 		lo[i], hi[i] = y.Lo, y.Hi
 		at[t.along]++
 	}
@@ -145,12 +148,10 @@ func (t *table) settle(y interval.Interval, at *position) interval.Interval {
 		if y = t.enclose(at); y.Defined() {
 			return y
 		}
-		return interval.Interval{Lo: math.Inf(-1), Hi: math.Inf(1)}
+		return interval.Whole()
 	}
 	if y.Lo >= t.near.Lo && y.Hi <= t.near.Hi {
-		if z := t.enclose(at); z.Defined() {
-			return interval.Interval{Lo: max(y.Lo, z.Lo), Hi: min(y.Hi, z.Hi)}
-		}
+		return interval.Meet(y, t.enclose(at))
 	}
 	return y
 }
