@@ -28,7 +28,7 @@ func (a actions) family(ctx context.Context, steps int, zeroed action.ControlSet
 			return f, err
 		}
 	}
-	f = action.Family{Action: image.Action{Steps: steps, Images: a.system.images, Noise: a.system.noise}, Grid: a.grid, Zeroed: zeroed}
+	f = action.Family{Action: image.Action{Steps: steps, Images: a.system.images, Noise: a.system.noise, Envelope: a.system.envelope}, Grid: a.grid, Zeroed: zeroed}
 	return action.Remember(f, a.problem.Controls)
 }
 

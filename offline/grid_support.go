@@ -59,7 +59,7 @@ func checkSupport(p *problem.Problem, opts Options) error {
 			}
 		}
 	}
-	for _, pending := range []feature{holdFeature, betweenStepsFeature} {
+	for _, pending := range []feature{holdFeature} {
 		if keys[pending] != "" {
 			return p.Errorf(keys[pending], "%s is not supported on a grid", pending)
 		}

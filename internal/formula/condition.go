@@ -42,6 +42,46 @@ func (c *Condition) Over(box *Box) Truth {
 	return Maybe
 }
 
+// HalfSpaces writes the condition as a union of half-spaces in the first n
+// variables: it holds only where some normals[k]·x >= bounds[k]. It reports false
+// unless it is a comparison of linear formulas, or such ones joined by or.
+//
+// A factor that float64 cannot hold is rounded. The bounds make up for that while
+// no variable is larger than a million.
+func (c *Condition) HalfSpaces(n int) (normals [][]float64, bounds []float64, ok bool) {
+	const largest, mostHalfSpaces = 1e6, 1 << 10
+	b := newBuilder()
+	var add func(i int, holds bool) bool
+	add = func(i int, holds bool) bool {
+		at := b.nodes[i]
+		switch {
+		case at.op == opNot:
+			return add(at.a, !holds)
+		case at.op == opOr && holds, at.op == opAnd && !holds:
+			return add(at.a, holds) && add(at.b, holds)
+		case at.op != opLess && at.op != opLessOrEqual || len(bounds) == mostHalfSpaces:
+			return false
+		case !holds:
+			at.a, at.b = at.b, at.a
+		}
+		s, normal := b.sumOf(b.apply(opSub, at.b, at.a)), make([]float64, n)
+		bound := -b.nodes[s.offset].bounds.Hi
+		for _, term := range s.terms {
+			v, factor := b.nodes[term], b.nodes[s.factors[term]].bounds
+			if v.op != opVar || v.a >= n || !factor.Bounded() {
+				return false
+			}
+			normal[v.a], bound = factor.Mid(), interval.AddDown(bound, -2*largest*factor.Width())
+		}
+		normals, bounds = append(normals, normal), append(bounds, bound)
+		return true
+	}
+	if !add(b.copy(c.formula, nil), true) {
+		return nil, nil, false
+	}
+	return normals, bounds, true
+}
+
 // The enclosures of a condition's value.
 var (
 	never  = interval.Point(0)

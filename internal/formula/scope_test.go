@@ -183,3 +183,22 @@ func TestProgramsDoNotAllocate(t *testing.T) {
 		}
 	}
 }
+
+func TestHalfSpaces(t *testing.T) {
+	for text, want := range map[string]string{
+		"x + 2*y > 3":             "[[1 2]] [3] true",
+		"x <= y/2 - 1 or y < -4":  "[[-1 0.5] [0 -1]] [1 4] true",
+		"not (-1 < x - y < 1)":    "[[-1 1] [1 -1]] [1 1] true",
+		"x > 0 and y > 0":         "[] [] false",
+		"x*y > 1":                 "[] [] false",
+		"x == 1 or x + in > 1000": "[] [] false",
+	} {
+		c, err := NewScope(names).ParseCondition(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := fmt.Sprint(c.HalfSpaces(2)); got != want {
+			t.Errorf("%s gives %s, want %s", text, got, want)
+		}
+	}
+}

@@ -113,6 +113,7 @@ func (m *Mover) substep(start *formula.Box, h float64) error {
 	if !ok {
 		return ErrUndefined
 	}
+	m.step.Duration = h
 	for i := range forms {
 		m.step.Travel[i] = h * interval.Meet(forms[i].Range, m.speeds[i]).Magnitude() * generous
 	}

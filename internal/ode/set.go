@@ -83,6 +83,7 @@ type Step struct {
 	// s of the step, a state is within 4s(1 - s)*Stray of the straight line
 	// between its ends.
 	Travel, Stray []float64
+	Duration      float64
 }
 
 // NewStep returns room for a step.
