@@ -12,6 +12,7 @@ import (
 	"github.com/parapet-shield/parapet/offline/internal/explaining/findings"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/models/gp"
+	"github.com/parapet-shield/parapet/offline/internal/models/image"
 	"github.com/parapet-shield/parapet/offline/internal/models/regressor"
 	"github.com/parapet-shield/parapet/offline/internal/verifying/inequality"
 	"github.com/parapet-shield/parapet/offline/problem"
@@ -92,11 +93,14 @@ func (v *verifier) modelOf(ctx context.Context, action inequality.Action) (_ *in
 			return nil, err
 		}
 	}
-	model, laws := &inequality.Model{Grid: g, Images: s.images}, s.noise
+	step := image.Action{Images: s.images, Noise: s.noise, Envelope: s.envelope}
 	if action.Steps > 1 {
-		return nil, errors.New("verify cannot check a shield that holds its controls")
+		if step, err = s.held(ctx, action.Steps); err != nil {
+			return nil, err
+		}
 	}
-	for _, law := range laws {
+	model := &inequality.Model{Grid: g, Images: step.Images, Envelope: step.Envelope}
+	for _, law := range step.Noise {
 		model.Noise = append(model.Noise, problem.Noise{SD: law.SD, Bound: law.Bound})
 	}
 	return model, nil

@@ -55,9 +55,9 @@ func (c *checker) fillList(pairs []int32, split bool) (taken int, err error) {
 	if l.sides == nil {
 		l.sides, l.spreads = make([][]int32, len(c.axes)), make([][]*spread, len(c.axes))
 	}
-	l.bases, l.owners, l.weights = l.bases[:0], l.owners[:0], l.weights[:0]
+	l.bases, l.owners, l.weights = resize(l.bases, len(pairs))[:0], resize(l.owners, len(pairs))[:0], l.weights[:0]
 	for d := range l.sides {
-		l.sides[d] = l.sides[d][:0]
+		l.sides[d] = resize(l.sides[d], len(pairs))[:0]
 	}
 	for ; taken < len(pairs) && len(l.owners) < batchBoxes && c.pieces() <= batchPieces; taken++ {
 		i := pairs[taken]

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/grid"
 )
 
 // A pair is a step that the shield can take. Control cells are on the action's grid.
@@ -66,7 +67,7 @@ type collector struct {
 // collect lists the pairs, in some cells, whose step leaves the given memory. It
 // leaves out, and counts, those that need no bound of their own.
 func (c *collector) collect(memory, first, end int) (trivial int64) {
-	c.pairs, c.rules = c.pairs[:0], c.rules[:0]
+	c.pairs, c.rules = slices.Grow(c.pairs[:0], (end-first)*grid.Count(c.controls)), c.rules[:0]
 	pinned, pasts := c.lastOutput(memory), c.pasts(memory)
 	for cell := first; cell < end; cell++ {
 		if c.ended(cell) {
