@@ -51,10 +51,32 @@ func TestStatedCellsStayAndLeaveFewerToTheRest(t *testing.T) {
 	}
 }
 
-func TestFirstNumberReadsWhatTheKernelWrites(t *testing.T) {
-	for text, want := range map[string]int64{"   16384 kB\nMemFree: 3 kB": 16384, "1073741824\n": 1 << 30, "max\n": 0, "": 0} {
-		if got, ok := firstNumber([]byte(text)); got != want || ok != (want > 0) {
-			t.Errorf("firstNumber(%q) = %d, %v", text, got, ok)
+func TestRememberedControlsAndHoldsLeaveFewerCells(t *testing.T) {
+	plain := open(2, 1)
+	ChooseCells(plain)
+	for name, change := range map[string]func(*problem.Problem){
+		"delay":    func(p *problem.Problem) { p.Controls[0].Delay = 2 },
+		"max_step": func(p *problem.Problem) { p.Controls[0].MaxStep = 0.1 },
+		"hold":     func(p *problem.Problem) { p.Hold = problem.HoldAuto },
+	} {
+		p := open(2, 1)
+		change(p)
+		ChooseCells(p)
+		if cells := p.States[0].Cells; cells >= plain.States[0].Cells && name != "max_step" || cells < 50 || actions(p) > 3e6 {
+			t.Errorf("%s: %d cells a state, and %v actions", name, cells, actions(p))
+		}
+	}
+}
+
+func TestChosenCellsWasteLittleOfAMaxStep(t *testing.T) {
+	for _, step := range []float64{0.01, 0.07, 0.1, 0.25, 0.3} {
+		p := open(2, 1)
+		c := &p.Controls[0]
+		c.MaxStep = step
+		ChooseCells(p)
+		_, last := c.Reachable(0)
+		if used := float64(last) * grid.Width(c.Axis) / step; used < 0.9 || used > 1-1e-5 {
+			t.Errorf("with %d cells, %v of a step of %v is used", c.Cells, used, step)
 		}
 	}
 }

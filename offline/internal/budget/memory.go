@@ -1,11 +1,8 @@
 package budget
 
 import (
-	"bytes"
 	"fmt"
 	"math"
-	"os"
-	"strconv"
 
 	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
@@ -54,37 +51,6 @@ func common(g *grid.Grid, rows int) int64 {
 		bytes += learner + perInput*int64(max(len(g.Inputs)-3, 0)) + int64(rows)*perRow
 	}
 	return bytes
-}
-
-// Machine returns the memory of the machine or container, where the system
-// tells; otherwise the largest number.
-func Machine() int64 {
-	limit := int64(math.MaxInt)
-	if _, after, ok := bytes.Cut(read("/proc/meminfo"), []byte("MemTotal:")); ok {
-		if kilobytes, ok := firstNumber(after); ok {
-			limit = min(limit, kilobytes<<10)
-		}
-	}
-	for _, file := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
-		if n, ok := firstNumber(read(file)); ok {
-			limit = min(limit, n)
-		}
-	}
-	return limit
-}
-
-// read returns a file's contents, or nothing on a system without it.
-func read(name string) []byte {
-	data, _ := os.ReadFile(name)
-	return data
-}
-
-func firstNumber(text []byte) (int64, bool) {
-	for field := range bytes.FieldsSeq(text) {
-		n, err := strconv.ParseInt(string(field), 10, 64)
-		return n, err == nil
-	}
-	return 0, false
 }
 
 // Format gives a number of bytes as people read it.
