@@ -261,6 +261,9 @@ func TestMalformedBodies(t *testing.T) {
 func FuzzDecode(f *testing.F) {
 	f.Add(encode(f, sample()))
 	f.Add(sampleBody(f))
+	for _, sample := range samples2 {
+		f.Add(marshal(f, toWire(sample())))
+	}
 	f.Add(withEntry(f, "later", "\x91\x81\x01\xc0"))
 	f.Add([]byte("\x81\xdb\xff\xff\xff\xff"))
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -111,6 +111,32 @@ func BenchmarkFilter(b *testing.B) {
 	})
 }
 
+// BenchmarkStep compares Loop.Step with Filter on the same grid without its memory.
+// A shield with none is given holds of 8 steps in every twentieth rule.
+func BenchmarkStep(b *testing.B) {
+	eachShield(b, func(b *testing.B, c *bench) {
+		held, bare := *c.Artifact, *c.Artifact
+		held.Rules, bare.Rules, bare.Controls, bare.Table = slices.Clone(c.Rules), slices.Clone(c.Rules), slices.Clone(c.Controls), nil
+		for i := range c.Rules {
+			if bare.Rules[i].Hold = 0; !c.NeedsLoop() && i%20 == 10 {
+				held.Rules[i].Hold = 8
+			}
+		}
+		for d := range bare.Controls {
+			bare.Controls[d].Delay, bare.Controls[d].MaxStep = 0, 0
+		}
+		c.shield = load(b, &bare)
+		loop, n, m := load(b, &held).NewLoop(), len(c.States), len(c.Controls)
+		states, proposals, out := c.states, c.proposals, make([]float64, m)
+		ns := measure(b, func(from, to int) {
+			for i := from; i < to; i++ {
+				loop.Step(states[i*n:i*n+n], proposals[i*m:i*m+m], out)
+			}
+		}, c.filter(c.states))
+		b.ReportMetric(ns[0]/ns[1], "x-Filter")
+	})
+}
+
 // BenchmarkSlowestCell filters in a cell whose set has the most boxes.
 func BenchmarkSlowestCell(b *testing.B) {
 	eachShield(b, func(b *testing.B, c *bench) {

@@ -16,6 +16,8 @@ type kind struct {
 
 var gridKinds = []kind{{"plain", generator.artifact}, {"hold", generator.holding}, {"delay and max_step", generator.remembering}}
 
+var kinds = gridKinds
+
 // calls draws one shield's share of the steps, and about half as many other calls.
 func (g generator) calls(a *artifact.Artifact, shields int) (calls []cCall) {
 	for steps := 0; steps*shields < *cInputs || len(calls)%cBatch != 0; {
@@ -102,7 +104,7 @@ func (s *goDriver) answer(c cCall) cAnswer {
 }
 
 func TestCAgainstGo(t *testing.T) {
-	for _, k := range gridKinds {
+	for _, k := range kinds {
 		t.Run(k.name, func(t *testing.T) {
 			var artifacts []*artifact.Artifact
 			for seed := range *cShields {

@@ -38,6 +38,9 @@ func (s *Shield) Filter(state, proposed, out []float64) Status {
 	}
 	r, u := s.rule(cell), proposed[0]
 	if !r.interval || !finite(u) {
+		if r.hold > 0 {
+			return needsMemory
+		}
 		return s.filterOne(r, proposed, out)
 	}
 	nearest := s.sides[r.set.start].clamp(u)
@@ -49,8 +52,6 @@ func (s *Shield) Filter(state, proposed, out []float64) Status {
 func (s *Shield) filterOne(r *rule, proposed, out []float64) Status {
 	c, u, sides := &s.controls[0], proposed[0], s.sides[r.set.start:r.set.end]
 	switch {
-	case r.hold > 0:
-		return needsMemory
 	case !finite(u) || c.Values != nil && len(sides) > 1:
 		return s.project(r.set, r.status, proposed, out)
 	case c.Values != nil:

@@ -156,3 +156,27 @@ func TestWrongLengths(t *testing.T) {
 		}
 	}
 }
+
+func TestFilterRows(t *testing.T) {
+	for seed := range 20 {
+		g := newGenerator(seed)
+		a := g.artifact()
+		s, statuses := load(t, a), make([]shield.Status, 5)
+		var states, out, want, fallbacks []float64
+		var wantStatuses []shield.Status
+		for range statuses {
+			state, u := g.state(a), g.proposal(a)
+			states, out = append(states, state...), append(out, u...)
+			wantStatuses = append(wantStatuses, s.Filter(state, u, u))
+			want = append(want, u...)
+			s.Filter(nil, u, u)
+			fallbacks = append(fallbacks, u...)
+		}
+		if s.FilterRows(states, out, out, statuses); !sameBits(out, want) || !slices.Equal(statuses, wantStatuses) {
+			t.Errorf("seed %d: got %v %v, want %v %v", seed, statuses, out, wantStatuses, want)
+		}
+		if s.FilterRows(states[1:], out, out, statuses); !sameBits(out, fallbacks) || slices.Max(statuses) != shield.Invalid {
+			t.Errorf("seed %d, with a state missing: got %v %v", seed, statuses, out)
+		}
+	}
+}

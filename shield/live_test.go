@@ -32,6 +32,11 @@ func TestReplace(t *testing.T) {
 		{"another control", with(0.1, func(a *artifact.Artifact) { a.Controls[0].Name = "v" }), false},
 		{"another period", with(0.102, nil), false},
 		{"another grid", with(0.1005, func(a *artifact.Artifact) { a.States[0].Cells, a.Cells = 1, []uint32{0} }), true},
+		{"no period", with(0, nil), true},
+		{"another period, by way of none", with(1, nil), false},
+		{"a period that creeps", with(0.1009, nil), true},
+		{"a period that has crept", with(0.1018, nil), false},
+		{"one that Filter cannot run", load(t, delayed()), false},
 	} {
 		want, wantErr := c.next, error(nil)
 		if !c.fits {
@@ -80,6 +85,66 @@ func TestReplaceUnderRunningLoops(t *testing.T) {
 				runtime.Gosched()
 			}
 		})
+	}
+	group.Wait()
+}
+
+func TestLoopChangesShieldWithNoGap(t *testing.T) {
+	old, next := load(t, compass()), load(t, delayed())
+	loop := old.NewLoop()
+	if err := loop.Replace(tank()); !errors.Is(err, shield.ErrMismatch) {
+		t.Errorf("a shield with other axes: got %v", err)
+	}
+	if err := loop.Replace(next); err != nil {
+		t.Fatal(err)
+	}
+	// The new shield watches until it knows two outputs. It then answers by the older.
+	loop.Observe([]float64{0}, []float64{1.5})
+	shared := []float64{-3}
+	if status := loop.Step(shared, []float64{0.5}, shared); status != shield.Passed || loop.Shield() != old {
+		t.Errorf("the old shield should still be in force; got %v %v", status, shared)
+	}
+	if out := []float64{9}; loop.Preview([]float64{-3}, out, out) != shield.Projected || out[0] != 2 {
+		t.Errorf("the preview is %v", out)
+	}
+	expectStep(t, loop, -3, 9, shield.Projected, 2)
+	expectStep(t, loop, 3, 9, shield.Projected, 1)
+
+	// One that does not certify the state goes on waiting, until a new run.
+	doubtful := compass()
+	doubtful.Rules[0].Kind = artifact.Uncertified
+	last := load(t, doubtful)
+	if err := loop.Replace(last); err != nil {
+		t.Fatal(err)
+	}
+	for range 3 {
+		if loop.Step([]float64{-3}, []float64{0}, []float64{0}); loop.Shield() != next {
+			t.Fatal("a shield took over with no guarantee")
+		}
+	}
+	if loop.Reset(); loop.Shield() != last {
+		t.Error("a new run has the old shield")
+	}
+}
+
+// This too is the race detector's work.
+func TestLoopReplaceUnderARunningLoop(t *testing.T) {
+	shields := []*shield.Shield{load(t, compass()), load(t, delayed())}
+	loop := shields[0].NewLoop()
+	var group sync.WaitGroup
+	for _, s := range shields {
+		group.Go(func() {
+			for range 200 {
+				if err := loop.Replace(s); err != nil {
+					t.Error(err)
+				}
+				runtime.Gosched()
+			}
+		})
+	}
+	for range 1000 {
+		expectStep(t, loop, -3, 0.5, shield.Passed, 0.5)
+		runtime.Gosched()
 	}
 	group.Wait()
 }

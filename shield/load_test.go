@@ -76,7 +76,11 @@ func TestManyRules(t *testing.T) {
 func TestLoadStaysWithinItsMemoryLimit(t *testing.T) {
 	sets := square(1, 300)
 	sets.Sets = slices.Repeat(sets.Sets, 5)
-	for name, a := range map[string]*artifact.Artifact{"little": compass(), "cells": square(200, 300), "rules": square(1, 10000), "sets": sets} {
+	recovering := *sets
+	recovering.FullRecovery = true
+	for name, a := range map[string]*artifact.Artifact{
+		"little": compass(), "cells": square(200, 300), "rules": square(1, 10000), "sets": sets, "full recovery": &recovering,
+	} {
 		data := encode(t, a)
 		limit := 1024 * int64(sort.Search(1<<13, func(kib int) bool {
 			_, err := shield.Load(data, shield.MemoryLimit(1024*int64(kib)))
@@ -96,7 +100,9 @@ func TestLoadStaysWithinItsMemoryLimit(t *testing.T) {
 // control from whatever then loads.
 func FuzzLoad(f *testing.F) {
 	for seed := range 4 {
-		f.Add(encode(f, newGenerator(seed).artifact()), 0.5, 1e300)
+		for _, k := range kinds {
+			f.Add(encode(f, k.draw(newGenerator(seed))), 0.5, 1e300)
+		}
 	}
 	f.Fuzz(func(t *testing.T, data []byte, x, u float64) {
 		if data = slices.Clone(data); len(data) >= 24 {
@@ -116,6 +122,19 @@ func FuzzLoad(f *testing.F) {
 		}
 		if status := s.FilterBox(state, state, boxOut, boxOut); status != shield.Invalid && !set.Contains(boxOut) {
 			t.Errorf("FilterBox: %v %v is not permitted", status, boxOut)
+		}
+		narrow, _ := s.Float32()
+		for _, loop := range []*shield.Loop{s.NewLoop(), s.NewLoop(shield.Smooth()), narrow.NewLoop()} {
+			for step := range 4 {
+				state[0], out[0] = x/float64(step+1), u/float64(step)
+				status := loop.Step(state, out, out)
+				for d, c := range loop.Shield().Controls() {
+					if !(c.Min <= out[d] && out[d] <= c.Max) {
+						t.Errorf("Step: %v %v is not in the control set", status, out)
+					}
+				}
+				loop.Observe(state, boxOut)
+			}
 		}
 	})
 }

@@ -64,7 +64,10 @@ func (l *Loop) Step(measured, proposed, out []float64) Status {
 			return status
 		}
 	}
-	return l.run.step(measured, proposed, out)
+	if l.run.alwaysBusy {
+		return l.run.step(measured, proposed, out)
+	}
+	return l.run.stepInHold(measured, proposed, out)
 }
 
 // Observe takes the place of Step while something else is in charge: it
@@ -155,12 +158,13 @@ func (l *Loop) CopyFrom(other *Loop) error {
 // Replace carries the run over to another shield, with no gap in the guarantee.
 // Any goroutine may call it while the loop runs.
 //
-// The old shield stays in force while the new one watches the run, and so fills
-// its history. The new one takes over at the first Step for which it gives
-// [Passed], [Projected] or [Replaced], or at the next Reset; [Loop.Shield] tells
-// when it has. The risk of the whole run is at most the sum of the two shields'
-// risks. Until then each step does the work of both, and a second Replace drops
-// the shield that was waiting.
+// The old shield stays in force while the new one watches the run, for one step
+// at least, and so fills its history. The new one takes over at the first Step
+// after that for which it gives [Passed], [Projected] or [Replaced], or at the
+// next Reset; [Loop.Shield] tells when it has.
+//
+// The risk of the whole run is at most the sum of the two shields' risks. While
+// one waits, each step does the work of both, and a second Replace drops it.
 //
 // It returns an [ErrMismatch], and changes nothing, unless the new shield has
 // the same axis names and period, as for [Live.Replace].

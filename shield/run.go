@@ -17,6 +17,8 @@ type run struct {
 	busy       bool // in this step
 	alwaysBusy bool
 
+	watched bool // a step has been observed, so the last output is known
+
 	memory
 	trial memory // of a step that is only previewed
 
@@ -63,6 +65,28 @@ func (r *run) step(measured, proposed, out []float64) Status {
 	return status
 }
 
+// stepInHold is a short cut through step where a hold begins or goes on, for one
+// control, a certified cell and a proposal within the range.
+func (r *run) stepInHold(measured, proposed, out []float64) Status {
+	s, h := r.tables, &r.history
+	rule, _, status := s.lookUp(measured)
+	if !s.quick || status != Passed || len(proposed) != 1 || len(out) != 1 || !s.controls[0].holds(proposed[0]) {
+		return r.step(measured, proposed, out)
+	}
+	if h.held > 0 && s.levels[rule.level] > 0 {
+		h.held--
+		if status = h.heldStatus; status == Passed && proposed[0] != h.last[0] {
+			status = Projected
+		}
+		out[0] = h.last[0]
+	} else {
+		status = s.filterOne(rule, proposed, out)
+		h.held, h.heldStatus, h.last[0] = int(rule.hold), Passed, out[0]
+	}
+	r.settle()
+	return status
+}
+
 func (r *run) preview(measured, proposed, out []float64) Status {
 	r.trial.copyFrom(&r.memory)
 	return r.advance(&r.trial, measured, proposed, out)
@@ -97,7 +121,7 @@ func (m *memory) copyFrom(from *memory) {
 
 // takesOver reports whether the shield's guarantee would hold from this step.
 func (r *run) takesOver(measured, proposed []float64) bool {
-	return r.preview(measured, proposed, r.output[:min(len(proposed), len(r.output))]).guaranteed()
+	return r.watched && r.preview(measured, proposed, r.output[:min(len(proposed), len(r.output))]).guaranteed()
 }
 
 func (r *run) observe(measured, applied []float64) {
@@ -107,7 +131,7 @@ func (r *run) observe(measured, applied []float64) {
 	} else {
 		r.history.observe(r.tables.orNone(), measured, applied)
 	}
-	r.easing = easing{}
+	r.easing, r.watched = easing{}, true
 	r.settle()
 }
 

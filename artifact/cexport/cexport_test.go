@@ -121,6 +121,82 @@ func TestHeaderRefusesToMisbehave(t *testing.T) {
 	}
 }
 
+// clang defines no macro for this flag, so the header cannot refuse it.
+func TestNaNIsSeenByACompilerThatIgnoresNaN(t *testing.T) {
+	if _, err := exec.LookPath("clang"); err != nil || testing.Short() {
+		t.Skip("needs clang, and no -short")
+	}
+	var single strings.Builder
+	if err := WriteFloat32(&single, named("a"), "f"); err != nil {
+		t.Fatal(err)
+	}
+	program := filepath.Join(t.TempDir(), "nan")
+	build := exec.Command("clang", "-O2", "-fno-honor-nans", "-o", program, "-x", "c", "-")
+	build.Stdin = strings.NewReader(export(t, named("a"), "p") + single.String() + `
+#include <stdlib.h>
+int main(int argc, char **argv)
+{
+    double x[3] = {0, 0, strtod(argv[argc - 1], 0)}, u;
+    float y[3] = {0, 0, strtof(argv[argc - 1], 0)}, v;
+    return p_filter(x + 1, x, &u) != PARAPET_INVALID || p_filter(x, x + 2, &u) != PARAPET_REPLACED ||
+           f_filter(y + 1, y, &v) != PARAPET_INVALID || f_filter(y, y + 2, &v) != PARAPET_REPLACED ||
+           p_filter_box(x, x + 1, x, &u) != PARAPET_INVALID || p_risk(x + 1, 1) < 1;
+}`)
+	if output, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, output)
+	}
+	if err := exec.Command(program, "nan").Run(); err != nil {
+		t.Errorf("a NaN went unseen: %v", err)
+	}
+}
+
+// A program written for the six statuses of the first release still compiles, even
+// beside a header of that release.
+func TestOlderProgramsCompile(t *testing.T) {
+	const older = `
+#define PARAPET_STATUS_DEFINED
+typedef enum { PARAPET_INVALID, PARAPET_PASSED, PARAPET_PROJECTED, PARAPET_REPLACED, PARAPET_RECOVERING, PARAPET_OUTSIDE } parapet_status;
+static inline const char *parapet_status_name(parapet_status status) { return status ? "" : "invalid"; }
+`
+	const program = `
+const char *alarm(const double *x, double *u)
+{
+    switch (p_filter(x, u, u)) {
+    case PARAPET_PASSED: case PARAPET_PROJECTED: case PARAPET_REPLACED: case PARAPET_RECOVERING: return 0;
+    case PARAPET_INVALID: case PARAPET_OUTSIDE: break;
+    }
+    return parapet_status_name(PARAPET_OUTSIDE);
+}
+`
+	for _, before := range []string{"", older} {
+		if output, err := compile(t, before+export(t, named("a"), "p")+program); err != nil {
+			t.Errorf("%v\n%s", err, output)
+		}
+	}
+}
+
+func TestFloat32HeaderHasNoDouble(t *testing.T) {
+	a := named("a")
+	a.States[0].Periodic, a.Controls[0].Periodic, a.Guarantee.Period = true, true, 0.1
+	var header strings.Builder
+	if err := WriteFloat32(&header, a, "p"); err != nil {
+		t.Fatal(err)
+	}
+	if found := regexp.MustCompile(`(?i)double|dbl`).FindString(header.String()); found != "" {
+		t.Errorf("the header says %q", found)
+	}
+	if output, err := compile(t, header.String(), "-Wdouble-promotion"); err != nil {
+		t.Errorf("%v\n%s", err, output)
+	}
+	if output, err := compile(t, header.String()+export(t, a, "p")); err == nil || !strings.Contains(output, "two different shields") {
+		t.Errorf("both precisions under one prefix: %v\n%s", err, output)
+	}
+	a.States[1].Max = 1e39
+	if err := WriteFloat32(&header, a, "p"); err == nil || !strings.Contains(err.Error(), "too large for float32") {
+		t.Errorf("a huge range: %v", err)
+	}
+}
+
 func TestPrefix(t *testing.T) {
 	for name, want := range map[string]string{
 		"Rover": "rover", "two-carts": "two_carts", "_a__b_": "a_b", "2 tanks": "shield_2_tanks", "": "shield", "温度": "shield",
