@@ -189,7 +189,7 @@ func TestWithDefaultsSharesNothing(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for _, seed := range []string{everyKey, small + "avoid: [&a {x: [0, .5]}, {<<: *a}]\nplant:\n  x: `", "\xff\xfea\x00:\x00"} {
+	for _, seed := range []string{everyKey, hybrid, small + "avoid: [&a {x: [0, .5]}, {<<: *a}]\nplant:\n  x: `", "\xff\xfea\x00:\x00"} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
