@@ -26,9 +26,10 @@ type LogColumn struct {
 // A LogSurvey describes a log, for someone who has yet to write its problem.
 type LogSurvey struct {
 	Columns []LogColumn
-	Rows    int // that were looked at: the first of a log with millions of fields
+	Rows    int  // that were looked at: the first of a log with millions of fields
+	Binary  bool // the columns are the variables of a MAT-file or a NumPy file
 
-	// Values holds those rows of each column of numbers, with NaN where one has
+	// Values holds those rows of each column of numbers, oldest first and with NaN where one has
 	// none. It is nil for the other columns.
 	Values [][]float64
 }
@@ -45,7 +46,7 @@ func Survey(ctx context.Context, path string, d problem.Data) (*LogSurvey, error
 	if err != nil {
 		return nil, err
 	}
-	s := &LogSurvey{Rows: found.Rows, Values: found.Values}
+	s := &LogSurvey{Rows: found.Rows, Binary: found.Binary, Values: found.Values}
 	for _, c := range found.Columns {
 		s.Columns = append(s.Columns, LogColumn(c))
 	}
@@ -62,4 +63,4 @@ func SurveyLog(ctx context.Context, path string, d problem.Data) (columns []LogC
 }
 
 // MatchLogs replaces each pattern by the files that it matches, as data.files does.
-func MatchLogs(patterns []string) ([]string, error) { return logs.Expand(".", "the logs", patterns) }
+func MatchLogs(patterns []string) ([]string, error) { return logs.Expand(".", "", patterns) }

@@ -166,7 +166,7 @@ func (ld *loader) order(e *extract) {
 		columns = append(columns, &e.inputs[i])
 	}
 	columns = slices.DeleteFunc(columns, func(c *[]float64) bool { return *c == nil })
-	if forward, backward := countMoves(ticks); backward > 1 && backward > 9*forward {
+	if newestFirst(ticks) {
 		ld.notes.Say(e.Source, "the newest row comes first, so the rows were read from the bottom up")
 		slices.Reverse(e.lines)
 		for _, c := range columns {
@@ -190,6 +190,11 @@ func (ld *loader) order(e *extract) {
 	for _, c := range columns {
 		*c = (*c)[:kept]
 	}
+}
+
+func newestFirst(ticks []float64) bool {
+	forward, backward := countMoves(ticks)
+	return backward > 1 && backward > 9*forward
 }
 
 // countMoves returns in how many rows a column goes up, and in how many down.

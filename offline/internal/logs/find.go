@@ -106,10 +106,14 @@ func readFile(name, path string, left int64) (File, error) {
 }
 
 // Expand replaces each glob by its matches. A file that exists under the very
-// name is never taken for a glob, and nor is dir: both may hold brackets. Key says in
+// name is never taken for a glob, and nor is dir: both may hold brackets. Key, if any, says in
 // messages where the patterns come from.
 func Expand(dir, key string, patterns []string) ([]string, error) {
 	var names []string
+	from := ""
+	if key != "" {
+		from = key + ": "
+	}
 	for _, pattern := range patterns {
 		if _, err := os.Stat(resolve(dir, pattern)); err != nil && strings.Contains(pattern, `\`) {
 			pattern = strings.ReplaceAll(pattern, `\`, "/") // written on Windows
@@ -120,15 +124,15 @@ func Expand(dir, key string, patterns []string) ([]string, error) {
 		}
 		matches, err := glob(dir, pattern)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %q: %w", key, pattern, err)
+			return nil, fmt.Errorf("%s%q: %w", from, pattern, err)
 		}
 		if len(matches) == 0 {
-			return nil, fmt.Errorf("%s: no file matches %s (looked for %s)", key, pattern, absolute(resolve(dir, pattern)))
+			return nil, fmt.Errorf("%sno file matches %s (looked for %s)", from, pattern, absolute(resolve(dir, pattern)))
 		}
 		names = append(names, matches...)
 	}
 	if len(names) > maxFiles {
-		return nil, fmt.Errorf("%s names %d files; the limit is %d", key, len(names), maxFiles)
+		return nil, fmt.Errorf("%sthere are %d files; the limit is %d", from, len(names), maxFiles)
 	}
 	return names, nil
 }

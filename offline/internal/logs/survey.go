@@ -3,6 +3,7 @@ package logs
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 	"github.com/parapet-shield/parapet/offline/problem"
@@ -15,6 +16,7 @@ const maxSurveyed = 1 << 23
 type Survey struct {
 	Columns []Column
 	Rows    int
+	Binary  bool
 	Values  [][]float64
 }
 
@@ -66,7 +68,7 @@ func (memory Within) Survey(ctx context.Context, f File, d problem.Data) (*Surve
 		return nil, err
 	}
 
-	survey := &Survey{Columns: make([]Column, head.Width), Rows: len(rows.Lines), Values: make([][]float64, head.Width)}
+	survey := &Survey{Columns: make([]Column, head.Width), Rows: len(rows.Lines), Binary: head.Binary, Values: make([][]float64, head.Width)}
 	for c, read := range rows.Numbers {
 		column := &survey.Columns[c]
 		column.Name, column.Next = head.NameOf(c), l.nextOf(c)+1
@@ -89,6 +91,11 @@ func (memory Within) Survey(ctx context.Context, f File, d problem.Data) (*Surve
 	}
 	if c := chooseRuns(head, s.Labels, rows.Labels, d.Run != problem.Column{}); c >= 0 {
 		survey.Columns[c].Marks = "runs"
+	}
+	if clock != nil && newestFirst(clock.Ticks) {
+		for _, values := range survey.Values {
+			slices.Reverse(values)
+		}
 	}
 	return survey, nil
 }

@@ -20,17 +20,21 @@ func unitControl(name string) artifact.Control { return artifact.Control{Axis: u
 // fitRanges sets each axis to what the transitions cover.
 func (d *Draft) fitRanges() {
 	p, t := d.Problem, d.Transitions
-	seen := make([]extent, len(p.States)+len(p.Controls))
+	seen := make([]extent, len(p.Inputs()))
 	for i := range t.Len() {
-		for k, x := range slices.Concat(t.State(i), t.Control(i)) {
+		for k, x := range slices.Concat(t.State(i), t.Control(i), t.Disturbance(i)) {
 			seen[k].add(x)
 		}
 	}
 	for k := range p.States {
 		p.States[k].Min, p.States[k].Max = roundOut(seen[k].lo, seen[k].hi)
 	}
-	for k, e := range seen[len(p.States):] {
-		c := &p.Controls[k]
+	for k, e := range seen[len(p.States)+len(p.Controls):] {
+		p.Disturbances[k].Min, p.Disturbances[k].Max = roundOut(e.lo, e.hi)
+	}
+	for k := range p.Controls {
+		c, e := &p.Controls[k], seen[len(p.States)+k]
+		c.Values = nil
 		if c.Min, c.Max = roundOut(e.lo, e.hi); len(e.values) <= maxValues {
 			c.Values = slices.Sorted(slices.Values(e.values))
 		}

@@ -1,62 +1,91 @@
 package draft
 
 import (
-	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/parapet-shield/parapet/artifact"
 )
 
-var (
-	controlName = regexp.MustCompile(`(?i)(^|[^a-z])(u|a\d|act|action|cmd|command|control|ctrl|duty|force|heater|input|pump|push|pwm|steer|steering|tau|throttle|thrust|torque|valve)([^a-z]|$)`)
-	asideName   = regexp.MustCompile(`(?i)^(|index|id|k|n|row|sample|seq|step|run|episode|trial|status|reward|done)$|set.?point|_proposed$|(^|[._])(seq|stamp|timestamp(_sample)?)$`)
-)
-
 // assign gives the columns their roles: as the user says, and for the rest by a guess.
-func (d *Draft) assign(r Request) (states, controls []*Column, err error) {
+func (d *Draft) assign(r Request) (states, controls, disturbances []*Column, err error) {
 	first, last := d.Logs[0], d.Logs[len(d.Logs)-1]
 	if states, err = first.choose(r.States, State); err != nil {
-		return nil, nil, err
+		return nil, nil, nil, err
 	}
 	if controls, err = last.choose(r.Controls, Control); err != nil {
-		return nil, nil, err
+		return nil, nil, nil, err
+	}
+	if disturbances, err = first.choose(r.Disturbances, Disturbance); err != nil {
+		return nil, nil, nil, err
 	}
 	d.Guessed = states == nil || controls == nil
 	if states == nil {
-		states = cast(first.free(func(c *Column) bool { return c.Next > 0 }), State)
+		cast(first.free(func(c *Column) bool { return c.Next > 0 }), State)
 	}
+	d.castMarks()
+	switch table := first.with(Next) != nil; {
+	case !d.Guessed:
+	case table || first != last:
+		if controls == nil {
+			last.guessInputs(artifact.MaxControls)
+		}
+		if first.with(State) == nil {
+			first.guessStates()
+		}
+	default:
+		d.Groups = first.guessSeries(states == nil, controls == nil)
+	}
+	if last.with(Control) == nil {
+		castStill(last.free(func(c *Column) bool { return c.Changes == 0 && c.Values > 1 }))
+	}
+
+	// What the user chose keeps the user's order.
+	if states == nil {
+		states = first.with(State)
+	}
+	if controls == nil {
+		controls = last.with(Control)
+	}
+	for _, l := range d.Logs {
+		disturbances = append(disturbances, slices.DeleteFunc(l.with(Disturbance), func(c *Column) bool { return slices.Contains(disturbances, c) })...)
+	}
+	if len(states) == 0 || len(controls) == 0 || d.Guessed && (len(states) > artifact.MaxPredictiveStates || len(controls) > artifact.MaxControls) {
+		for _, c := range slices.Concat(states, controls, disturbances) {
+			c.Role, c.Why = Unused, ""
+		}
+		return nil, nil, nil, fmt.Errorf("%s: cannot tell which columns are the states and which the controls; choose up to %d with --states and %d with --controls; the predictive method takes %d states",
+			first.Path, artifact.MaxStates, artifact.MaxControls, artifact.MaxPredictiveStates)
+	}
+	nameAxes(states, controls, disturbances)
+	return states, controls, disturbances, nil
+}
+
+// castMarks gives their roles to the columns that are no axis: the next states, and
+// in a time series the stamps and the runs.
+func (d *Draft) castMarks() {
+	first := d.Logs[0]
 	for _, c := range first.Columns {
 		if c.Next > 0 && first.Columns[c.Next-1].Role == Unused && (c.Role == State || c.Role == Unused) {
 			first.Columns[c.Next-1].Role = Next
 		}
 	}
+	if first.with(Next) != nil {
+		return
+	}
 	for _, l := range d.Logs {
-		for i, c := range l.Columns {
-			if c.Holds == "time" && c.Role == Unused && first.with(Next) == nil {
-				l.Columns[i].Role = Time
-			}
-		}
+		cast(slices.DeleteFunc(l.with(Unused), func(c *Column) bool { return c.Holds != "time" }), Time)
 	}
-	if controls == nil {
-		controls = cast(last.likelyControls(first.with(Next) != nil || first != last), Control)
+	open := first.with(Unused)
+	i := slices.IndexFunc(open, func(c *Column) bool { return c.Marks == "runs" })
+	if i < 0 {
+		i = slices.IndexFunc(open, func(c *Column) bool { return c.values != nil && c.nameVote() == 0 && first.numbersRuns(c) })
 	}
-	if states == nil {
-		states = cast(first.free(func(c *Column) bool { return c.Changes > 0 && !controlName.MatchString(c.Name) }), State)
+	if i >= 0 {
+		first.runs, open[i].Role = open[i], Run
 	}
-	if len(states) == 0 || len(controls) == 0 || d.Guessed && (len(states) > artifact.MaxStates || len(controls) > artifact.MaxControls) {
-		for _, c := range slices.Concat(states, controls) {
-			c.Role = Unused
-		}
-		return nil, nil, fmt.Errorf("%s: cannot tell which columns are the states and which the controls; choose up to %d with --states and %d with --controls",
-			first.Path, artifact.MaxStates, artifact.MaxControls)
-	}
-	nameAxes(states, controls)
-	return states, controls, nil
 }
 
 // choose finds the columns of a flag, each COLUMN or NAME=COLUMN.
@@ -71,10 +100,15 @@ func (l *Log) choose(specs []string, role Role) (columns []*Column, err error) {
 			return nil, fmt.Errorf("--%ss: %q is not one column of %s; give a name from the list, or a position from 1 to %d", role, spec, l.Path, len(l.Columns))
 		case c.Role != Unused:
 			return nil, fmt.Errorf("--%ss: %q is a %s already", role, spec, c.Role)
+		case c.Holds == "other":
+			return nil, fmt.Errorf("--%ss: %q of %s is %s", role, spec, l.Path, c.Detail)
 		case c.Holds == "text" || c.Holds == "nothing":
 			return nil, fmt.Errorf("--%ss: %q of %s holds %s; choose a column of numbers", role, spec, l.Path, c.Holds)
 		}
 		c.Role, c.Axis = role, axis
+		if c.values == nil { // stamps
+			c.values = slices.Repeat([]float64{0}, l.Rows)
+		}
 		columns = append(columns, c)
 	}
 	return columns, nil
@@ -88,6 +122,7 @@ func (l *Log) find(name string) *Column {
 	for _, matches := range []func(Column) bool{
 		func(c Column) bool { return c.Name == name && name != "" },
 		func(c Column) bool { return c.Position == position },
+		func(c Column) bool { return c.Name == "'"+name || l.Binary && strings.HasSuffix(c.Name, "."+name) },
 		func(c Column) bool { return c.Name != "" && strings.EqualFold(identifier(c.Name), identifier(name)) },
 	} {
 		if i := slices.IndexFunc(l.Columns, matches); i >= 0 {
@@ -105,67 +140,17 @@ func (l *Log) find(name string) *Column {
 func (l *Log) free(test func(*Column) bool) []*Column {
 	named := slices.ContainsFunc(l.Columns, func(c Column) bool { return c.Name != "" })
 	return slices.DeleteFunc(l.with(Unused), func(c *Column) bool {
-		return c.Holds != "numbers" || named && c.Next == 0 && asideName.MatchString(c.Name) || !test(c)
+		return c.Holds != "numbers" || c.Marks != "" || named && c.Next == 0 && c.isAside() || !test(c)
 	})
 }
 
-// likelyControls goes by names, and then by which columns hold their values
-// longest. With all, the states are known to lie elsewhere.
-func (l *Log) likelyControls(all bool) []*Column {
-	varying := l.free(func(c *Column) bool { return c.Changes > 0 && c.Next == 0 })
-	if all && len(varying) > 0 && len(varying) <= artifact.MaxControls {
-		return varying
-	}
-	if named := l.free(func(c *Column) bool { return c.Changes > 0 && controlName.MatchString(c.Name) }); len(named) > 0 {
-		return named
-	}
-	if len(varying) < 2 {
-		return l.free(func(c *Column) bool { return c.Changes == 0 })
-	}
-	rate := func(c *Column) float64 { return float64(c.Changes) / float64(c.Values) }
-	byRate := func(a, b *Column) int { return cmp.Compare(rate(a), rate(b)) }
-	busiest := rate(slices.MaxFunc(varying, byRate))
-	if held := l.free(func(c *Column) bool { return c.Changes > 0 && 4*rate(c) < busiest }); len(held) > 0 {
-		return held
-	}
-	return varying[len(varying)-1:] // logs tend to end in the control
+// axes returns the columns that are states, controls or disturbances.
+func (l *Log) axes() []*Column {
+	return slices.Concat(l.with(State), l.with(Control), l.with(Disturbance))
 }
 
-func cast(columns []*Column, role Role) []*Column {
-	if len(columns) == 0 {
-		return nil
-	}
+func cast(columns []*Column, role Role) {
 	for _, c := range columns {
 		c.Role = role
 	}
-	return columns
-}
-
-// nameAxes gives each axis that the user has not named a name of its own, fit
-// for formulas.
-func nameAxes(states, controls []*Column) {
-	all := slices.Concat(states, controls)
-	for i, c := range all {
-		if c.Axis != "" {
-			continue
-		}
-		name := identifier(c.Name)
-		if first := []rune(name + "0")[0]; !unicode.IsLetter(first) && i < len(states) {
-			name = fmt.Sprint("x", i+1)
-		} else if !unicode.IsLetter(first) {
-			name = fmt.Sprint("u", i-len(states)+1)
-		}
-		for slices.ContainsFunc(all, func(other *Column) bool { return other.Axis == name }) {
-			name += fmt.Sprint("_", c.Position)
-		}
-		c.Axis = name
-	}
-}
-
-var trailingUnit = regexp.MustCompile(`\s*[(\[][^)\]]*[^\d)\]][^)\]]*[)\]]$`)
-
-// identifier turns "Heater 1 (%)" into Heater_1, and "control[0]" into control_0.
-func identifier(name string) string {
-	words := strings.FieldsFunc(trailingUnit.ReplaceAllString(name, ""), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	return fmt.Sprintf("%.40s", strings.Join(words, "_"))
 }

@@ -23,6 +23,6 @@ dynamics:
 # To learn the system from logs, replace dynamics by this, or run
 # `parapet init LOG`.
 # data:
-#   files: [runs/*.csv]       # each file is one run
+#   files: [runs/*.csv]       # no step spans two files
 #   time: t                   # gaps and restarts split a run
 #   stride: 1                 # rows per control step
