@@ -37,6 +37,10 @@ type LinearModel struct {
 	// guarantee begins only with a history that is within Span of Centre.
 	Centre, Span []float64
 
+	// Jump is, by state, the most that two successive readings in that history may
+	// differ by. A plan that has begun goes on through a larger jump.
+	Jump []float64
+
 	// Next has, for each state, the weights that give its next reading: of the
 	// history, of the controls, and of 1.
 	Next [][]float64

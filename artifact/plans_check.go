@@ -65,8 +65,8 @@ func (m *LinearModel) check(states, controls int) error {
 		return fmt.Errorf("it has %d readings and %d controls in its history, which holds 1 to %d numbers", m.Order, m.Memory, maxHistory)
 	case m.Warmup < 0 || m.Warmup > maxHistory:
 		return fmt.Errorf("its warm-up is %d steps", m.Warmup)
-	case !shaped(states+controls, m.Centre, m.Span) || !wide(m.Span...):
-		return errors.New("its centres or spans are malformed")
+	case !shaped(states+controls, m.Centre, m.Span) || !wide(m.Span...) || !shaped(states, m.Jump) || !wide(m.Jump...):
+		return errors.New("its centres, spans or jumps are malformed")
 	case !shaped(m.Size()+controls+1, m.Next...) || !shaped(states+1, m.Before...):
 		return errors.New("its weights are malformed")
 	case len(m.Disturbed) > 0 && (len(m.Disturbed) != states || len(m.Disturbed[0])%m.Order != 0 || !shaped(len(m.Disturbed[0]), m.Disturbed...)):

@@ -42,7 +42,7 @@ func unpackPlans(data []byte, memory *budget) (*Plans, error) {
 func (c *planCodec) plans(p *Plans) {
 	m := &p.Model
 	c.ints(&m.Order, &m.Memory, &m.Warmup)
-	c.lists(&m.Centre, &m.Span)
+	c.lists(&m.Centre, &m.Span, &m.Jump)
 	c.matrix(&m.Next)
 	c.matrix(&m.Before)
 	c.matrix(&m.Disturbed)

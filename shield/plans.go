@@ -96,6 +96,7 @@ func (p *plans) describe() *artifact.Plans {
 	d := &artifact.Plans{Model: p.model, Limits: slices.Clone(p.limits), Watches: slices.Clone(p.watches), Figures: p.figures}
 	m, f := &d.Model, &d.Figures
 	m.Centre, m.Span, f.Holdable, f.Usual = slices.Clone(m.Centre), slices.Clone(m.Span), slices.Clone(f.Holdable), slices.Clone(f.Usual)
+	m.Jump = slices.Clone(m.Jump)
 	for _, matrix := range [...]*[][]float64{&m.Next, &m.Before, &m.Disturbed, &f.Rests} {
 		*matrix = slices.Clone(*matrix)
 		for i, row := range *matrix {

@@ -165,6 +165,19 @@ func (r *planRun) withinSpan() bool {
 	return within(r.history[:readings], r.model.Span[:states]) && within(r.history[readings:], r.model.Span[states:])
 }
 
+// smooth reports whether no reading in the history jumps further than the rows allow for.
+func (r *planRun) smooth() bool {
+	states := len(r.states)
+	for d, most := range r.model.Jump {
+		for k := d + states; k < r.model.Order*states; k += states {
+			if jump := r.history[k] - r.history[k-states]; jump > most || jump < -most {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 // within reports whether values are within their spans, which repeat.
 func within(values, spans []float64) bool {
 	for ; len(values) > 0; values = values[len(spans):] {

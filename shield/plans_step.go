@@ -62,9 +62,13 @@ func (r *planRun) decide(measured []float64, u *point) Status {
 	safe, kept := r.place(measured)
 	covered := kept && r.full() && r.withinSpan()
 	r.based, r.committed = 0, r.committed && covered
-	if c, found := r.permitted(u); found {
+	c, found, smooth := planChoice{}, false, r.smooth()
+	if smooth || !r.committed {
+		c, found = r.permitted(u)
+	}
+	if found {
 		*u, r.gain, r.offset = c.control, c.gain, c.offset
-		r.committed, r.carry = covered, point{}
+		r.committed, r.carry = covered && smooth, point{}
 	} else if r.committed = r.committed && r.follow(u); !r.committed {
 		r.recover(u)
 	}

@@ -31,12 +31,16 @@ const (
 	// A gain whose response is slower than that is not used.
 	IndependentSums = 10
 
-	// MixedProbes raises the error of the parameters under the worst single
-	// frequency to cover controls that mix several.
-	MixedProbes = 1.5
+	// WorthAnEntry is the share of the residuals' variance that one more entry in
+	// the history must explain. Less would slow every step, and narrow no margin.
+	WorthAnEntry = 3e-4
+
+	// PriorCaution is how many times as widely as the log suggests the weights of
+	// the controls are taken to vary, where it cannot tell them apart.
+	PriorCaution = 1.5
 
 	// BendDeviations is how many standard errors make a bend in the residuals real.
-	BendDeviations = 2
+	BendDeviations = 3
 
 	// EdgeShare is the part of a log that counts as nearest a limit.
 	EdgeShare = 0.05

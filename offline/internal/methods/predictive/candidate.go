@@ -63,7 +63,7 @@ func newCandidate(m *linear.Machine, rests *linear.RestSet, feedback *mat.Dense,
 // products for one control, with more for several.
 func rowBudget(m *linear.Machine) int {
 	controls := len(m.Controls)
-	return min(4096, max(16*len(m.Limits), 2600*controls*min(controls, 2)/(m.Model.Size()+2*controls+8)))
+	return min(mostRows, max(16*len(m.Limits), 3400*controls*min(controls, 2)/(m.Model.Size()+2*controls+8)))
 }
 
 // bounds returns where each limited value may rest.
@@ -93,8 +93,8 @@ func (c *candidate) setOffsets(m *linear.Machine) {
 func (l *closedLoop) tracks() []*track {
 	tracks := make([]*track, len(l.Limits))
 	for i := range tracks {
-		t := &track{limit: &l.Limits[i], response: l.respond(&l.Limits[i])}
-		t.sum, tracks[i] = newSum(columns(t.rows, len(l.States)), t.limit.Far), t
+		t := &track{response: l.respond(&l.Limits[i])}
+		t.sum, tracks[i] = newSum(columns(t.rows, len(l.States)), &l.Limits[i]), t
 	}
 	return tracks
 }

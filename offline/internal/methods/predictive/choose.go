@@ -16,12 +16,18 @@ import (
 // trialSteps is how many situations a candidate is tried on.
 const trialSteps = 1500
 
+// restSteps is at how many values of each state it is asked whether it can rest.
+const restSteps = 200
+
+// largeGains is how many gains with all the rows that one may have fit in a shield.
+const largeGains = 4
+
 // A trial is what a candidate permits by itself.
 type trial struct {
 	*candidate
 
 	// permits has bits for each situation: whether the guarantee holds there, and
-	// whether each of some proposals passes.
+	// whether each of some proposals passes. More say where it can rest.
 	permits big.Int
 
 	initial bool // it covers the initial set
@@ -52,12 +58,19 @@ func (t *Task) try(rests *linear.RestSet, c *candidate) (*trial, error) {
 		extreme := random.extreme()
 		record(guaranteed(status) && judge(extreme) == shield.Passed)
 	})
+	for d, l := range t.Machine.Limits[:len(t.Machine.States)] {
+		lo, hi := c.holds(d)
+		for k := range restSteps {
+			x := l.Usual[0] - l.Centre + l.Width()*(float64(k)+0.5)/restSteps
+			record(lo <= x && x <= hi)
+		}
+	}
 	tr.initial = t.Initial != nil && coversInitial(s, t.Initial)
 	return tr, nil
 }
 
-// choose takes the candidate that can hold the widest range, one that covers the
-// initial set, and then whichever adds most, while that is worth a gain's work.
+// choose takes the candidate that permits most, one that covers the initial
+// set, and then whichever adds most, while that is worth a gain's work.
 func (t *Task) choose(rests *linear.RestSet, trials []*trial) ([]*candidate, error) {
 	usable := slices.DeleteFunc(slices.Clone(trials), func(tr *trial) bool { return tr.corners == nil })
 	if len(usable) == 0 {
@@ -76,20 +89,23 @@ func (t *Task) choose(rests *linear.RestSet, trials []*trial) ([]*candidate, err
 		return n
 	}
 	byAdds := func(a, b *trial) int { return cmp.Compare(adds(a), adds(b)) }
-	roomiest := slices.MaxFunc(usable, func(a, b *trial) int { return byRoom(t.Machine)(a.candidate, b.candidate) })
-	if take(roomiest); t.Initial != nil && !roomiest.initial {
+	best := slices.MaxFunc(usable, byAdds)
+	if take(best); t.Initial != nil && !best.initial {
 		covering := slices.DeleteFunc(slices.Clone(usable), func(tr *trial) bool { return !tr.initial })
 		if len(covering) == 0 {
-			return nil, initialUncovered(t.Machine, t.plansOf(rests, roomiest.candidate))
+			return nil, initialUncovered(t.Machine, t.plansOf(rests, best.candidate))
 		}
 		take(slices.MaxFunc(covering, byAdds))
 	}
-	for len(chosen) < mostGains {
-		best := slices.MaxFunc(usable, byAdds)
-		if adds(best) <= trialSteps/500 {
+	// All the gains together have at most the rows of a few large ones.
+	for room := largeGains * rowBudget(t.Machine); len(chosen) < mostGains; take(best) {
+		rows := 0
+		for tr := range chosen {
+			rows += len(tr.gain.Rows)
+		}
+		if best = slices.MaxFunc(usable, byAdds); adds(best) <= trialSteps/500 || rows+len(best.gain.Rows) > room {
 			break
 		}
-		take(best)
 	}
 	var candidates []*candidate
 	for _, tr := range usable {

@@ -17,6 +17,7 @@ var efforts = [...]float64{1e-3, 1e-2, 0.05, 0.25, 1, 4, 20, 100, 1e3, 1e5}
 // A tuning weighs the costs of a regulator.
 type tuning struct {
 	effort float64
+	change float64   // of a change in a control, in efforts
 	states []float64 // by state, in usual widths
 }
 
@@ -24,7 +25,8 @@ type tuning struct {
 //
 // A plan may come to rest anywhere along a state such as a position, so it has no
 // need to hurry there. Where other states, such as speeds, are pinned at rest,
-// each effort is tried with the free ones cheap as well.
+// each effort is tried with the free ones cheap as well. A plan that changes its
+// control slowly passes on less of a noisy reading, so with logs that is tried too.
 func tunings(m *linear.Machine, corners [][]float64) (list []tuning) {
 	even, easy := make([]float64, len(m.States)), make([]float64, len(m.States))
 	middle, pinned := linear.Mean(corners), 0
@@ -38,10 +40,16 @@ func tunings(m *linear.Machine, corners [][]float64) (list []tuning) {
 			easy[d], pinned = 1, pinned+1
 		}
 	}
+	changes := []float64{0}
+	if m.Log != nil && m.Model.Memory > 0 {
+		changes = []float64{0, 10, 100, 1000}
+	}
 	for _, effort := range efforts {
-		list = append(list, tuning{effort, even})
-		if 0 < pinned && pinned < len(m.States) {
-			list = append(list, tuning{effort, easy})
+		for _, change := range changes {
+			list = append(list, tuning{effort, change, even})
+			if 0 < pinned && pinned < len(m.States) {
+				list = append(list, tuning{effort, change, easy})
+			}
 		}
 	}
 	return list
@@ -57,15 +65,18 @@ func regulator(m *linear.Machine, t tuning) *mat.Dense {
 	b.Apply(func(i, j int, x float64) float64 { return x * width(n+j) / width(i) }, b)
 
 	// The cost of a control is r (u - follows·history)² plus a part of the
-	// history alone; follows is 0 unless its changes are limited.
+	// history alone; follows is 0 unless its changes cost something.
 	q, follows, cheapness := mat.NewDense(n, n, nil), mat.NewDense(controls, n, nil), mat.NewDiagDense(controls, nil)
 	for d, weight := range t.states {
 		q.Set(d, d, weight)
 	}
 	for d, c := range m.Controls {
-		r := t.effort
+		r, change := t.effort, t.effort*t.change
 		if c.MaxStep > 0 {
-			change, last := t.effort*math.Pow(width(n+d)/(2*c.MaxStep), 2), m.Applied(d, 1)
+			change += t.effort * math.Pow(width(n+d)/(2*c.MaxStep), 2)
+		}
+		if change > 0 {
+			last := m.Applied(d, 1)
 			r += change
 			follows.Set(d, last, change/r)
 			q.Set(last, last, change*t.effort/r)

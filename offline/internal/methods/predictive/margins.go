@@ -30,8 +30,8 @@ const (
 
 // A sum is a weighted sum of the last misses, and the margins that it needs.
 type sum struct {
-	weights [][]float64 // [state][age of the miss]
-	open    [2]bool     // that side guards nothing that was asked for
+	weights [][]float64   // [state][age of the miss]
+	limit   *linear.Limit // that the sum threatens; nil for a watch
 
 	// margins has, for the low side and the high, a bound on the sum of the newest
 	// k+1 misses. The last is a bound for every later k too.
@@ -41,9 +41,9 @@ type sum struct {
 	parts [2][linear.Causes]float64
 }
 
-func newSum(weights [][]float64, open [2]bool) *sum {
+func newSum(weights [][]float64, limit *linear.Limit) *sum {
 	n := len(weights[0])
-	return &sum{weights: weights, open: open, margins: [2][]float64{make([]float64, n), make([]float64, n)}}
+	return &sum{weights: weights, limit: limit, margins: [2][]float64{make([]float64, n), make([]float64, n)}}
 }
 
 func (s *sum) len() int { return len(s.margins[0]) }
@@ -100,7 +100,7 @@ func setMargins(m *linear.Machine, sums []*sum, chance float64) *calibration {
 		if logged == nil {
 			s.addBoth(linear.Noise, stated)
 		} else {
-			s.addLogged(m.Log, logged, i, stated)
+			s.addLogged(m, logged, i, stated)
 		}
 	}
 	return logged

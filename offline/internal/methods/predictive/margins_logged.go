@@ -55,10 +55,10 @@ func calibrate(residuals [][]float64, sums []*sum, chance float64) *calibration 
 // score raises each score to its value's share of the bound on its side.
 func (s *sum) score(scores, values []float64, low, high float64) {
 	down, up := -1/low, 1/high
-	if s.open[0] {
+	if s.limit != nil && s.limit.Far[0] {
 		down = 0
 	}
-	if s.open[1] {
+	if s.limit != nil && s.limit.Far[1] {
 		up = 0
 	}
 	for t, x := range values {
@@ -139,8 +139,8 @@ func (l *ladder) spread(atRungs []float64, n int) []float64 {
 // of three: the tail of the logged sums; a Gaussian with the noise and the mean
 // miss that the logs show at their edges; and the stated noise. The error of the
 // parameters comes on top.
-func (s *sum) addLogged(e *linear.Evidence, c *calibration, index int, stated []float64) {
-	l, growth := &c.ladders[index], 1.0
+func (s *sum) addLogged(m *linear.Machine, c *calibration, index int, stated []float64) {
+	e, l, growth := m.Log, &c.ladders[index], 1.0
 	for d, weights := range s.weights {
 		if floats.Norm(weights, 1) > 0 {
 			growth = max(growth, e.Growth[d])
@@ -148,7 +148,7 @@ func (s *sum) addLogged(e *linear.Evidence, c *calibration, index int, stated []
 	}
 	rms := l.spread(l.rms, s.len())
 	for side, sign := range [2]float64{-1, 1} {
-		random, bent := l.spread(l.scales[side], s.len()), s.persistent(e.Bend, sign)
+		random, bent := l.spread(l.scales[side], s.len()), s.persistent(m.Bends(s.limit, side), sign)
 		for k := range random {
 			gaussian := c.deviations * growth * rms[k]
 			whole := max(c.factor*random[k], gaussian+bent[k], stated[k])
@@ -165,29 +165,25 @@ func (s *sum) addLogged(e *linear.Evidence, c *calibration, index int, stated []
 	}
 }
 
-// persistent bounds, on one side, the sum of misses that keep to one value within
-// each state's interval. The bound never falls.
-func (s *sum) persistent(intervals [][2]float64, sign float64) []float64 {
-	by, totals, highest := make([]float64, s.len()), make([]float64, len(intervals)), 0.0
+// persistent bounds, on one side, the sum of misses that keep to any one of some
+// values. The bound never falls.
+func (s *sum) persistent(misses [][]float64, sign float64) []float64 {
+	by, totals, highest := make([]float64, s.len()), make([]float64, len(s.weights)), 0.0
 	for k := range by {
-		var now float64
-		for d, in := range intervals {
+		for d := range totals {
 			totals[d] += sign * s.weights[d][k]
-			now += max(totals[d]*in[0], totals[d]*in[1])
 		}
-		highest = max(highest, now)
+		for _, miss := range misses {
+			highest = max(highest, floats.Dot(totals, miss))
+		}
 		by[k] = highest
 	}
 	return by
 }
 
-// misfit bounds what wrong parameters add to the sum: their error at rest, which
-// persists, and for each control their error under its worst probe.
+// misfit bounds what wrong parameters add to the sum: their error at a corner of
+// rest, or that in the middle together with each control's under its worst probe.
 func (s *sum) misfit(e *linear.Evidence) []float64 {
-	atRest := make([][2]float64, len(e.RestError))
-	for d, size := range e.RestError {
-		atRest[d] = [2]float64{-size, size}
-	}
 	memory, controls := s.memory(e.Residuals), len(e.Probes[0].Error)
 	worst := make([]float64, controls*memory)
 	for _, p := range e.Probes {
@@ -204,12 +200,20 @@ func (s *sum) misfit(e *linear.Evidence) []float64 {
 			phase *= turn
 		}
 	}
-	by, highest := s.persistent(atRest, 1), 0.0
+	by, totals := make([]float64, s.len()), make([]float64, len(s.weights))
+	var moving, highest float64
 	for k := range by {
-		if k < memory {
-			highest = max(highest, floats.Sum(worst[k*controls:(k+1)*controls]))
+		var corner, middle float64
+		for d := range totals {
+			totals[d] += s.weights[d][k]
+			corner += math.Abs(totals[d]) * e.CornerError[d]
+			middle += math.Abs(totals[d]) * e.MiddleError[d]
 		}
-		by[k] += highest
+		if k < memory {
+			moving = max(moving, floats.Norm(worst[k*controls:(k+1)*controls], 2))
+		}
+		highest = max(highest, corner, math.Sqrt(middle*middle+moving*moving))
+		by[k] = highest
 	}
 	return by
 }

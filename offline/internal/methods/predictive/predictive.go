@@ -108,7 +108,7 @@ func (t *Task) watches() (watches []artifact.Watch) {
 			for age := range weights[d] {
 				weights[d][age] = math.Pow(decay, float64(age))
 			}
-			if s := newSum(weights, [2]bool{}); m.Log == nil || !s.outlasts(m.Log.Residuals) {
+			if s := newSum(weights, nil); m.Log == nil || !s.outlasts(m.Log.Residuals) {
 				sums, watches = append(sums, s), append(watches, artifact.Watch{State: d, Decay: decay})
 			}
 		}

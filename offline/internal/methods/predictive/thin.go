@@ -5,7 +5,6 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/parapet-shield/parapet/offline/internal/models/linear"
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
@@ -19,11 +18,11 @@ import (
 // That error is a linear form in x, the history's deviation from rest, so x must
 // be bounded. The kept rows do that: each is within its limit, and so is the
 // value at rest, so row·x is within the limit's width. Each entry of x is within
-// two spans. A weighted mean of these squares gives an ellipsoid that holds x.
+// two spans, and two old readings differ by at most a jump, as those at rest do not
+// differ at all. A weighted mean of these squares gives an ellipsoid that holds x.
 
 // A track is one limit under one gain.
 type track struct {
-	limit *linear.Limit
 	*response
 	*sum
 	knots []int // ascending from 0
@@ -35,8 +34,8 @@ type track struct {
 	unseen float64
 }
 
-// The weights in the ellipsoid of a limit's own rows, of all rows, and of the spans.
-const ownRows, allRows, spanRows = 0.6, 0.39, 0.01
+// The weights in the ellipsoid of a limit's own rows, of all rows, of the jumps and of the spans.
+const ownRows, allRows, jumpRows, spanRows = 0.5, 0.3, 0.19, 0.01
 
 // setEllipsoids brings each track's rows into its ellipsoid's coordinates. It
 // reports false if rounding defeats that.
@@ -54,6 +53,14 @@ func (l *closedLoop) setEllipsoids(tracks []*track) bool {
 	shared.ScaleSym(allRows/float64(len(tracks)), shared)
 	for j := range n {
 		shared.SetSym(j, j, shared.At(j, j)+spanRows/float64(4*n))
+	}
+	// The newest reading of the next history is not yet known to be smooth.
+	states := len(l.States)
+	for j, end := 2*states, l.Model.Order*states; j < end; j++ {
+		jump := mat.NewVecDense(n, nil)
+		jump.SetVec(j, l.spans[j]/l.Model.Jump[j%states])
+		jump.SetVec(j-states, -jump.AtVec(j))
+		shared.SymRankOne(shared, jumpRows/float64(end-2*states), jump)
 	}
 	for i, t := range tracks {
 		own[i].ScaleSym(ownRows, own[i])
@@ -131,7 +138,14 @@ func (t *track) placeKnots(tolerance float64) {
 	}
 }
 
-// thin chooses at most so many rows for a gain, as finely as that allows. It
+// Thinning may cost from finest to coarsest of a limit's width. It costs more only
+// to keep within the rows that a file can hold.
+const (
+	finest, coarsest = 5e-4, 0.015
+	mostRows         = 4096
+)
+
+// thin chooses the rows of a gain, as finely as a budget of rows allows. It
 // reports false if it cannot.
 func (l *closedLoop) thin(tracks []*track, rows int) bool {
 	for _, t := range tracks {
@@ -142,17 +156,17 @@ func (l *closedLoop) thin(tracks []*track, rows int) bool {
 	if !l.setEllipsoids(tracks) {
 		return false
 	}
-	for tolerance := 5e-4; tolerance < 0.2; {
+	for tolerance := finest; tolerance < 1; {
 		kept := 0
 		for _, t := range tracks {
 			t.placeKnots(tolerance)
 			kept += len(t.knots) + 1
 		}
-		if kept <= rows {
+		if kept <= rows || tolerance >= coarsest && kept <= mostRows {
 			return l.setEllipsoids(tracks)
 		}
 		// Between smooth rows the error falls with the square of their spacing.
-		tolerance *= min(max(math.Pow(float64(kept)/float64(rows), 2), 1.2), 4)
+		tolerance = min(tolerance*min(max(math.Pow(float64(kept)/float64(rows), 2), 1.2), 4), max(coarsest, 1.2*tolerance))
 	}
 	return false
 }

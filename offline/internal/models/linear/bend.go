@@ -3,6 +3,7 @@ package linear
 import (
 	"math"
 
+	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 	"gonum.org/v1/gonum/floats"
 )
@@ -39,32 +40,49 @@ func (f *fit) measureBend() {
 		return len(into)
 	}
 	extra := bends(make([]float64, linear), nil)
-	curved := regress(&table{rows: f.table.rows, features: linear + extra, targets: states, fill: func(row int, into []float64) {
+	curved := regress(&table{rows: f.table.rows, features: linear + extra, targets: states, priors: f.table.priors, fill: func(row int, into []float64) {
 		f.table.fill(row, into[:linear+states])
 		copy(into[linear+extra:], into[linear:linear+states])
 		bends(into, into[linear:linear])
 	}})
 
-	e.Bend = make([][2]float64, states)
 	for _, point := range alongEdges(m.restPoints()) {
 		features := append(f.features(m.History(point), 1), make([]float64, extra)...)
 		bends(features, features[linear:linear])
+		misses := make([]float64, states)
 		for d := range states {
 			gap := func(curved, straight *solution) float64 {
 				return floats.Dot(curved.weights[d], features) - floats.Dot(straight.weights[d], features[:linear])
 			}
-			bend, folds := gap(curved.solution, f.solution), make([]float64, thresholds.Folds)
+			size, folds := gap(curved.solution, f.solution), make([]float64, thresholds.Folds)
 			for k := range folds {
 				folds[k] = gap(curved.without[k], f.without[k])
 			}
-			if math.Abs(bend) > thresholds.BendDeviations*jackknife(folds) {
-				e.Bend[d] = [2]float64{min(e.Bend[d][0], bend*f.width[d]), max(e.Bend[d][1], bend*f.width[d])}
+			if math.Abs(size) > thresholds.BendDeviations*jackknife(folds) {
+				misses[d] = size * f.width[d]
 			}
 		}
+		e.bends = append(e.bends, bend{point, misses})
 	}
 	for d := range states {
 		e.BendShare = max(e.BendShare, 1-math.Pow(curved.miss[d]/f.miss[d], 2))
 	}
+}
+
+// A bend is the mean miss of each state at a point of rest.
+type bend struct{ point, misses []float64 }
+
+// Bends returns the mean misses, by state, at the points of rest from which one
+// end of a limit is within reach. For a limit on the states those are the points
+// in its half of them all; for any other, and for nil, they are all.
+func (m *Machine) Bends(l *Limit, side int) (misses [][]float64) {
+	for _, b := range m.Log.bends {
+		middle := m.Log.bends[len(m.Log.bends)-1].point
+		if l == nil || l.Kind == artifact.ControlLimit || float64(2*side-1)*(m.AtRest(l, b.point)-m.AtRest(l, middle)) >= -1e-6*l.Width() {
+			misses = append(misses, b.misses)
+		}
+	}
+	return misses
 }
 
 // controlShares returns the part that each lag has in its input's bends: all for
@@ -90,7 +108,7 @@ func (f *fit) controlShares() []float64 {
 	return shares
 }
 
-// alongEdges returns some corners, and points between each and their middle.
+// alongEdges returns some corners, points between each and their middle, and last the middle.
 func alongEdges(corners [][]float64) (points [][]float64) {
 	if len(corners) == 0 {
 		return nil

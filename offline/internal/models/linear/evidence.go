@@ -22,15 +22,16 @@ type Evidence struct {
 	// takes the machine: near a limit, and under an extreme or fast control.
 	Growth []float64
 
-	// Bend is, by state, the lowest and the highest mean miss at a point of rest.
 	// BendShare is the largest share of a residual's variance that bends explain.
-	Bend      [][2]float64
+	// [Machine.Bends] gives the bends themselves.
 	BendShare float64
+	bends     []bend
 
-	// The error of the parameters adds to a state's miss at most RestError at any
-	// point of rest, and what the Probes say under a moving control.
-	RestError []float64
-	Probes    []Probe
+	// The error of the parameters adds to a state's miss at most CornerError at any
+	// point of rest. Under moving controls it has independent parts: MiddleError,
+	// from the middle of those points, and for each control that of a Probe.
+	CornerError, MiddleError []float64
+	Probes                   []Probe
 
 	// Excitation is, by control, the share of its deviation that the history does
 	// not explain.

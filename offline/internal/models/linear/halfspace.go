@@ -2,6 +2,7 @@ package linear
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/parapet-shield/parapet/internal/formula"
 	"github.com/parapet-shield/parapet/offline/problem"
@@ -31,7 +32,7 @@ func (m *Machine) addHalfSpaces(p *problem.Problem) error {
 		}
 	}
 	for i, shape := range p.Obstacles {
-		if !m.addBox(shape.Box) {
+		if !m.addBox(shape.Box) && !m.addCondition(scope, shape.Condition) {
 			return p.Errorf(fmt.Sprintf("obstacles[%d]", i), notHalfSpace)
 		}
 	}
@@ -59,3 +60,25 @@ func (m *Machine) addBox(box problem.Box) bool {
 	return faces == 1
 }
 
+func (m *Machine) addCondition(scope *formula.Scope, text string) bool {
+	condition, err := scope.ParseCondition(text)
+	if err != nil {
+		return false
+	}
+	normals, bounds, ok := condition.HalfSpaces(len(m.States))
+	for i, normal := range normals {
+		if ok = ok && !math.IsInf(bounds[i], 0) && nonZero(normal); ok {
+			m.addHalfSpace(text, normal, bounds[i])
+		}
+	}
+	return ok
+}
+
+func nonZero(normal []float64) bool {
+	for _, w := range normal {
+		if w != 0 {
+			return true
+		}
+	}
+	return false
+}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"gonum.org/v1/gonum/floats"
 )
@@ -22,7 +23,7 @@ type fit struct {
 }
 
 // learn fits the model to the logs, and gathers the evidence of its misses.
-func (m *Machine) learn(ctx context.Context, p *problem.Problem, data *logs.Transitions, given *artifact.LinearModel) (err error) {
+func (m *Machine) learn(ctx context.Context, p *problem.Problem, data *logs.Transitions, given *artifact.LinearModel) error {
 	if data == nil {
 		return errors.New("the problem has no model: give data.files to learn from, or dynamics, or an ode")
 	}
@@ -34,12 +35,21 @@ func (m *Machine) learn(ctx context.Context, p *problem.Problem, data *logs.Tran
 		ranges = append(ranges, [2]float64{d.Min, d.Max})
 	}
 	r, model := newRecord(m, data, ranges), &m.Model
-	if model.Order, model.Memory, err = r.chooseOrder(ctx); err != nil {
+	form, err := r.chooseStructure(ctx)
+	if err != nil {
 		return err
 	}
+	model.Order, model.Memory = form.order, form.memory
 	model.Warmup = max(model.Order-1, model.Memory)
 	f := &fit{record: r, lags: r.lagsOf(model.Order, model.Memory), steps: r.stepsAfter(model.Warmup)}
-	f.regression = regress(r.tableOf(f.lags, f.steps))
+	t := r.tableOf(f.lags, f.steps)
+	t.priors = make([]float64, len(f.lags))
+	for k, l := range f.lags {
+		if r.isControl(l) {
+			t.priors[k] = form.prior / thresholds.PriorCaution
+		}
+	}
+	f.regression = regress(t)
 	f.setModel()
 	if given != nil {
 		if err := m.adopt(given); err != nil {
@@ -53,6 +63,9 @@ func (m *Machine) learn(ctx context.Context, p *problem.Problem, data *logs.Tran
 	m.measureGrowth()
 	f.probe(p.Confidence)
 	f.measureBend()
+	if given == nil {
+		m.setJumps()
+	}
 	f.measureExcitation()
 	m.assume("residuals", "", "the misses to come are no worse than those in the logs, whatever controls are applied", true)
 	m.Notes = append(m.Notes, fmt.Sprintf("the model predicts from the last %d of the readings and %d of the controls", model.Order, model.Memory+1))

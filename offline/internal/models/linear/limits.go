@@ -48,6 +48,7 @@ func (m *Machine) setLimits(p *problem.Problem, data *logs.Transitions) error {
 			l.Hi = l.Usual[1] + far
 		}
 		m.addSignal(l)
+		m.Model.Jump = append(m.Model.Jump, 2*m.Model.Span[d])
 	}
 	for d, c := range m.Controls {
 		m.addSignal(Limit{

@@ -1,6 +1,7 @@
 package linear
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -8,6 +9,8 @@ import (
 
 	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
+	"gonum.org/v1/gonum/mat"
 )
 
 // Limits on a fitted history. The longest covers a dead time of some 30 steps.
@@ -123,50 +126,89 @@ func tooFewSteps(has, needs int) error {
 		numfmt.Plural(has, "step"), numfmt.Count(needs))
 }
 
-// chooseOrder returns the history with the best Bayesian information criterion.
-func (r *record) chooseOrder(ctx context.Context) (order, memory int, err error) {
+// A structure is the form of a model.
+type structure struct {
+	order, memory int
+
+	// prior is the residuals' deviation over that of the controls' weights. A log
+	// whose controls move smoothly cannot tell one lag's weight from the next. The
+	// prior then keeps each weight, and its error, to the size that the log shows
+	// them to have on the whole.
+	prior float64
+}
+
+// priors are those that a model is tried with.
+var priors = [...]float64{1e-6, 1e-5, 1e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1, 0.3, 1, 3, 10}
+
+func (r *record) isControl(l lag) bool {
+	k := l.input - len(r.machine.States)
+	return 0 <= k && k < len(r.machine.Controls)
+}
+
+// chooseStructure returns the one that makes the logs likeliest: with the
+// controls' weights integrated out over their prior, and the other weights
+// charged for by the Bayesian information criterion.
+func (r *record) chooseStructure(ctx context.Context) (chosen structure, err error) {
 	longestOrder, longestMemory, err := r.longest()
 	if err != nil {
-		return 0, 0, err
+		return chosen, err
 	}
 	all, steps := r.lagsOf(longestOrder, longestMemory), r.stepsAfter(max(longestOrder-1, longestMemory))
 	if skip := (len(steps) + orderRows - 1) / orderRows; skip > 1 {
 		steps = slices.DeleteFunc(steps, func(step int) bool { return step/64%skip != 0 })
 	}
 	t := r.tableOf(all, steps)
-	whole, rows, best := t.triangle(0, t.rows), float64(t.rows), math.Inf(1)
-	least := leastMemory(r.machine.Controls)
-	for readings := 1; readings <= longestOrder; readings++ {
+	whole, rows := t.triangle(0, t.rows), float64(t.rows)
+	type scored struct {
+		structure
+		criterion float64
+	}
+	var tried []scored
+	for order := 1; order <= longestOrder && ctx.Err() == nil; order++ {
 		// With the controls last and by age, one factorisation serves every memory.
-		lags := r.lagsOf(readings, longestMemory)
-		age := func(l lag) int {
-			if k := l.input - t.targets; k < 0 || k >= len(r.machine.Controls) {
-				return -1
-			}
-			return l.steps
-		}
-		slices.SortStableFunc(lags, func(a, b lag) int { return age(a) - age(b) })
+		lags := slices.DeleteFunc(r.lagsOf(order, longestMemory), r.isControl)
+		others := len(lags) + 1
+		controls := slices.DeleteFunc(slices.Clone(all), func(l lag) bool { return !r.isControl(l) })
+		slices.SortStableFunc(controls, func(a, b lag) int { return a.steps - b.steps })
 		columns := []int{len(all)}
-		for _, l := range lags {
+		for _, l := range append(lags, controls...) {
 			columns = append(columns, slices.Index(all, l))
 		}
 		for d := range t.targets {
 			columns = append(columns, t.features+d)
 		}
-		part := columnsOf(whole, columns)
-		for controls := least; controls <= longestMemory; controls++ {
-			features, criterion := len(r.lagsOf(readings, controls))+1, 0.0
-			for d := range t.targets {
-				sum := rows * finestMiss * finestMiss
-				for i := features; i < len(columns); i++ {
-					sum += math.Pow(part.At(i, len(lags)+1+d), 2)
-				}
-				criterion += rows*math.Log(sum) + float64(features)*math.Log(rows)
+		size := len(columns) - others
+		left := mat.DenseCopyOf(columnsOf(whole, columns).Slice(others, len(columns), others, len(columns)))
+		for _, prior := range priors {
+			damping := mat.NewDense(len(controls), size, nil)
+			for k := range controls {
+				damping.Set(k, k, prior)
 			}
-			if criterion < best {
-				best, order, memory = criterion, readings, controls
+			part := merge(left, damping)
+			for memory := leastMemory(r.machine.Controls); memory <= longestMemory; memory++ {
+				weights, charge := len(r.lagsOf(order, memory))+1-others, float64(others)*math.Log(rows)
+				for k := range weights {
+					charge += 2 * math.Log(math.Abs(part.At(k, k))/prior)
+				}
+				criterion := float64(t.targets) * charge
+				for d := range t.targets {
+					sum := rows * finestMiss * finestMiss
+					for i := weights; i < size; i++ {
+						sum += part.At(i, len(controls)+d) * part.At(i, len(controls)+d)
+					}
+					criterion += rows * math.Log(sum)
+				}
+				tried = append(tried, scored{structure{order, memory, prior}, criterion})
 			}
 		}
 	}
-	return order, memory, ctx.Err()
+	if err := ctx.Err(); err != nil {
+		return chosen, err
+	}
+	// A short history makes a quick step, so it wins wherever it does about as well.
+	entries := func(s scored) float64 { return float64(s.order*t.targets + s.memory*len(r.machine.Controls)) }
+	charge := func(s scored) float64 {
+		return s.criterion + thresholds.WorthAnEntry*rows*float64(t.targets)*entries(s)
+	}
+	return slices.MinFunc(tried, func(a, b scored) int { return cmp.Compare(charge(a), charge(b)) }).structure, nil
 }

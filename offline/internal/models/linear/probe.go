@@ -4,13 +4,14 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/parapet-shield/parapet/offline/internal/thresholds"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // Probes are spaced by this ratio, from two steps a period down to the length of the logs.
-const probeRatio = 1.2
+// Each is looked at in so many phases of a half period.
+const probeRatio, probePhases = 1.2, 8
 
 // probe bounds what the error of the fitted weights adds to a miss.
 //
@@ -21,38 +22,59 @@ const probeRatio = 1.2
 func (f *fit) probe(confidence float64) {
 	m, e := f.machine, f.machine.Log
 	states := len(m.States)
-	doubt := (1 - confidence) / float64(2*states) // half at rest, half in motion
-	reach := func(dimensions int) float64 {
-		return math.Sqrt(distuv.ChiSquared{K: float64(dimensions)}.Quantile(1 - doubt))
-	}
-
-	e.RestError = make([]float64, states)
-	for _, point := range m.restPoints() {
-		features := f.features(m.History(point), 1)
-		for d := range states {
-			e.RestError[d] = max(e.RestError[d], reach(len(m.Controls)+1)*f.standardError(d, features)*f.width[d])
+	// The errors that matter at once are a mean, and two parts of a swing for each control.
+	deviations := math.Sqrt(distuv.ChiSquared{K: float64(1 + 2*len(m.Controls))}.Quantile(1 - (1-confidence)/float64(states)))
+	bound := func(history []float64, constant float64, atLeast []float64) {
+		features := f.features(history, constant)
+		for d := range atLeast {
+			atLeast[d] = max(atLeast[d], deviations*f.standardError(d, features)*f.width[d])
 		}
 	}
-
-	var frequencies []float64
-	for w := math.Pi; w > math.Pi/float64(len(f.steps)); w /= probeRatio {
-		frequencies = append(frequencies, w)
+	e.CornerError, e.MiddleError = make([]float64, states), make([]float64, states)
+	if corners := m.restPoints(); corners != nil {
+		for _, corner := range corners {
+			bound(m.History(corner), 1, e.CornerError)
+		}
+		bound(m.History(Mean(corners)), 1, e.MiddleError)
 	}
-	// Either every direction at once, or the probes one by one with room for mixtures.
-	deviations := min(reach(len(f.lags)), thresholds.MixedProbes*math.Sqrt(2*math.Log(float64(len(frequencies)*len(m.Controls))/doubt)))
-	for _, w := range frequencies {
+	for w := math.Pi; w > math.Pi/float64(len(f.steps)); w /= probeRatio {
 		p := Probe{Frequency: w}
 		for control := range m.Controls {
 			inPhase, across := m.swing(control, w)
-			x, y := f.features(inPhase, 0), f.features(across, 0)
 			errs, swings := make([]float64, states), make([]float64, states)
-			for d := range states {
-				errs[d] = deviations * math.Hypot(f.standardError(d, x), f.standardError(d, y)) * f.width[d]
+			for phase := range probePhases {
+				sin, cos := math.Sincos(math.Pi * float64(phase) / probePhases)
+				history := floats.ScaleTo(make([]float64, len(across)), sin, across)
+				floats.AddScaled(history, cos, inPhase)
+				bound(history, 0, errs)
+			}
+			for d := range swings {
 				swings[d] = math.Hypot(inPhase[d], across[d])
 			}
 			p.Error, p.Swing = append(p.Error, errs), append(p.Swing, swings)
 		}
 		e.Probes = append(e.Probes, p)
+	}
+}
+
+// jumpRoom is how many times the largest likely step a reading may take. The
+// guarantee does not rest on it: after a larger one the shield follows its plan.
+const jumpRoom = 2
+
+// setJumps bounds the steps of each reading, from the logs and from the probes.
+// The smoother a history is known to be, the fewer rows it takes.
+func (m *Machine) setJumps() {
+	e := m.Log
+	for d := range m.States {
+		logged, probed := floats.Distance(e.Data.Next[d], e.Data.Inputs[d], math.Inf(1)), 0.0
+		for _, p := range e.Probes {
+			var swing float64
+			for _, swings := range p.Swing {
+				swing += swings[d]
+			}
+			probed = max(probed, 2*swing*math.Sin(p.Frequency/2))
+		}
+		m.Model.Jump[d] = min(m.Model.Jump[d], jumpRoom*(logged+probed))
 	}
 }
 

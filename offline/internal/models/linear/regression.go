@@ -27,6 +27,10 @@ const (
 type table struct {
 	rows, features, targets int
 	fill                    func(row int, into []float64)
+
+	// priors has, for the first features, the residuals' deviation over that which
+	// the weight is expected to have; 0 where nothing is expected.
+	priors []float64
 }
 
 // triangle returns R, where the rows from first to end are QR.
@@ -80,11 +84,14 @@ type solution struct {
 }
 
 // solve fits the targets of a table of so many rows, from its R.
-func solve(r *mat.Dense, features, rows int) *solution {
+func solve(r *mat.Dense, features, rows int, priors ...float64) *solution {
 	width := r.RawMatrix().Cols
 	damping := mat.NewDense(features, width, nil)
 	for k := range features {
 		damping.Set(k, k, ridge*math.Sqrt(float64(rows)))
+	}
+	for k, prior := range priors {
+		damping.Set(k, k, max(prior, damping.At(k, k)))
 	}
 	r = merge(r, damping)
 	s := &solution{factor: blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: features, Stride: width, Data: r.RawMatrix().Data}}
@@ -111,10 +118,10 @@ func regress(t *table) *regression {
 	for f := range folds {
 		folds[f] = t.triangle(foldStart(f, t.rows), foldStart(f+1, t.rows))
 	}
-	r := &regression{solution: solve(merge(folds...), t.features, t.rows), table: t}
+	r := &regression{solution: solve(merge(folds...), t.features, t.rows, t.priors...), table: t}
 	for f := range folds {
 		rest := merge(slices.Delete(slices.Clone(folds), f, f+1)...)
-		r.without = append(r.without, solve(rest, t.features, t.rows))
+		r.without = append(r.without, solve(rest, t.features, t.rows, t.priors...))
 	}
 	return r
 }

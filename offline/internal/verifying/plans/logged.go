@@ -36,14 +36,12 @@ func (l *loop) addLogged(tracks []*track, chance float64) {
 		}
 		misfit := l.misfit(t, ladders[i][len(ladders[i])-1].age)
 		for side, needs := range t.needs {
-			totals, bend, highest := make([]float64, len(l.Log.Bend)), 0.0, 0.0
+			bends, totals, bend, highest := l.Bends(t.limit, side), make([]float64, len(l.States)), 0.0, 0.0
 			for k := range needs {
-				var now float64
-				for d, in := range l.Log.Bend {
-					totals[d] += float64(2*side-1) * t.rows[k][d]
-					now += max(totals[d]*in[0], totals[d]*in[1])
+				floats.AddScaled(totals, float64(2*side-1), t.rows[k][:len(totals)])
+				for _, misses := range bends {
+					bend = max(bend, dot(totals, misses))
 				}
-				bend = max(bend, now)
 				r := between(ladders[i], k)
 				highest = max(highest, needs[k], factor*r.scale[side], deviations*growth*r.rms+bend)
 				needs[k] = highest + misfit[k]
@@ -137,10 +135,9 @@ func (l *loop) misfit(t *track, oldest int) []float64 {
 		return misfit
 	}
 	totals, gains := make([]float64, states), make([]complex128, states*len(l.Log.Probes))
-	var resting, moving float64
+	var highest, moving float64
 	for k, row := range t.rows {
 		floats.Add(totals, row[:states])
-		resting = max(resting, most(totals, l.Log.RestError))
 		if k <= oldest {
 			worst := make([]float64, len(l.Controls))
 			for i, p := range l.Log.Probes {
@@ -154,9 +151,10 @@ func (l *loop) misfit(t *track, oldest int) []float64 {
 					worst[control] = max(worst[control], dot(sizes, errs))
 				}
 			}
-			moving = max(moving, floats.Sum(worst))
+			moving = max(moving, math.Sqrt(dot(worst, worst)))
 		}
-		misfit[k] = resting + moving
+		highest = max(highest, most(totals, l.Log.CornerError), math.Hypot(most(totals, l.Log.MiddleError), moving))
+		misfit[k] = highest
 	}
 	return misfit
 }

@@ -122,16 +122,26 @@ func (l *loop) implied(t *track, all []*track) error {
 //
 // A kept value and the value at rest are both within their limit, so the kept
 // row's product with x is within the limit's width. Every entry of either history
-// is within its span. Any mean of these squares, each over its bound, is at most 1.
+// is within its span, and the readings that were read before the commit differ by
+// at most a jump. Any mean of these squares, each over its bound, is at most 1.
 func (l *loop) ellipsoid(own *track, all []*track) (func(row []float64) []float64, error) {
 	form := mat.NewSymDense(l.n, nil)
 	for j := range l.n {
 		form.SetSym(j, j, 0.01/float64(l.n)/4)
 	}
+	states := len(l.States)
+	for lag := 2; lag < l.Model.Order; lag++ {
+		for d, jump := range l.Model.Jump {
+			step := mat.NewVecDense(l.n, nil)
+			step.SetVec(lag*states+d, l.spans[d]/jump)
+			step.SetVec((lag-1)*states+d, -l.spans[d]/jump)
+			form.SymRankOne(form, 0.19/float64((l.Model.Order-2)*states), step)
+		}
+	}
 	for _, t := range all {
-		weight := 0.39 / float64(len(all))
+		weight := 0.3 / float64(len(all))
 		if t == own {
-			weight += 0.6
+			weight += 0.5
 		}
 		for _, k := range t.kept[:len(t.kept)-1] {
 			scaled := mat.NewVecDense(l.n, nil)
