@@ -3,6 +3,7 @@ package logs
 import (
 	"archive/zip"
 	"encoding/binary"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"runtime"
@@ -78,7 +79,9 @@ func TestBinaryLogsHaveHolesRunsAndTables(t *testing.T) {
 	matrix := func(values ...float64) string {
 		return npy("'<f8'", "2, 2", false, packed(binary.LittleEndian, values))
 	}
-	wantSteps(t, read(t, rig(t, `columns: {x: "obs[1]"}`), npz(zip.Store, "obs", matrix(0, 1, 0, 5), "u", npyVector(7, 8), "obs_next", matrix(0, 2, 0, 6))), "1,7>2 | 5,8>6")
+	for _, next := range []string{"obs_next", "next_obs"} {
+		wantSteps(t, read(t, rig(t, `columns: {x: "obs[1]"}`), npz(zip.Store, "obs", matrix(0, 1, 0, 5), "u", npyVector(7, 8), next, matrix(0, 2, 0, 6))), "1,7>2 | 5,8>6")
+	}
 }
 
 func TestBinaryRefusalsNameTheCure(t *testing.T) {
@@ -157,3 +160,17 @@ func fuzzBinary(f *testing.F, prefix string) {
 func FuzzMATFile(f *testing.F) { fuzzBinary(f, "MAT") }
 
 func FuzzNumPyFile(f *testing.F) { fuzzBinary(f, "np") }
+
+func TestSurveyListsTheVariables(t *testing.T) {
+	w := little
+	s := survey(t, w.file(w.doubles("Ts", 1, 1, 0.5), w.variable(1, "notes", []int32{0, 0}),
+		w.structs("run", 1, "x t", w.doubles("", 4, 2, cleanColumns[4:]...), w.doubles("", 4, 1, cleanT...)), w.doubles("short", 2, 1, 5, 6)))
+	var got []string
+	for _, c := range s.Columns {
+		got = append(got, fmt.Sprint(c.Name, " ", c.Holds, " ", c.Values))
+	}
+	want := []string{"run.x(:,1) numbers 4", "run.x(:,2) numbers 4", "run.t time 0", "short numbers 2", "Ts numbers 1", "notes other 0"}
+	if !slices.Equal(got, want) || !s.Binary || !slices.Equal(s.Values[0], cleanX) {
+		t.Errorf("%q", got)
+	}
+}

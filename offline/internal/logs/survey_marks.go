@@ -5,6 +5,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
@@ -17,6 +18,11 @@ var (
 	endFlagName  = regexp.MustCompile(`(?i)^(is_?)?(done|dones|terminal|terminals|terminated|truncated|reset|first|last|episode_starts?)$`)
 )
 
+// isCalledTime is looser than [table.IsTimeName], since a survey goes on to look at the values.
+func isCalledTime(name string) bool {
+	return table.IsTimeName(name[strings.LastIndex(name, ".")+1:]) || table.IsTimeName(name) || speaksOfTime.MatchString(name)
+}
+
 // timeCandidates returns the columns that may hold stamps, the likeliest first: by
 // their names, and then the first two, of which one may be an index.
 func timeCandidates(head *table.Head) (columns []int) {
@@ -27,7 +33,7 @@ func timeCandidates(head *table.Head) (columns []int) {
 	}
 	add(likelyTime(head, nil))
 	for c, name := range head.Names {
-		if (table.IsTimeName(name) || speaksOfTime.MatchString(name)) && len(columns) < maxCandidates-2 {
+		if isCalledTime(name) && len(columns) < maxCandidates-2 {
 			add(c)
 		}
 	}
@@ -51,7 +57,7 @@ func chooseClock(ctx context.Context, reader table.Reader, s table.Selection, ro
 			return c, clock, err
 		}
 		name := head.NameOf(c)
-		named := table.IsTimeName(name) || speaksOfTime.MatchString(name)
+		named := isCalledTime(name)
 		index := !named && countsSteps(head, c, rows.Numbers[c].Values)
 		if err == nil && !index && !table.IsRunName(name) && ticksOn(clock.Ticks, !named && !clock.Dates) {
 			return c, clock, nil

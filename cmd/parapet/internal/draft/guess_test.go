@@ -165,6 +165,38 @@ func TestColumnsThatAreNoAxes(t *testing.T) {
 	}
 }
 
+func TestMachinesThatDoNotBearOnEachOtherAreCounted(t *testing.T) {
+	for coupling, want := range map[float64]int{0: 2, 0.3: 1} {
+		random := rand.New(rand.NewPCG(4, 5))
+		var x, y float64
+		d := draftOf(t, "x,y,u1,u2", 600, func() []float64 {
+			row := []float64{x, y, random.Float64(), random.Float64()}
+			x, y = 0.8*x+row[2]+0.05*random.NormFloat64(), 0.8*y+row[3]+coupling*x+0.05*random.NormFloat64()
+			return row
+		}, Request{})
+		if roles(d) != "sscc" || d.Groups != want {
+			t.Errorf("coupled by %v: %s in %d groups", coupling, roles(d), d.Groups)
+		}
+	}
+}
+
+func TestALatin1NameBecomesAPattern(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const name = "gr\xf6\xdfe.csv"
+	if err := os.WriteFile(name, nil, 0o644); err != nil {
+		t.Skip("this file system takes only UTF-8:", err)
+	}
+	if got, err := writable(name); err != nil || got != "gr??e.csv" {
+		t.Errorf("%q, %v", got, err)
+	}
+	if err := os.WriteFile("grade.csv", nil, 0o644); err != nil {
+		t.Fatal(err)
+	}
+	if got, err := writable(name); err == nil {
+		t.Errorf("%q stands for two logs", got)
+	}
+}
+
 func TestTheMethodSuitsTheLog(t *testing.T) {
 	type step func(x, u, lastU, lag float64) float64
 	for name, c := range map[string]struct {

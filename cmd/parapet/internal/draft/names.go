@@ -14,10 +14,11 @@ var (
 	actuatorWords    = wordSet("current drive fan feed force heat heater heating motor power pump push tau thrust torque valve voltage")
 	stateWords       = wordSet("angle height level meas measured obs observation omega output pos position pressure pv speed state temp temperature theta vel velocity")
 	disturbanceWords = wordSet("ambient disturbance gust outdoor outside solar wind")
-	asideWords       = wordSet("desired des done error err flag goal proposed ref reference reward return seq setpoint sp stamp status target terminated timestamp truncated")
+	asideWords       = wordSet("desired des done error err flag goal next proposed ref reference reward return seq setpoint sp stamp status target terminated timestamp truncated")
 	heldOutWords     = wordSet("test val valid validation")
 
 	asideName  = regexp.MustCompile(`(?i)^(|index|id|k|n|row|sample|step|run|episode|trial)$|set.?point`)
+	letterName = regexp.MustCompile(`(^|\.)([xyz]([^a-z][^.]*)?|[XYZ]([^A-Za-z][^.]*)?)$`)
 	actionName = regexp.MustCompile(`(?i)^a_?\d`)
 	periodName = regexp.MustCompile(`(?i)^(.*\.)?(ts|dt|period|sampl(e|ing)_?(time|period|interval))$`)
 	rateName   = regexp.MustCompile(`(?i)^(.*\.)?(fs|sampl(e|ing)_?(rate|freq|frequency))$`)
@@ -51,9 +52,9 @@ func (c *Column) nameVote() (vote float64) {
 	if c.says(actuatorWords) {
 		vote = 2
 	}
-	if words := c.words(); c.says(stateWords) {
+	if c.says(stateWords) {
 		vote -= 2.5
-	} else if len(words) > 0 && slices.Contains([]string{"x", "y", "z"}, words[0]) {
+	} else if letterName.MatchString(c.Name) {
 		vote -= 1.5 // some call the input x
 	}
 	return vote

@@ -76,7 +76,7 @@ func columnsOf(a Array, n Notation, mostRows int) []column {
 }
 
 // aliases returns the other names of a column: without the structures round it,
-// without the colon of its index, and with "_next" after its index.
+// without the colon of its index, and for x_next or next_x with "_next" after its index.
 func (c column) aliases(n Notation) (aliases []string) {
 	indices := []string{c.index}
 	if c.index != "" {
@@ -85,7 +85,7 @@ func (c column) aliases(n Notation) (aliases []string) {
 	for name, more := c.Name, true; more; _, name, more = strings.Cut(name, ".") {
 		for _, index := range indices {
 			aliases = append(aliases, name+index)
-			if stem, ok := strings.CutSuffix(name, "_next"); ok && index != "" {
+			if stem := strings.TrimPrefix(strings.TrimSuffix(name, "_next"), "next_"); stem != name {
 				aliases = append(aliases, stem+index+"_next")
 			}
 		}
