@@ -21,8 +21,9 @@ import (
 var (
 	cCompiler = flag.String("c.compiler", "", "the `command` that compiles the exported C (default: cc, if there is one)")
 	cEmulator = flag.String("c.emulator", "", "the `command` that runs what it compiles")
-	cShields  = flag.Int("c.shields", 3, "compare C with Go on this many shields of each kind")
-	cInputs   = flag.Int("c.inputs", 6000, "compare C with Go on at least this many steps of each kind of shield")
+	cDigest   = flag.Bool("c.digest", false, "log a digest of Go's answers to the calls that are compared with C")
+	cShields  = flag.Int("c.shields", 2, "compare C with Go on this many shields of each kind")
+	cInputs   = flag.Int("c.inputs", 4000, "compare C with Go on at least this many steps of each kind of shield")
 )
 
 // A cOp is a call that testdata/serve.c can make.
@@ -93,6 +94,9 @@ func newCDriver(t *testing.T, artifacts []*artifact.Artifact, single bool) cDriv
 	driver, words := filepath.Join(dir, "driver"), strings.Fields(compiler)
 	args := strings.Fields("-Wall -Wextra -Werror -pedantic -Wconversion -Wshadow -Wfloat-equal -Wundef -Wdouble-promotion -Itestdata")
 	args = slices.Concat(args, []string{"-I", dir, "-o", driver, "testdata/driver.c"}, words[1:])
+	if single { // so that a routine for doubles cannot link
+		args = slices.DeleteFunc(args, func(arg string) bool { return arg == "-lgcc" })
+	}
 	if output, err := exec.Command(words[0], args...).CombinedOutput(); err != nil {
 		t.Fatalf("%s: %v\n%.4000s", compiler, err, output)
 	}

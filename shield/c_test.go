@@ -1,6 +1,7 @@
 package shield_test
 
 import (
+	"crypto/sha256"
 	"slices"
 	"testing"
 
@@ -103,16 +104,41 @@ func (s *goDriver) answer(c cCall) cAnswer {
 	return a
 }
 
+func (k kind) shields() (artifacts []*artifact.Artifact) {
+	for seed := range *cShields {
+		artifacts = append(artifacts, k.draw(newGenerator(seed)))
+	}
+	if k.name == "plain" { // one has tables of 16 bits, and the other of several pages
+		artifacts = append(artifacts, square(30, 400), square(70, 1))
+	}
+	return artifacts
+}
+
+// "make test-cross" compares the digest among processors. So Go on each of them
+// gives the answers that TestCAgainstGo has from C.
+func TestDigestOfAnswers(t *testing.T) {
+	if !*cDigest {
+		t.Skip("needs -c.digest")
+	}
+	digest := sha256.New()
+	var bits []byte
+	for _, k := range kinds {
+		artifacts := k.shields()
+		for i, a := range artifacts {
+			s := newGoDriver(load(t, a))
+			for _, call := range newGenerator(i).calls(a, len(artifacts)) {
+				bits = cDriver{}.appendReals(bits[:0], s.answer(call).numbers()...)
+				digest.Write(bits)
+			}
+		}
+	}
+	t.Logf("digest %x", digest.Sum(nil))
+}
+
 func TestCAgainstGo(t *testing.T) {
 	for _, k := range kinds {
 		t.Run(k.name, func(t *testing.T) {
-			var artifacts []*artifact.Artifact
-			for seed := range *cShields {
-				artifacts = append(artifacts, k.draw(newGenerator(seed)))
-			}
-			if k.name == "plain" { // one has tables of 16 bits, and the other of several pages
-				artifacts = append(artifacts, square(30, 400), square(70, 1))
-			}
+			artifacts := k.shields()
 			driver, total := newCDriver(t, artifacts, false), 0
 			for i, a := range artifacts {
 				calls, s := newGenerator(i).calls(a, len(artifacts)), newGoDriver(load(t, a))
