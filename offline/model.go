@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
 	"github.com/parapet-shield/parapet/offline/internal/models/gp"
@@ -24,6 +25,8 @@ type Model struct {
 
 	learned *gp.Model         // nil when nothing is learned
 	data    *logs.Transitions // nil when nothing is learned
+	layout  axes.Layout
+	plans   *plansModel // nil unless the method is predictive
 }
 
 // OpenModel returns the model that Compile uses for a problem: that of
@@ -34,6 +37,15 @@ type Model struct {
 // the logs that it was compiled from. With a nil certificate it is learned anew.
 // OpenModel does not check the guarantee; [Verify] does.
 func OpenModel(ctx context.Context, p *problem.Problem, certificate []byte, opts Options) (*Model, error) {
+	m, err := openModel(ctx, p, certificate, opts)
+	if err != nil {
+		return nil, err
+	}
+	m.layout = axes.NewLayout(p.Counts())
+	return m, nil
+}
+
+func openModel(ctx context.Context, p *problem.Problem, certificate []byte, opts Options) (*Model, error) {
 	ctx = opts.withProgress(ctx)
 	if err := p.Validate(); err != nil {
 		return nil, err
@@ -49,6 +61,8 @@ func OpenModel(ctx context.Context, p *problem.Problem, certificate []byte, opts
 		}
 	}
 	switch {
+	case p.Method == problem.Predictive:
+		return openPredictive(ctx, p, opts)
 	case c != nil && len(c.Learned) > 0 && !learns(p, opts):
 		return nil, errors.New("the shield was learned from logs, and the problem has none; give the problem that it was compiled from")
 	case c != nil && len(c.Learned) == 0 && learns(p, opts):
@@ -61,29 +75,33 @@ func OpenModel(ctx context.Context, p *problem.Problem, certificate []byte, opts
 
 // openLearned rebuilds the certificate's model or, given none, fits one.
 func openLearned(ctx context.Context, p *problem.Problem, c *certfile.Certificate, opts Options) (*Model, error) {
-	data, err := readSteps(ctx, p, opts.Logs)
+	data, err := opts.readSteps(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{data: data}
+	var learned *gp.Model
 	if c == nil {
-		m.learned, err = gp.Fit(ctx, p, data)
+		learned, err = gp.Fit(ctx, p, data)
 	} else {
 		// The problem file itself may differ: another plant is a fair test.
 		recorded := slices.DeleteFunc(slices.Clone(c.Inputs), func(in artifact.Input) bool { return in.Role == "problem" })
 		if changes := compareInputs(recorded, data.Files); changes != nil {
 			return nil, fmt.Errorf("the shield's model cannot be rebuilt: %v; restore the logs, or compile again", changes[0])
 		}
-		m.learned, err = gp.Rebuild(ctx, p, data, c.Learned)
+		learned, err = gp.Rebuild(ctx, p, data, c.Learned)
 	}
 	if err != nil {
 		return nil, err
 	}
-	m.predict = m.learned.Predict
-	for _, law := range m.learned.Noise() {
+	return newLearnedModel(learned, data), nil
+}
+
+func newLearnedModel(learned *gp.Model, data *logs.Transitions) *Model {
+	m := &Model{predict: learned.Predict, learned: learned, data: data}
+	for _, law := range learned.Noise() {
 		m.noise = append(m.noise, problem.Noise{SD: law.SD, Bound: law.Bound})
 	}
-	return m, nil
+	return m
 }
 
 // openGiven returns the model of a regressor or, given none, of the formulas.
@@ -91,16 +109,24 @@ func openGiven(p *problem.Problem, r Regressor) (*Model, error) {
 	m := new(Model)
 	switch {
 	case r != nil:
-		m.predict = predictorOf(r)
-	case p.Dynamics == nil:
+		m.predict = predictorOf(r, len(p.Controls))
+	case !p.Stated():
 		return nil, errors.New("the problem has no model: give data.files to learn from, or dynamics")
 	default:
-		f, err := p.DynamicsFunc()
+		motion, err := p.ModelMotion()
 		if err != nil {
 			return nil, err
 		}
+		var middles []float64
+		for _, a := range p.Disturbances {
+			middles = append(middles, (a.Min+a.Max)/2)
+		}
 		m.predict = func(state, control, mean, halfWidth []float64) {
-			f(state, control, mean)
+			disturbance := control[min(len(p.Controls), len(control)):]
+			if len(disturbance) < len(p.Disturbances) {
+				disturbance = middles
+			}
+			motion.Step(state, control, disturbance, mean)
 			clear(halfWidth)
 		}
 	}
@@ -114,7 +140,7 @@ func openGiven(p *problem.Problem, r Regressor) (*Model, error) {
 }
 
 // predictorOf predicts the middle of a regressor's box for a single point.
-func predictorOf(r Regressor) func(state, control, mean, halfWidth []float64) {
+func predictorOf(r Regressor, controls int) func(state, control, mean, halfWidth []float64) {
 	points := func(xs []float64) []problem.Interval {
 		box := make([]problem.Interval, len(xs))
 		for d, x := range xs {
@@ -125,7 +151,7 @@ func predictorOf(r Regressor) func(state, control, mean, halfWidth []float64) {
 	return func(state, control, mean, halfWidth []float64) {
 		unknown := problem.Interval{Lo: math.NaN(), Hi: math.NaN()}
 		next := slices.Repeat([]problem.Interval{unknown}, len(state))
-		err := r.Image(points(state), points(control), next)
+		err := r.Image(points(state), points(control[:controls]), next)
 		for d, side := range next {
 			if err != nil {
 				side = unknown
@@ -139,6 +165,9 @@ func predictorOf(r Regressor) func(state, control, mean, halfWidth []float64) {
 // to the bound on its error, noise apart. Both have an entry for each state.
 // A mean is not finite where the model has no answer. A learned bound holds
 // within the problem's ranges, with the problem's confidence.
+//
+// The problem's disturbances follow the controls in control; without them, each is
+// at the middle of its range. A control with a delay is the one that takes effect.
 func (m *Model) Predict(state, control, mean, halfWidth []float64) {
 	m.predict(state, control, mean, halfWidth)
 }
@@ -176,13 +205,16 @@ func (m *Model) Transitions() *Transitions {
 	if m.data == nil {
 		return nil
 	}
-	return &Transitions{steps: m.data}
+	return &Transitions{steps: m.data, layout: m.layout}
 }
 
 // Residuals returns, for each of the Transitions, a state's logged successor
 // less the prediction made without that step. It is NaN for a step that was not
 // learned from. The result is nil if nothing was learned.
 func (m *Model) Residuals(state int) []float64 {
+	if m.plans != nil {
+		return m.plans.residuals(state)
+	}
 	if m.learned == nil {
 		return nil
 	}
