@@ -64,6 +64,9 @@ func (memory Within) Survey(ctx context.Context, f File, d problem.Data) (*Surve
 		return nil, head.Errorf(0, "there is no row of numbers")
 	}
 	stamps, clock, err := chooseClock(ctx, reader, s, rows, d.Time != problem.Column{})
+	if err == nil && clock == nil {
+		stamps, clock, err = findOtherClock(ctx, reader, s, rows)
+	}
 	if err != nil {
 		return nil, err
 	}

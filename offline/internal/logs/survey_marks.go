@@ -59,27 +59,52 @@ func chooseClock(ctx context.Context, reader table.Reader, s table.Selection, ro
 		name := head.NameOf(c)
 		named := isCalledTime(name)
 		index := !named && countsSteps(head, c, rows.Numbers[c].Values)
-		if err == nil && !index && !table.IsRunName(name) && ticksOn(clock.Ticks, !named && !clock.Dates) {
+		if err == nil && !index && !table.IsRunName(name) && (runsOneWay(clock.Ticks) && (named || clock.Dates) || risesSteadily(clock.Ticks, offBeat)) {
 			return c, clock, nil
 		}
 	}
 	return -1, nil, nil
 }
 
-// ticksOn reports whether stamps mostly run one way, as a clock does. With even,
-// they must also rise at a steady rate, since nothing else says they are time.
-func ticksOn(ticks []float64, even bool) bool {
-	if !even {
-		up, down := countMoves(ticks)
-		return up > 3*down || down > 9*up
+// findOtherClock is chooseClock for the columns that neither their names nor their
+// places suggest. Those must hold dates, or rise more evenly than a machine moves.
+func findOtherClock(ctx context.Context, reader table.Reader, s table.Selection, rows *table.Rows) (int, *table.Clock, error) {
+	const evenly, fewestRows = 0.01, 10
+	tried := s.Stamps
+	s.Stamps = nil
+	for c, read := range rows.Numbers {
+		likeDates := reader.Head().IsNumeric(c) && read.Garbled.N > read.Finite
+		if !slices.Contains(tried, c) && len(s.Stamps) < maxCandidates && (likeDates || read.Finite >= fewestRows && risesSteadily(read.Values, evenly)) {
+			s.Stamps = append(s.Stamps, c)
+		}
 	}
-	usual, steady := table.UsualInterval(ticks), 0
-	for i := 1; i < len(ticks); i++ {
-		if math.Abs(ticks[i]-ticks[i-1]-usual) < offBeat*usual {
+	if s.Stamps == nil {
+		return -1, nil, nil
+	}
+	s.Numbers = []int{0} // so that the same lines count as rows
+	again, err := reader.Read(ctx, s)
+	if err != nil || len(again.Lines) != len(rows.Lines) {
+		return -1, nil, err
+	}
+	again.Numbers = rows.Numbers
+	return chooseClock(ctx, reader, s, again, false)
+}
+
+// runsOneWay reports whether stamps mostly rise, or nearly always fall.
+func runsOneWay(ticks []float64) bool {
+	up, down := countMoves(ticks)
+	return up > 3*down || down > 9*up
+}
+
+// risesSteadily reports whether nine in ten values rise by the usual amount, within a share of it.
+func risesSteadily(values []float64, share float64) bool {
+	usual, steady := table.UsualInterval(values), 0
+	for i := 1; i < len(values); i++ {
+		if math.Abs(values[i]-values[i-1]-usual) < share*usual {
 			steady++
 		}
 	}
-	return len(ticks) > 2 && 10*steady >= 9*(len(ticks)-1)
+	return len(values) > 2 && 10*steady >= 9*(len(values)-1)
 }
 
 // runCandidates returns the columns that may mark runs, the likeliest first: those
