@@ -11,47 +11,47 @@ import (
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
-// actions forms the families of actions of a problem, for the compiler and the
-// verifier alike.
+// actions forms the families of actions that a shield may choose from.
 type actions struct {
 	problem *problem.Problem // with its cells
-	grid    *grid.Grid       // without slots
 	opts    Options
 	system  *system
 }
 
-// family returns the actions that last so many steps, and in which the given
-// controls are exactly 0. Its grid has the problem's slots.
-func (a actions) family(ctx context.Context, steps int, zeroed action.ControlSet) (f action.Family, err error) {
-	if zeroed != 0 {
-		if a, err = a.atZero(ctx, zeroed); err != nil {
-			return f, err
-		}
-	}
-	f = action.Family{Action: image.Action{Steps: steps, Images: a.system.images, Noise: a.system.noise, Envelope: a.system.envelope}, Grid: a.grid, Zeroed: zeroed}
-	return action.Remember(f, a.problem.Controls)
+// step returns the single steps, on the grid without slots.
+func (a actions) step() action.Family {
+	s := a.system
+	return action.Family{Action: image.Action{Steps: 1, Images: s.images, Noise: s.noise, Envelope: s.envelope}, Grid: s.grid}
 }
 
-// atZero returns the actions of the problem in which some controls can only be 0.
-func (a actions) atZero(ctx context.Context, zeroed action.ControlSet) (actions, error) {
-	p := a.problem.WithDefaults()
-	for d := range p.Controls {
-		if c := &p.Controls[d]; zeroed.Has(d) {
-			c.Axis, c.Fallback = artifact.Axis{Name: c.Name, Cells: 1, Values: []float64{0}}, 0
-		}
-	}
-	g := grid.New(p)
-	s, err := newSystem(ctx, p, g, a.opts, nil)
-	return actions{p, g, a.opts, s}, err
-}
-
-// others returns the families that a shield is offered besides the single steps.
+// others returns the families besides the single steps, the shortest first.
 func (a actions) others(ctx context.Context) ([]action.Family, error) {
-	remembers := slices.ContainsFunc(a.problem.Controls, func(c artifact.Control) bool { return c.Slots() > 0 })
-	if remembers || !a.problem.Stated() || a.opts.Regressor != nil {
+	p := a.problem
+	switch {
+	case holds(p):
+		return a.held(ctx)
+	case p.Method == problem.Paper || a.system.formulas == nil:
+		return nil, nil
+	case slices.ContainsFunc(p.Controls, func(c artifact.Control) bool { return c.Slots() > 0 }):
 		return nil, nil
 	}
 	return a.stops(ctx)
+}
+
+// atZero returns the single steps in which some controls are exactly 0.
+func (a actions) atZero(ctx context.Context, zeroed action.ControlSet) (f action.Family, err error) {
+	a.problem = a.problem.WithDefaults()
+	for d := range a.problem.Controls {
+		if c := &a.problem.Controls[d]; zeroed.Has(d) {
+			c.Axis, c.Fallback = artifact.Axis{Name: c.Name, Cells: 1, Values: []float64{0}}, 0
+		}
+	}
+	if a.system, err = newSystem(ctx, a.problem, grid.New(a.problem), a.opts, nil); err != nil {
+		return f, err
+	}
+	f = a.step()
+	f.Zeroed = zeroed
+	return f, nil
 }
 
 // stops returns the actions in which some controls are exactly 0, if that lets
@@ -75,7 +75,7 @@ func (a actions) stops(ctx context.Context) (families []action.Family, err error
 		return nil, nil
 	}
 	for zeroed := all; zeroed != 0; zeroed = (zeroed - 1) & all {
-		f, err := a.family(ctx, 1, zeroed)
+		f, err := a.atZero(ctx, zeroed)
 		if err != nil {
 			return nil, err
 		}

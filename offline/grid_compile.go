@@ -11,6 +11,7 @@ import (
 	"github.com/parapet-shield/parapet/offline/internal/methods/horizon"
 	"github.com/parapet-shield/parapet/offline/internal/methods/paper"
 	"github.com/parapet-shield/parapet/offline/internal/methods/region"
+	"github.com/parapet-shield/parapet/offline/internal/models/action"
 	"github.com/parapet-shield/parapet/offline/internal/models/gp"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
@@ -84,6 +85,9 @@ func (c *compilation) attempt(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := c.suggestHold(ctx, certifiedShare(task.Grid, solution)); err != nil {
+		return nil, err
+	}
 	return c.write(ctx, task, table, solution)
 }
 
@@ -104,9 +108,9 @@ type compilation struct {
 	grid    *grid.Grid
 	data    *logs.Transitions // nil when nothing is learned
 
-	model       *gp.Model // nil when nothing is learned
-	findings    []artifact.Finding
-	assumptions []artifact.Assumption
+	model    *gp.Model // nil when nothing is learned
+	findings []artifact.Finding
+	system   *system
 }
 
 // enclose forms the image boxes of every action.
@@ -116,9 +120,9 @@ func (c *compilation) enclose(ctx context.Context) (barrier.Task, error) {
 	if err != nil {
 		return barrier.Task{}, err
 	}
-	c.assumptions = s.assumptions
-	actions := actions{p, c.grid, c.opts, s}
-	step, err := actions.family(ctx, 1, 0)
+	c.system = s
+	actions := actions{p, c.opts, s}
+	step, err := action.Remember(actions.step(), p.Controls)
 	if err != nil {
 		return barrier.Task{}, err
 	}
@@ -126,8 +130,6 @@ func (c *compilation) enclose(ctx context.Context) (barrier.Task, error) {
 		Grid: step.Grid, Images: step.Images, Noise: step.Noise, Envelope: step.Envelope,
 		Controls: p.Controls, Horizon: p.Horizon, Risk: p.Risk,
 	}
-	if p.Method != problem.Paper && c.model == nil {
-		task.Others, err = actions.others(ctx)
-	}
+	task.Others, err = actions.others(ctx)
 	return task, err
 }

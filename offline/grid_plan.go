@@ -20,9 +20,6 @@ const (
 	manyRows  = 20_000
 )
 
-// bytesPerSlotCell is the memory of a cell of a grid with slots, besides its pairs.
-const bytesPerSlotCell = 56
-
 // plan settles the grid and reads the logs. It turns down at once whatever is
 // malformed or cannot fit. Logs that have been read are not read again.
 func (c *compilation) plan(ctx context.Context) error {
@@ -86,8 +83,8 @@ func (c *compilation) checkMemory() error {
 		rows = c.data.Len()
 	}
 	depends := func(int) []int { return image.Everything(g) }
-	if c.data == nil && c.opts.Regressor == nil && c.problem.Dynamics != nil {
-		formulas, err := stated.New(c.problem, g)
+	if c.data == nil && c.opts.Regressor == nil && c.problem.Stated() {
+		formulas, err := stated.NewModel(c.problem, g)
 		if err != nil {
 			return err
 		}
@@ -97,9 +94,7 @@ func (c *compilation) checkMemory() error {
 	if c.opts.Regressor != nil {
 		need += int64(g.Pairs()) * int64(len(g.States)) * regressor.BytesPerPair
 	}
-	blocks := slotBlocks(c.problem)
-	need += int64(blocks-1) * int64(g.Cells) * (bytesPerSlotCell + int64(g.ControlCells)/2)
-	pairs := int64(blocks) * int64(g.Pairs())
+	pairs := budget.SlotBlocks(c.problem) * int64(g.Pairs())
 	size := fmt.Sprintf("%d pairs", pairs)
 	if rows > 0 {
 		size += fmt.Sprintf(" and %d transitions", rows)

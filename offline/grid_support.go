@@ -59,11 +59,6 @@ func checkSupport(p *problem.Problem, opts Options) error {
 			}
 		}
 	}
-	for _, pending := range []feature{holdFeature} {
-		if keys[pending] != "" {
-			return p.Errorf(keys[pending], "%s is not supported on a grid", pending)
-		}
-	}
 	return nil
 }
 
@@ -130,15 +125,4 @@ func checkSlots(p *problem.Problem) error {
 		}
 	}
 	return nil
-}
-
-// slotBlocks returns how many combinations of past outputs a problem's grid has.
-func slotBlocks(p *problem.Problem) int {
-	blocks := 1
-	for _, c := range p.Controls {
-		for range c.Slots() {
-			blocks *= c.Cells
-		}
-	}
-	return blocks
 }

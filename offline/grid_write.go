@@ -62,7 +62,7 @@ func (c *compilation) describe(s *barrier.Solution) *artifact.Artifact {
 	a := &artifact.Artifact{
 		Name: p.Name, Method: string(p.Method), States: c.grid.States, Controls: p.Controls,
 		Guarantee:   artifact.Guarantee{Horizon: p.Horizon, Eta: s.Eta, Beta: s.Beta, Period: cmp.Or(p.Period, p.Data.Period), Expires: s.Expires},
-		Assumptions: c.assumptions, Findings: c.findings, Undecided: s.Undecided,
+		Assumptions: c.system.assumptions, Findings: c.findings, Undecided: s.Undecided,
 	}
 	a.Guarantee.Risk = a.Guarantee.Over(p.Horizon)
 	if p.Source != (artifact.Input{}) {

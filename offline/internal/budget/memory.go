@@ -31,7 +31,39 @@ func Memory(p *problem.Problem, g *grid.Grid, depends func(state int) []int, row
 	bytes += expectation.UnrolledBytes(task)
 	batch := int64(min(g.Pairs(), expectation.BatchSize(task)))
 	bytes += int64(work.Workers()) * batch * (perBound + 8*int64(len(g.States)))
-	return bytes + bytes/5 // garbage between collections
+	return bytes + bytes/5 + extras(p, g, rows) // a fifth is garbage between collections
+}
+
+// extras returns the bytes for what goes beyond one image box a pair.
+func extras(p *problem.Problem, g *grid.Grid, rows int) int64 {
+	const (
+		perSlotCell = 56 // as perCell, and copies of the grid's own tables
+		perSplit    = 24 // a guess: few pairs have several boxes, or there are few pairs
+		holds       = 3  // the most lengths
+	)
+	blocks, scales := SlotBlocks(p), 4*int64(len(g.States))
+	var perPair int64
+	switch {
+	case rows > 0 && p.Learn.Noise != problem.GaussianNoise:
+		perPair = scales
+	case p.Hold != 0 && p.Hold != 1:
+		perPair = holds * (scales + 4)
+	case rows == 0 && len(p.Disturbances) > 0:
+		perPair = perSplit
+	}
+	return blocks*int64(g.Pairs())*perPair + (blocks-1)*int64(g.Cells)*(perSlotCell+int64(g.ControlCells)/2)
+}
+
+// SlotBlocks returns how many combinations of past outputs a problem's shield
+// tells apart. Each has its own copy of the state cells.
+func SlotBlocks(p *problem.Problem) int64 {
+	blocks := int64(1)
+	for _, c := range p.Controls {
+		for range c.Slots() {
+			blocks *= int64(c.Cells)
+		}
+	}
+	return blocks
 }
 
 // Verifying estimates the peak bytes of a verification.

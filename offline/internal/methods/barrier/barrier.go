@@ -41,7 +41,7 @@ type Task struct {
 // Families returns all the task's families of actions. Their actions, numbered
 // in this order, are the choices of a cell; so the first are its control cells.
 func (t Task) Families() []action.Family {
-	step := action.Family{Action: image.Action{Steps: 1, Images: t.Images, Noise: t.Noise}, Grid: t.Grid, Envelope: t.Envelope}
+	step := action.Family{Action: image.Action{Steps: 1, Images: t.Images, Noise: t.Noise, Envelope: t.Envelope}, Grid: t.Grid}
 	return append([]action.Family{step}, t.Others...)
 }
 

@@ -271,9 +271,17 @@ func TestBoundsDoNotDependOnTheBatch(t *testing.T) {
 
 func TestFrontierNamesEveryCellWhoseBoundMoves(t *testing.T) {
 	spared := 0
-	for seed := range uint64(100) {
+	for seed := range uint64(240) {
 		r := rand.New(rand.NewPCG(seed, 2))
 		task := tasktest.Random(r)
+		withEnds(r, task)
+		clear(task.Grid.Avoided)
+		switch seed % 3 {
+		case 1:
+			withEnvelope(r, &task)
+		case 2:
+			task.Images = branching{task.Images.(tasktest.Boxes)}
+		}
 		g, table := task.Grid, newTable(t, task, 1)
 		frontier, err := table.NewFrontier(t.Context())
 		if err != nil {

@@ -95,7 +95,7 @@ func newSolver(ctx context.Context, task barrier.Task, table *expectation.Table)
 	s := &solver{
 		Task: task, menu: task.Menu(), sensor: newSensor(task.Grid), sweeper: table.NewSweeper(), frontier: frontier,
 		deadline: math.MaxInt64,
-		small:    task.Grid.Pairs() <= smallTaskPairs,
+		small:    task.Grid.Pairs() <= smallTaskPairs && task.Envelope == nil && task.Others == nil, // else a round costs more
 		list:     make([]int32, 0, task.Grid.Cells),
 	}
 	slab := s.sweeper.Slab()

@@ -13,8 +13,7 @@ import (
 // problem have the same state cells.
 type Family struct {
 	image.Action
-	Grid     *grid.Grid
-	Envelope *image.Envelope // if not nil, it takes the place of Noise
+	Grid *grid.Grid
 
 	// Zeroed are the controls that are exactly 0 in these actions. On Grid each
 	// of them has that one value.

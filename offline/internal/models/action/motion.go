@@ -1,6 +1,7 @@
 package action
 
 import (
+	"math"
 	"slices"
 
 	"github.com/parapet-shield/parapet/offline/internal/grid"
@@ -69,4 +70,30 @@ func (f Family) CanStandStill() (bool, error) {
 		}
 	})
 	return balance > 0, err
+}
+
+// Paces returns, by state, how many cells the fastest action carries it, as a
+// mean over the cells. That is 0 for a discrete state, and one that never moves.
+func (f Family) Paces() ([]float64, error) {
+	sums, cells := make([]float64, len(f.Grid.States)), 0.0
+	err := f.sample(func(moves []move) {
+		cells++
+		for d := range sums {
+			fastest := 0.0
+			for _, m := range moves {
+				if distance := math.Abs(m[d].lo+m[d].hi) / 2; distance > fastest {
+					fastest = min(distance, float64(f.Grid.States[d].Cells))
+				}
+			}
+			sums[d] += fastest
+		}
+	})
+	const still = 1e-6 // what the padding of a cell may look like
+	paces := make([]float64, len(sums))
+	for d, sum := range sums {
+		if f.Grid.States[d].Values == nil && sum > still*cells {
+			paces[d] = sum / cells
+		}
+	}
+	return paces, err
 }
