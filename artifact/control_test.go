@@ -57,11 +57,11 @@ func TestStrongest(t *testing.T) {
 
 func TestCheckFloat32(t *testing.T) {
 	for says, c := range map[string]Control{
-		"change its unit": {Axis: Axis{Max: 1e31, Cells: 1}},
-		"too small":       {Axis: Axis{Max: 1, Cells: 1}, MaxStep: 1e-40},
-		"too narrow":      {Axis: Axis{Min: 1e6, Max: 1e6 + 1, Cells: 10}},
-		"write it as":     {Axis: Axis{Max: 0.1, Cells: 2, Values: []float64{0, 0.1}}},
-		"raise it to 0.1": {Axis: Axis{Min: -1, Max: 1, Cells: 20}, MaxStep: 0.1},
+		"change its unit":  {Axis: Axis{Max: 1e31, Cells: 1}},
+		"too small":        {Axis: Axis{Max: 1, Cells: 1}, MaxStep: 1e-40},
+		"too narrow":       {Axis: Axis{Min: 1e6, Max: 1e6 + 1, Cells: 10}},
+		"the same float32": {Axis: Axis{Max: 1e-50, Cells: 2, Values: []float64{0, 1e-50}}},
+		"raise it to 0.1":  {Axis: Axis{Min: -1, Max: 1, Cells: 20}, MaxStep: 0.1},
 	} {
 		if err := c.CheckFloat32(); err == nil || !strings.Contains(err.Error(), says) {
 			t.Errorf("got %v, want %q", err, says)

@@ -29,7 +29,8 @@ const (
 )
 
 // CheckFloat32 reports why float32 outputs cannot serve a valid control of a
-// grid shield: some permitted set might hold none that the control can reach.
+// grid shield: some permitted set might hold none that the control can reach. On a
+// discrete control, the float32 nearest a value stands for that value.
 func (c Control) CheckFloat32() error {
 	if c.magnitude() > maxMagnitude32 {
 		return fmt.Errorf("the range of the control %.40q is not within ±%v, as float32 needs; change its unit", c.Name, maxMagnitude32)
@@ -37,10 +38,10 @@ func (c Control) CheckFloat32() error {
 	if c.MaxStep > 0 && c.MaxStep < minWidth32 {
 		return fmt.Errorf("the max_step of the control %.40q is too small for float32; change its unit", c.Name)
 	}
-	for _, v := range c.Values {
-		if nearest := float64(float32(v)); nearest != v {
-			return fmt.Errorf("the value %v of the control %.40q is not a float32; write it as %v in the problem file, and compile again",
-				v, c.Name, nearest)
+	for k := 1; k < len(c.Values); k++ {
+		if float32(c.Values[k-1]) == float32(c.Values[k]) {
+			return fmt.Errorf("the values %v and %v of the control %.40q are the same float32; change its origin or unit",
+				c.Values[k-1], c.Values[k], c.Name)
 		}
 	}
 	if c.Values != nil {

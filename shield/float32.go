@@ -11,7 +11,8 @@ import (
 // Float32 returns the same shield for an actuator that takes single precision.
 // Each of its outputs is exactly a float32, and is permitted by s, whereas a
 // cast can move an output of s just outside what is permitted. A proposal counts
-// as the nearest float32. States are read as they are.
+// as the nearest float32. States are read as they are. On a discrete control
+// the nearest float32 stands for each value, as a value such as 0.2 has no other.
 //
 // It fails for a predictive shield, whose margins do not cover the rounding, and
 // where [artifact.Control.CheckFloat32] does.
@@ -38,7 +39,13 @@ func (s *Shield) Float32() (*Shield, error) {
 
 func (c *control) setNarrow() error {
 	c.narrow, c.slack = true, 0 // the check shows that a float32 needs no slack
-	c.maxStep = c.outputs(side{0, c.maxStep}).hi
+	_, c.maxStep = artifact.Float32Within(0, c.maxStep)
+	if c.Values = slices.Clone(c.Values); c.Values != nil {
+		for k, v := range c.Values {
+			c.Values[k] = nearestFloat32(v)
+		}
+		c.Min, c.Max = c.Values[0], c.Values[c.Cells-1]
+	}
 	home := span{0, uint16(c.places - 1)}
 	if c.slots > 0 {
 		home = span{uint16(c.rest), uint16(c.rest)}
@@ -49,7 +56,10 @@ func (c *control) setNarrow() error {
 
 // outputs narrows a side to what the control can output.
 func (c *control) outputs(s side) side {
-	if c.narrow {
+	switch {
+	case c.narrow && c.Values != nil:
+		s = side{nearestFloat32(s.lo), nearestFloat32(s.hi)}
+	case c.narrow:
 		s.lo, s.hi = artifact.Float32Within(s.lo, s.hi)
 	}
 	return s

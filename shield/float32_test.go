@@ -57,10 +57,10 @@ func TestFloat32OutputsSurviveTheCast(t *testing.T) {
 			state, proposed := g.state(a), g.proposal(a)
 			status := narrow.Filter(state, proposed, out)
 			set, want := s.Permitted(state)
-			if class(status) != want || want != shield.Invalid && !set.Contains(cast(out)) || !sameBits(cast(out), out) {
+			if class(status) != want || want != shield.Invalid && !set.Contains(meant(s, cast(out))) || !sameBits(cast(out), out) {
 				t.Fatalf("seed %d, state %v, proposal %v: %v %v is not a permitted float32", seed, state, proposed, status, out)
 			}
-			if s.Filter(state, proposed, plain); want != shield.Invalid && !set.Contains(cast(plain)) {
+			if s.Filter(state, proposed, plain); want != shield.Invalid && !set.Contains(meant(s, cast(plain))) {
 				spoilt++
 			}
 		}
@@ -68,6 +68,17 @@ func TestFloat32OutputsSurviveTheCast(t *testing.T) {
 	if spoilt == 0 {
 		t.Error("no plain output was spoilt by the cast, so the test shows nothing")
 	}
+}
+
+// meant puts back each value of a discrete control that a float32 stands for.
+func meant(s *shield.Shield, out []float64) []float64 {
+	out = slices.Clone(out)
+	for d, c := range s.Controls() {
+		if k := slices.Index(cast(c.Values), out[d]); k >= 0 {
+			out[d] = c.Values[k]
+		}
+	}
+	return out
 }
 
 func cast(values []float64) (cast []float64) {
@@ -87,20 +98,20 @@ func TestFloat32LoopsStayPermitted(t *testing.T) {
 		for step := range 40 {
 			state := g.state(a)
 			status := loop.Step(state, g.proposal(a), out)
-			want := watcher.Preview(state, out, again)
-			if !sameBits(cast(out), out) || class(status) == shield.Passed && (want != shield.Passed || !slices.Equal(again, out)) {
+			want := watcher.Preview(state, meant(s, out), again)
+			if !sameBits(cast(out), out) || class(status) == shield.Passed && (want != shield.Passed || !slices.Equal(again, meant(s, out))) {
 				t.Fatalf("seed %d, step %d: %v %v, of which the full shield makes %v %v", seed, step, status, out, want, again)
 			}
-			watcher.Observe(state, out)
+			watcher.Observe(state, meant(s, out))
 		}
 	}
 }
 
 func TestFloat32Refusals(t *testing.T) {
-	tenth := artifact.Control{Axis: artifact.Axis{Name: "u", Max: 0.1, Cells: 2, Values: []float64{0, 0.1}}, Weight: 1}
+	minute := artifact.Control{Axis: artifact.Axis{Name: "u", Max: 1e-50, Cells: 2, Values: []float64{0, 1e-50}}, Weight: 1}
 	for says, s := range map[string]*shield.Shield{
-		"only a grid shield":  nil,
-		"0.10000000149011612": load(t, everywhere([]artifact.Control{tenth}, box(0, 1))),
+		"only a grid shield": nil,
+		"the same float32":   load(t, everywhere([]artifact.Control{minute}, box(0, 1))),
 	} {
 		if narrow, err := s.Float32(); narrow != nil || err == nil || !strings.Contains(err.Error(), says) {
 			t.Errorf("got %v, want %q", err, says)
@@ -119,15 +130,15 @@ func (j float32Judge) judge(c cCall, got cAnswer) error {
 	switch c.op {
 	case cFilter, cFilterInPlace:
 		set, want := j.full.Permitted(c.lo)
-		if class(status) != want || want != shield.Invalid && !set.Contains(got.u) {
+		if class(status) != want || want != shield.Invalid && !set.Contains(meant(j.full, got.u)) {
 			return fmt.Errorf("the output is not permitted, or the status not %v", want)
 		}
 		if j.full.Filter(c.lo, c.u, again) == shield.Passed && sameBits(again, c.u) && (status != shield.Passed || !sameBits(got.u, c.u)) {
 			return errors.New("a permitted proposal did not pass")
 		}
 	case cBox:
-		want := j.full.FilterBox(c.lo, c.hi, got.u, again)
-		if class(status) != class(want) || (class(want) == shield.Passed || want == shield.Recovering) && !slices.Equal(again, got.u) {
+		want := j.full.FilterBox(c.lo, c.hi, meant(j.full, got.u), again)
+		if class(status) != class(want) || (class(want) == shield.Passed || want == shield.Recovering) && !slices.Equal(again, meant(j.full, got.u)) {
 			return fmt.Errorf("of this output the full shield makes %v %v", want, again)
 		}
 	case cPermitted:
@@ -152,7 +163,7 @@ func (j float32Judge) judge(c cCall, got cAnswer) error {
 			j.narrow.loop.Observe(c.lo, got.u)
 		}
 		if c.op == cStep && !j.full.NeedsLoop() {
-			if set, _ := j.full.Permitted(c.lo); want != shield.Invalid && !set.Contains(got.u) {
+			if set, _ := j.full.Permitted(c.lo); want != shield.Invalid && !set.Contains(meant(j.full, got.u)) {
 				return errors.New("the output is not permitted")
 			}
 		}

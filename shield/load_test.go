@@ -129,7 +129,7 @@ func FuzzLoad(f *testing.F) {
 				state[0], out[0] = x/float64(step+1), u/float64(step)
 				status := loop.Step(state, out, out)
 				for d, c := range loop.Shield().Controls() {
-					if !(c.Min <= out[d] && out[d] <= c.Max) {
+					if u := meant(s, out)[d]; !(c.Min <= u && u <= c.Max) {
 						t.Errorf("Step: %v %v is not in the control set", status, out)
 					}
 				}

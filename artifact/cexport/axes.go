@@ -82,8 +82,17 @@ func orZero[T any](values []T) []T {
 	return values
 }
 
-// placeEnds returns the lower and the upper end of each place of a control,
-// rounded inward. The places are its cells, and the single control 0 if that is
+// outputs narrows an interval to what a control can output. The nearest number
+// stands for each value of a discrete one.
+func (h *header) outputs(c artifact.Control, lo, hi float64) (first, last float64) {
+	if c.Values != nil {
+		return h.nearest(lo), h.nearest(hi)
+	}
+	return h.up(lo), h.down(hi)
+}
+
+// placeEnds returns the lower and the upper end of each place of a control.
+// The places are its cells, and the single control 0 if that is
 // at a zeroEdge which is not negative.
 func (h *header) placeEnds(c artifact.Control, zeroEdge int) (lows, highs []float64) {
 	for k := range c.Cells + 1 {
@@ -93,7 +102,8 @@ func (h *header) placeEnds(c artifact.Control, zeroEdge int) (lows, highs []floa
 		}
 		if k < c.Cells {
 			lo, hi := c.Bounds(k)
-			lows, highs = append(lows, h.up(lo)), append(highs, h.down(hi))
+			lo, hi = h.outputs(c, lo, hi)
+			lows, highs = append(lows, lo), append(highs, hi)
 		}
 	}
 	return lows, highs
@@ -122,7 +132,8 @@ func (h *header) setControls() {
 			highsAt, points = lowsAt+1, append(points, c.Max)
 		}
 
-		lo, hi, slots, rest, slack := h.up(c.Min), h.down(c.Max), 0, 0, 0.0
+		lo, hi := h.outputs(c, c.Min, c.Max)
+		slots, rest, slack := 0, 0, 0.0
 		fallback := min(max(h.nearest(c.Fallback), lo), hi)
 		if h.Plans == nil && c.Slots() > 0 {
 			slots, rest, slack = c.Slots(), c.Locate(c.Fallback), c.StepSlack()

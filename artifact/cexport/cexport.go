@@ -42,7 +42,8 @@ func Write(w io.Writer, a *artifact.Artifact, prefix string) error {
 
 // WriteFloat32 is [Write] for a header that has float wherever that has double.
 // It picks the same cell for every state, and each of its outputs is permitted
-// there by the shield in double precision.
+// there by the shield in double precision. On a discrete control, the nearest
+// float stands for each value.
 //
 // It refuses a predictive shield, whose margins do not cover the rounding, and a
 // control that fails [artifact.Control.CheckFloat32].

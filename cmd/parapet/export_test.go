@@ -20,8 +20,8 @@ func TestExport(t *testing.T) {
 	if status, stdout, stderr := runInProcess(t, nil, "export", path, "--c"); status != 0 || stdout != want.String() {
 		t.Errorf("to standard output: status %d, %s\n%s", status, stderr, stdout)
 	}
-	tenth, certificate := tinyShield(), certificatePath(path)
-	tenth.Controls[0].Axis, tenth.Controls[0].Fallback = artifact.Axis{Name: "u", Max: 0.1, Cells: 2, Values: []float64{0, 0.1}}, 0
+	minute, certificate := tinyShield(), certificatePath(path)
+	minute.Controls[0].Axis, minute.Controls[0].Fallback = artifact.Axis{Name: "u", Max: 1e-50, Cells: 2, Values: []float64{0, 1e-50}}, 0
 	if err := os.WriteFile(certificate, []byte("a certificate"), 0o600); err != nil {
 		t.Fatal(err)
 	}
@@ -33,7 +33,7 @@ func TestExport(t *testing.T) {
 		{[]string{path, "--c", "--prefix", "left", "--json", "-o", header}, 0, `"left_filter"`},
 		{[]string{path, "--c", "--float32"}, 0, "tiny_filter(const float *state"},
 		{[]string{saveShield(t, slewedShield()), "--c", "-o", header}, 0, "call tiny_loop_step(&loop"},
-		{[]string{saveShield(t, tenth), "--c", "--float32"}, 2, "is not a float32; write it as"},
+		{[]string{saveShield(t, minute), "--c", "--float32"}, 2, "are the same float32"},
 		{[]string{path, "--c", "-o", certificate}, 2, "it is an input"},
 		{[]string{path, "--c", "-o", header}, 0, "call tiny_filter("},
 		{[]string{path, "-o", header}, 2, "name the language: --c"},
