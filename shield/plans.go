@@ -19,7 +19,7 @@ type plans struct {
 	limits   []artifact.Limit
 	gains    []gain
 	watches  []artifact.Watch
-	figures  artifact.PlanFigures
+	source   *artifact.Plans
 	discrete uint // a bit for each control that has values
 }
 
@@ -47,7 +47,7 @@ type row struct{ lo, hi, scale float64 }
 func newPlans(a *artifact.Artifact) *plans {
 	p := &plans{
 		states: a.States, model: a.Plans.Model, size: a.Plans.Model.Size(),
-		limits: a.Plans.Limits, watches: a.Plans.Watches, figures: a.Plans.Figures,
+		limits: a.Plans.Limits, watches: a.Plans.Watches, source: a.Plans,
 	}
 	lightest := a.Controls[0].Weight
 	for _, c := range a.Controls {
@@ -91,9 +91,36 @@ func (p *plans) newGain(from artifact.Gain, first int) gain {
 	return g
 }
 
+// float32 returns the same plans with outputs in single precision. Their rows
+// leave room for rounding an output once it is found.
+func (p *plans) float32() (narrow *plans, err error) {
+	a := artifact.Artifact{States: p.states}
+	for _, c := range p.controls {
+		a.Controls = append(a.Controls, c.stated)
+	}
+	if a.Plans, err = p.source.Float32(a.Controls); err != nil {
+		return nil, err
+	}
+	narrow = newPlans(&a)
+	for d := range narrow.controls {
+		c := &narrow.controls[d]
+		c.narrow = true
+		c.fallback = c.outputs(side{c.Min, c.Max}).clamp(nearestFloat32(c.fallback))
+	}
+	return narrow, nil
+}
+
+// rounded returns the nearest number that the control can be.
+func (c *planControl) rounded(u float64) float64 {
+	if c.narrow {
+		return nearestFloat32(u)
+	}
+	return u
+}
+
 // describe returns a copy of all but the gains.
 func (p *plans) describe() *artifact.Plans {
-	d := &artifact.Plans{Model: p.model, Limits: slices.Clone(p.limits), Watches: slices.Clone(p.watches), Figures: p.figures}
+	d := &artifact.Plans{Model: p.model, Limits: slices.Clone(p.limits), Watches: slices.Clone(p.watches), Figures: p.source.Figures}
 	m, f := &d.Model, &d.Figures
 	m.Centre, m.Span, f.Holdable, f.Usual = slices.Clone(m.Centre), slices.Clone(m.Span), slices.Clone(f.Holdable), slices.Clone(f.Usual)
 	m.Jump = slices.Clone(m.Jump)

@@ -27,12 +27,14 @@ func (r *planRun) step(measured, proposed, out []float64) Status {
 			target[d] = r.window[d].confine(r.controls[d].fallback)
 		}
 	}
-	r.remember(&target)
 	for d := range r.controls {
-		if out[d] = target[d]; status == Passed && out[d] != proposed[d] {
+		c := &r.controls[d]
+		target[d] = c.rounded(target[d]) // the window's ends round to themselves
+		if out[d] = target[d]; status == Passed && out[d] != c.rounded(proposed[d]) {
 			status = Projected
 		}
 	}
+	r.remember(&target)
 	if replaced && (status == Passed || status == Projected) {
 		return Replaced
 	}
@@ -48,10 +50,10 @@ func (r *planRun) aim(proposed []float64, target *point) (replaced bool) {
 			lo, hi := c.stated.Reach(pick(r.acted, r.last[d], c.fallback))
 			r.window[d] = side{r.window[d].clamp(lo), r.window[d].clamp(hi)}
 		}
-		if !finite(u) {
+		if r.window[d] = c.outputs(r.window[d]); !finite(u) {
 			u, replaced = c.fallback, true
 		}
-		target[d] = r.window[d].confine(u)
+		target[d] = r.window[d].confine(c.rounded(u))
 	}
 	return replaced
 }

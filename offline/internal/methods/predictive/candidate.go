@@ -116,9 +116,13 @@ func (s *sum) outlasts(residuals [][]float64) bool {
 func (l *closedLoop) slop() []float64 {
 	slop := make([]float64, len(l.Controls))
 	for d, c := range l.Controls {
-		size := 3*(l.size(l.gain.RawRowView(d))+l.spans[len(l.c)+d]) + math.Abs(c.Min) + math.Abs(c.Max)
-		size *= float64(len(l.c) + 8)
-		if slop[d] = 0x1p-23 * size; slop[d] > 2e-4*(c.Max-c.Min) {
+		// The offset is no larger than the feedback and the control together.
+		size := 2.5*(l.size(l.gain.RawRowView(d))+l.spans[len(l.c)+d]) + math.Abs(c.Min) + math.Abs(c.Max)
+		for j, w := range l.gain.RawRowView(d) {
+			size += math.Abs(w * l.Model.Centre[l.Signal(j)])
+		}
+		size *= float64(len(l.c) + 12)
+		if slop[d] = 0x1.02p-24 * size; slop[d] > 1e-3*(c.Max-c.Min) {
 			slop[d] = 0x1p-48 * size
 		}
 	}

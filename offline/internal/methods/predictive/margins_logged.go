@@ -161,7 +161,7 @@ func (s *sum) addLogged(m *linear.Machine, c *calibration, index int, stated []f
 		s.add(side, linear.Curvature, bent)
 	}
 	if e.Probes != nil {
-		s.addBoth(linear.Parameters, s.misfit(e))
+		s.addBoth(linear.Parameters, l.spread(s.misfit(e, l.ages), s.len()))
 	}
 }
 
@@ -181,39 +181,46 @@ func (s *sum) persistent(misses [][]float64, sign float64) []float64 {
 	return by
 }
 
-// misfit bounds what wrong parameters add to the sum: their error at a corner of
-// rest, or that in the middle together with each control's under its worst probe.
-func (s *sum) misfit(e *linear.Evidence) []float64 {
-	memory, controls := s.memory(e.Residuals), len(e.Probes[0].Error)
-	worst := make([]float64, controls*memory)
-	for _, p := range e.Probes {
-		turn, phase, gains := cmplx.Rect(1, -p.Frequency), complex(1, 0), make([]complex128, len(s.weights))
-		sizes := make([]float64, len(gains))
-		for k := range memory {
-			for d, g := range gains {
-				g += complex(s.weights[d][k], 0) * phase
-				gains[d], sizes[d] = g, math.Sqrt(real(g)*real(g)+imag(g)*imag(g))
-			}
-			for control, errs := range p.Error {
-				worst[k*controls+control] = max(worst[k*controls+control], floats.Dot(sizes, errs))
-			}
-			phase *= turn
+// misfit bounds what wrong parameters add to the sums of some ages: their error at
+// a corner of rest, or that in the middle together with each control's under its
+// worst probe. The bound never falls.
+func (s *sum) misfit(e *linear.Evidence, ages []int) (by []float64) {
+	// gains has the sum's gain on each state's miss: at rest, and then by probe.
+	gains := make([][]complex128, 1+len(e.Probes))
+	turns, phases := slices.Repeat([]complex128{1}, len(gains)), slices.Repeat([]complex128{1}, len(gains))
+	for i := range gains {
+		if gains[i] = make([]complex128, len(s.weights)); i > 0 {
+			turns[i] = cmplx.Rect(1, -e.Probes[i-1].Frequency)
 		}
 	}
-	by, totals := make([]float64, s.len()), make([]float64, len(s.weights))
-	var moving, highest float64
-	for k := range by {
-		var corner, middle float64
-		for d := range totals {
-			totals[d] += s.weights[d][k]
-			corner += math.Abs(totals[d]) * e.CornerError[d]
-			middle += math.Abs(totals[d]) * e.MiddleError[d]
+	square := func(gain []complex128, errs []float64) (sum float64) {
+		for d, x := range gain {
+			for k, y := range gain {
+				sum += real(x*cmplx.Conj(y)) * errs[d] * errs[k] * e.Correlation[d][k]
+			}
 		}
-		if k < memory {
-			moving = max(moving, floats.Norm(worst[k*controls:(k+1)*controls], 2))
+		return sum
+	}
+	next, highest := 0, 0.0
+	for _, age := range ages {
+		for ; next <= age; next++ {
+			for i, gain := range gains {
+				for d := range gain {
+					gain[d] += complex(s.weights[d][next], 0) * phases[i]
+				}
+				phases[i] *= turns[i]
+			}
 		}
-		highest = max(highest, corner, math.Sqrt(middle*middle+moving*moving))
-		by[k] = highest
+		moving := square(gains[0], e.MiddleError)
+		for control := range e.Probes[0].Error {
+			var worst float64
+			for i, p := range e.Probes {
+				worst = max(worst, square(gains[1+i], p.Error[control]))
+			}
+			moving += worst
+		}
+		highest = max(highest, square(gains[0], e.CornerError), moving)
+		by = append(by, math.Sqrt(highest))
 	}
 	return by
 }

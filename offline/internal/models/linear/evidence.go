@@ -33,6 +33,9 @@ type Evidence struct {
 	CornerError, MiddleError []float64
 	Probes                   []Probe
 
+	// Correlation is that of the states' residuals, and so of those errors.
+	Correlation [][]float64
+
 	// Excitation is, by control, the share of its deviation that the history does
 	// not explain.
 	Excitation []float64

@@ -30,6 +30,14 @@ func (f *fit) probe(confidence float64) {
 			atLeast[d] = max(atLeast[d], deviations*f.standardError(d, features)*f.width[d])
 		}
 	}
+	for _, x := range e.Residuals {
+		row := make([]float64, states)
+		for k, y := range e.Residuals {
+			row[k] = floats.Dot(x, y) / max(floats.Norm(x, 2)*floats.Norm(y, 2), math.SmallestNonzeroFloat32)
+		}
+		row[len(e.Correlation)] = 1
+		e.Correlation = append(e.Correlation, row)
+	}
 	e.CornerError, e.MiddleError = make([]float64, states), make([]float64, states)
 	if corners := m.restPoints(); corners != nil {
 		for _, corner := range corners {

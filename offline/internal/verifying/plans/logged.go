@@ -10,9 +10,10 @@ import (
 
 // A rung is what the logs show of the sum of the misses up to some age.
 type rung struct {
-	age   int
-	rms   float64
-	scale [2]float64
+	age    int
+	rms    float64
+	scale  [2]float64
+	misfit float64 // what the error of the parameters can add
 }
 
 // addLogged raises the tracks' needs to what the logged residuals call for, by
@@ -34,7 +35,7 @@ func (l *loop) addLogged(tracks []*track, chance float64) {
 				growth = max(growth, l.Log.Growth[d])
 			}
 		}
-		misfit := l.misfit(t, ladders[i][len(ladders[i])-1].age)
+		l.setMisfit(t, ladders[i])
 		for side, needs := range t.needs {
 			bends, totals, bend, highest := l.Bends(t.limit, side), make([]float64, len(l.States)), 0.0, 0.0
 			for k := range needs {
@@ -44,7 +45,7 @@ func (l *loop) addLogged(tracks []*track, chance float64) {
 				}
 				r := between(ladders[i], k)
 				highest = max(highest, needs[k], factor*r.scale[side], deviations*growth*r.rms+bend)
-				needs[k] = highest + misfit[k]
+				needs[k] = highest + r.misfit
 			}
 		}
 	}
@@ -97,12 +98,15 @@ func between(ladder []rung, age int) rung {
 	i, _ := slices.BinarySearchFunc(ladder, age, func(r rung, age int) int { return r.age - age })
 	if i == len(ladder) {
 		r, more := ladder[i-1], 1+thresholds.Forgotten
-		return rung{age, more * r.rms, [2]float64{more * r.scale[0], more * r.scale[1]}}
+		return rung{age, more * r.rms, [2]float64{more * r.scale[0], more * r.scale[1]}, more * r.misfit}
 	}
 	above, below := ladder[i], ladder[max(i-1, 0)]
 	back := float64(above.age-age) / float64(max(above.age-below.age, 1))
 	mix := func(a, b float64) float64 { return a + back*(b-a) }
-	return rung{age, mix(above.rms, below.rms), [2]float64{mix(above.scale[0], below.scale[0]), mix(above.scale[1], below.scale[1])}}
+	return rung{
+		age, mix(above.rms, below.rms), [2]float64{mix(above.scale[0], below.scale[0]), mix(above.scale[1], below.scale[1])},
+		mix(above.misfit, below.misfit),
+	}
 }
 
 // upperTail reads a quantile off an exponential fitted to the highest scores.
@@ -127,34 +131,41 @@ func upperTail(scores []float64, chance float64) float64 {
 	return mark + mean/(root*root*root)*max(0, math.Log(thresholds.TailShare*(1+doubt)/chance))
 }
 
-// misfit returns what the error of the parameters can add to each sum. The probes
-// are followed up to the oldest age that counts.
-func (l *loop) misfit(t *track, oldest int) []float64 {
-	misfit, states := make([]float64, len(t.rows)), len(l.States)
+// setMisfit works out what the error of the parameters can add at each rung.
+func (l *loop) setMisfit(t *track, ladder []rung) {
 	if l.Log.Probes == nil {
-		return misfit
+		return
 	}
-	totals, gains := make([]float64, states), make([]complex128, states*len(l.Log.Probes))
-	var highest, moving float64
-	for k, row := range t.rows {
-		floats.Add(totals, row[:states])
-		if k <= oldest {
-			worst := make([]float64, len(l.Controls))
-			for i, p := range l.Log.Probes {
-				sin, cos := math.Sincos(p.Frequency * float64(k))
-				sizes := make([]float64, states)
-				for d := range sizes {
-					gains[i*states+d] += complex(row[d]*cos, row[d]*sin)
-					sizes[d] = math.Hypot(real(gains[i*states+d]), imag(gains[i*states+d]))
-				}
-				for control, errs := range p.Error {
-					worst[control] = max(worst[control], dot(sizes, errs))
-				}
+	// variances returns, by rung, the square of what errors of these sizes, at one
+	// frequency, add to the sum.
+	variances := func(frequency float64, errs []float64) []float64 {
+		inPhase, across, result := make([]float64, len(errs)), make([]float64, len(errs)), make([]float64, len(ladder))
+		for k, i := 0, 0; i < len(ladder); k++ {
+			sin, cos := math.Sincos(frequency * float64(k))
+			for d, size := range errs {
+				inPhase[d] += t.rows[k][d] * size * cos
+				across[d] += t.rows[k][d] * size * sin
 			}
-			moving = max(moving, math.Sqrt(dot(worst, worst)))
+			if k == ladder[i].age {
+				for d, correlation := range l.Log.Correlation {
+					result[i] += inPhase[d]*dot(correlation, inPhase) + across[d]*dot(correlation, across)
+				}
+				i++
+			}
 		}
-		highest = max(highest, most(totals, l.Log.CornerError), math.Hypot(most(totals, l.Log.MiddleError), moving))
-		misfit[k] = highest
+		return result
 	}
-	return misfit
+	corner, moving := variances(0, l.Log.CornerError), variances(0, l.Log.MiddleError)
+	for control := range l.Controls {
+		worst := make([]float64, len(ladder))
+		for _, p := range l.Log.Probes {
+			for i, v := range variances(p.Frequency, p.Error[control]) {
+				worst[i] = max(worst[i], v)
+			}
+		}
+		floats.Add(moving, worst)
+	}
+	for i := range ladder {
+		ladder[i].misfit = max(ladder[max(i-1, 0)].misfit, math.Sqrt(max(0, corner[i], moving[i])))
+	}
 }
