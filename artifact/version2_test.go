@@ -12,9 +12,11 @@ import (
 	"github.com/vmihailenco/msgpack/v5"
 )
 
-// No one shield can have all that version 2 adds, so there are three. They are
+// No one shield can have all that version 2 adds, so there are four. They are
 // the contents of the files in testdata, and so must never change.
-var samples2 = map[string]func() *Artifact{"v2.shield": sampleEnds, "v2-holds.shield": sampleHolds, "v2-delay.shield": sampleDelay}
+var samples2 = map[string]func() *Artifact{
+	"v2.shield": sampleEnds, "v2-holds.shield": sampleHolds, "v2-delay.shield": sampleDelay, "v2-plans.shield": samplePlans,
+}
 
 func sampleEnds() *Artifact {
 	a := sample()
@@ -39,6 +41,32 @@ func sampleDelay() *Artifact {
 	a.Table = slices.Repeat(a.Cells, 9)
 	a.Table[0], a.Table[len(a.Table)-1] = 3, 0
 	return a
+}
+
+func samplePlans() *Artifact {
+	usual := [][2]float64{{-3, 4}}
+	return &Artifact{
+		Name: "tank", Method: "predictive", Guarantee: Guarantee{Horizon: 8, Beta: 0.0625, Risk: 0.5, Period: 2},
+		States:   []Axis{{Name: "level", Min: math.Inf(-1), Max: 4, Sensor: 0.125}},
+		Controls: []Control{{Axis: Axis{Name: "pump", Min: -1, Max: 1}, Weight: 1, Fallback: 0.25, Delay: 1, MaxStep: 0.5}},
+		Plans: &Plans{
+			Model: LinearModel{
+				Order: 1, Memory: 1, Warmup: 2, Centre: []float64{0.5, 0}, Span: []float64{6, 1.5}, Jump: []float64{3},
+				Next: [][]float64{{1, 0.5, 0, 0.125}}, Before: [][]float64{{0.25, 0}}, Disturbed: [][]float64{{0.75}},
+			},
+			Limits: []Limit{{Lo: -9, Hi: 4, Inset: 0.125}, {Kind: HalfSpaceLimit, Normal: []float64{2}, Lo: -20, Hi: 7}},
+			Gains: []Gain{{
+				Feedback: [][]float64{{-0.5, -0.25}}, Home: []float64{0.125}, Spread: []float64{1}, Slop: []float64{1e-4},
+				Below: []float64{0.5, 1}, Above: []float64{0.25, 2},
+				Rows: []Row{
+					{Step: AtRest, Lo: -2, Hi: 2, Weights: []float32{0, 0, 0, 1}},
+					{Limit: 1, Step: 200, Lo: -0.5, Hi: 0.1, Weights: []float32{1, 0.5, 0.25, 0}},
+				},
+			}},
+			Watches: []Watch{{Decay: 0.5, Lo: -1, Hi: 2}},
+			Figures: PlanFigures{Holdable: [][2]float64{{-2, 3}}, Usual: usual, Rests: [][]float64{{0, 0.5}}, LogPassed: 0.75, CertifiedShare: -1},
+		},
+	}
 }
 
 // Files in the field must stay readable: never rewrite them.

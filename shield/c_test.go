@@ -17,7 +17,7 @@ type kind struct {
 
 var gridKinds = []kind{{"plain", generator.artifact}, {"hold", generator.holding}, {"delay and max_step", generator.remembering}}
 
-var kinds = gridKinds
+var kinds = append(slices.Clip(gridKinds), kind{"predictive", generator.predictive})
 
 // calls draws one shield's share of the steps, and about half as many other calls.
 func (g generator) calls(a *artifact.Artifact, shields int) (calls []cCall) {

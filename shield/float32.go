@@ -14,27 +14,47 @@ import (
 // as the nearest float32. States are read as they are. On a discrete control
 // the nearest float32 stands for each value, as a value such as 0.2 has no other.
 //
-// It fails for a predictive shield, whose margins do not cover the rounding, and
-// where [artifact.Control.CheckFloat32] does.
+// It fails where [artifact.Control.CheckFloat32] does, or for a predictive shield
+// [artifact.Plans.Float32].
 func (s *Shield) Float32() (*Shield, error) {
-	s = s.orNone()
-	if s.rules == nil && s.grid == nil {
-		return nil, errors.New("only a grid shield has float32 outputs: the margins of a predictive one do not cover the rounding")
+	if len(s.orNone().states) == 0 {
+		return nil, errors.New("the shield did not come from Load")
 	}
 	narrow := *s
 	narrow.quick, narrow.controls, narrow.sides = false, slices.Clone(s.controls), slices.Clone(s.sides)
-	for d := range narrow.controls {
-		if err := narrow.controls[d].setNarrow(); err != nil {
-			return nil, err
-		}
+	set := narrow.setNarrowGrid
+	if s.plans != nil {
+		set = narrow.setNarrowPlans
 	}
-	for i, bounds := range narrow.sides {
-		narrow.sides[i] = narrow.controls[i%len(narrow.controls)].outputs(bounds)
-	}
-	if s.grid != nil {
-		narrow.grid, _ = s.grid.Float32() // its controls have passed above
+	if err := set(); err != nil {
+		return nil, err
 	}
 	return &narrow, nil
+}
+
+func (s *Shield) setNarrowPlans() (err error) {
+	if s.plans, err = s.plans.float32(); err != nil {
+		return err
+	}
+	for d := range s.controls {
+		s.controls[d].narrow, s.controls[d].fallback = true, s.plans.controls[d].fallback
+	}
+	return nil
+}
+
+func (s *Shield) setNarrowGrid() (err error) {
+	for d := range s.controls {
+		if err := s.controls[d].setNarrow(); err != nil {
+			return err
+		}
+	}
+	for i, bounds := range s.sides {
+		s.sides[i] = s.controls[i%len(s.controls)].outputs(bounds)
+	}
+	if s.grid != nil {
+		s.grid, err = s.grid.Float32()
+	}
+	return err
 }
 
 func (c *control) setNarrow() error {

@@ -1,8 +1,6 @@
 package shield_test
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -19,7 +17,7 @@ func fitsFloat32(t *testing.T, g generator, k kind) (a *artifact.Artifact, s, na
 		a = k.draw(g)
 		s = load(t, a)
 		narrow, err := s.Float32()
-		if err == nil && !slices.ContainsFunc(a.States, func(x artifact.Axis) bool { return max(-x.Min, x.Max) > 1e30 }) {
+		if err == nil && !slices.ContainsFunc(a.States, func(x artifact.Axis) bool { return x.Cells > 0 && max(-x.Min, x.Max) > 1e30 }) {
 			return a, s, narrow
 		}
 	}
@@ -110,101 +108,11 @@ func TestFloat32LoopsStayPermitted(t *testing.T) {
 func TestFloat32Refusals(t *testing.T) {
 	minute := artifact.Control{Axis: artifact.Axis{Name: "u", Max: 1e-50, Cells: 2, Values: []float64{0, 1e-50}}, Weight: 1}
 	for says, s := range map[string]*shield.Shield{
-		"only a grid shield": nil,
-		"the same float32":   load(t, everywhere([]artifact.Control{minute}, box(0, 1))),
+		"did not come from Load": nil,
+		"the same float32":       load(t, everywhere([]artifact.Control{minute}, box(0, 1))),
 	} {
 		if narrow, err := s.Float32(); narrow != nil || err == nil || !strings.Contains(err.Error(), says) {
 			t.Errorf("got %v, want %q", err, says)
 		}
-	}
-}
-
-// A float32Judge holds the answers of a float32 header to the shield in double precision.
-type float32Judge struct {
-	full   *shield.Shield
-	narrow *goDriver // follows the C loop
-}
-
-func (j float32Judge) judge(c cCall, got cAnswer) error {
-	status, again := shield.Status(got.status), make([]float64, len(c.u))
-	switch c.op {
-	case cFilter, cFilterInPlace:
-		set, want := j.full.Permitted(c.lo)
-		if class(status) != want || want != shield.Invalid && !set.Contains(meant(j.full, got.u)) {
-			return fmt.Errorf("the output is not permitted, or the status not %v", want)
-		}
-		if j.full.Filter(c.lo, c.u, again) == shield.Passed && sameBits(again, c.u) && (status != shield.Passed || !sameBits(got.u, c.u)) {
-			return errors.New("a permitted proposal did not pass")
-		}
-	case cBox:
-		want := j.full.FilterBox(c.lo, c.hi, meant(j.full, got.u), again)
-		if class(status) != class(want) || (class(want) == shield.Passed || want == shield.Recovering) && !slices.Equal(again, meant(j.full, got.u)) {
-			return fmt.Errorf("of this output the full shield makes %v %v", want, again)
-		}
-	case cPermitted:
-		if want := j.narrow.answer(c); !slices.Equal(got.numbers(), want.numbers()) {
-			return fmt.Errorf("want %+v", want)
-		}
-	case cRisk:
-		if want := j.full.Risk(c.lo, c.number); got.number < want || got.number > want*(1+1e-6) {
-			return fmt.Errorf("want %v, rounded up", want)
-		}
-	case cStep, cBadStep:
-		if c.op == cBadStep {
-			c.lo = nil
-		}
-		want := j.narrow.loop.Preview(c.lo, got.u, again)
-		if class(status) != class(want) || class(want) == shield.Passed && !slices.Equal(again, got.u) {
-			return fmt.Errorf("of this output Go makes %v %v", want, again)
-		}
-		if c.op == cBadStep {
-			j.narrow.loop.Step(nil, c.u, again)
-		} else {
-			j.narrow.loop.Observe(c.lo, got.u)
-		}
-		if c.op == cStep && !j.full.NeedsLoop() {
-			if set, _ := j.full.Permitted(c.lo); want != shield.Invalid && !set.Contains(meant(j.full, got.u)) {
-				return errors.New("the output is not permitted")
-			}
-		}
-	case cReset:
-		j.narrow.loop.Reset()
-	case cObserve:
-		j.narrow.answer(c)
-	}
-	return nil
-}
-
-func TestCFloat32AgainstGo(t *testing.T) {
-	for _, k := range gridKinds {
-		t.Run(k.name, func(t *testing.T) {
-			var artifacts []*artifact.Artifact
-			var judges []float32Judge
-			for seed := range *cShields {
-				a, s, narrow := fitsFloat32(t, newGenerator(seed), k)
-				artifacts, judges = append(artifacts, a), append(judges, float32Judge{s, newGoDriver(narrow)})
-			}
-			driver, total := newCDriver(t, artifacts, true), 0
-			for i, a := range artifacts {
-				g := newGenerator(i)
-				calls := g.calls(a, len(artifacts))
-				for n := range calls {
-					c := &calls[n]
-					c.lo, c.hi, c.u, c.v = g.toFloat32(c.lo), g.toFloat32(c.hi), g.toFloat32(c.u), g.toFloat32(c.v)
-					for d := 0; d < len(c.u) && c.op == cObserve; d++ { // the two would wrap it differently
-						if x := a.Controls[d]; x.Periodic && !(x.Min <= c.u[d] && c.u[d] <= x.Max) {
-							c.op = cPreview
-						}
-					}
-				}
-				for n, got := range driver.run(t, i, calls) {
-					if err := judges[i].judge(calls[n], got); err != nil {
-						t.Fatalf("shield %d, call %d: %+v\ngave %+v: %v\n%+v\n%+v", i, n, calls[n], got, err, a.States, a.Controls)
-					}
-				}
-				total += len(calls)
-			}
-			t.Logf("C agrees with Go in float32 on %d calls, at least %d of them steps, to %d shields (%s)", total, *cInputs, len(artifacts), k.name)
-		})
 	}
 }

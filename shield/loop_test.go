@@ -72,10 +72,8 @@ func TestEveryOutputIsInTheControlSetAndObeysMaxStep(t *testing.T) {
 		for step := range 40 {
 			state, out := g.state(a), g.proposal(a)
 			status := loop.Step(state[:len(state)-g.IntN(20)/19], out, out)
-			for d, c := range a.Controls {
-				if !w.inReach(d, out[d]) || !(c.Min <= out[d] && out[d] <= c.Max) || c.Values != nil && !slices.Contains(c.Values, out[d]) {
-					t.Errorf("step %d: %v %v after %v, for %+v", step, status, out, w.last, c)
-				}
+			if !w.mayFollow(out) {
+				t.Errorf("step %d: %v %v after %v, for %+v", step, status, out, w.last, a.Controls)
 			}
 			w.last = out
 		}

@@ -84,6 +84,16 @@ func (w *loopTwin) inReach(d int, u float64) bool {
 	return c.MaxStep == 0 || gap(c.Axis, u, w.last[d]).Cmp(wide(c.MaxStep)) <= 0
 }
 
+// mayFollow reports whether an output is in the control set, and obeys max_step.
+func (w *loopTwin) mayFollow(out []float64) bool {
+	for d, c := range w.Controls {
+		if !(c.Min <= out[d] && out[d] <= c.Max) || !w.inReach(d, out[d]) || c.Values != nil && !slices.Contains(c.Values, out[d]) {
+			return false
+		}
+	}
+	return true
+}
+
 // distance is the cost of an output, for a target no farther than a few ranges away.
 func (w *loopTwin) distance(u, target []float64) (sum float64) {
 	for d, c := range w.Controls {
@@ -121,9 +131,9 @@ func (w *loopTwin) judgeRemembering(state, proposed, out []float64, got shield.S
 			block = block*c.Cells + cell
 		}
 		depth = max(depth, c.Slots())
-		if !w.inReach(d, out[d]) || out[d] < c.Min || out[d] > c.Max || c.Values != nil && !slices.Contains(c.Values, out[d]) {
-			return fmt.Errorf("control %d cannot follow %v", d, w.last[d])
-		}
+	}
+	if !w.mayFollow(out) {
+		return fmt.Errorf("the output cannot follow %v", w.last)
 	}
 	w.Cells = w.Table[block*len(w.Cells):][:len(w.Cells)]
 	_, set, want := w.lookUp(state)

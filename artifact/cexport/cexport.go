@@ -45,8 +45,8 @@ func Write(w io.Writer, a *artifact.Artifact, prefix string) error {
 // there by the shield in double precision. On a discrete control, the nearest
 // float stands for each value.
 //
-// It refuses a predictive shield, whose margins do not cover the rounding, and a
-// control that fails [artifact.Control.CheckFloat32].
+// It fails where [artifact.Control.CheckFloat32] does, or for a predictive shield
+// [artifact.Plans.Float32].
 func WriteFloat32(w io.Writer, a *artifact.Artifact, prefix string) error {
 	return write(w, a, prefix, precision{Float32: true})
 }
@@ -79,7 +79,7 @@ func write(w io.Writer, a *artifact.Artifact, prefix string, p precision) error 
 	h.nameAxes()
 	h.setControls()
 	if a.Plans != nil {
-		if h.PlansText, err = plansText(a, prefix); err != nil {
+		if h.PlansText, err = plansText(a, prefix, p); err != nil {
 			return err
 		}
 	} else {

@@ -1,7 +1,6 @@
 package cexport
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -21,7 +20,7 @@ func (p precision) check(a *artifact.Artifact) error {
 		return nil
 	}
 	if a.Plans != nil {
-		return errors.New("a predictive shield has no float32 form, as its margins do not cover the rounding; export it without --float32")
+		return nil // plansText checks its margins
 	}
 	for _, s := range a.States {
 		if max(-s.Min, s.Max) > math.MaxFloat32/4 {
