@@ -18,8 +18,8 @@ type LogColumn struct {
 	Next     int     // the position, from 1, of the column NAME_next; 0 for none
 	Detail   string  // what a column that holds "other" is, and how to save it instead
 
-	// Marks is "rows" for a column that only counts the rows, and "runs" for one
-	// that can serve as data.run. It is empty for any other.
+	// Marks is "rows" for a column that only counts the rows or repeats the stamps, and
+	// "runs" for one that can serve as data.run. It is empty for any other.
 	Marks string
 }
 
@@ -42,6 +42,7 @@ func Survey(ctx context.Context, path string, d problem.Data) (*LogSurvey, error
 	if err != nil {
 		return nil, err
 	}
+	defer releaseFiles(sizeOf(f))
 	found, err := memory.Survey(ctx, f, d)
 	if err != nil {
 		return nil, err

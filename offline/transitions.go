@@ -3,6 +3,7 @@ package offline
 import (
 	"cmp"
 	"context"
+	"runtime"
 
 	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/offline/internal/budget"
@@ -27,11 +28,28 @@ func ReadTransitions(ctx context.Context, p *problem.Problem, logs []Log) (*Tran
 	if err != nil {
 		return nil, err
 	}
+	defer releaseFiles(sizeOf(files...))
 	steps, err := opts.logMemory().Read(ctx, p, files)
 	if err != nil {
 		return nil, err
 	}
 	return &Transitions{steps, axes.NewLayout(p.Counts())}, nil
+}
+
+func sizeOf(files ...logs.File) (bytes int) {
+	for _, f := range files {
+		bytes += len(f.Data)
+	}
+	return bytes
+}
+
+// releaseFiles frees the memory of large logs that have been read. Left to itself,
+// the collector would wait until the later stages had taken as much again.
+func releaseFiles(bytes int) {
+	const large = 32 << 20
+	if bytes > large {
+		runtime.GC()
+	}
 }
 
 func (o Options) logMemory() logs.Within { return logs.Within(cmp.Or(o.MemoryLimit, budget.Machine())) }
@@ -64,12 +82,8 @@ func (o Options) readSteps(ctx context.Context, p *problem.Problem) (*logs.Trans
 	if err != nil {
 		return nil, err
 	}
+	defer releaseFiles(sizeOf(files...))
 	return o.stepsIn(ctx, p, files)
-}
-
-// readSteps is [Options.readSteps] with the default limit on memory.
-func readSteps(ctx context.Context, p *problem.Problem, held []Log) (*logs.Transitions, error) {
-	return Options{Logs: held}.readSteps(ctx, p)
 }
 
 // Len returns the number of steps.

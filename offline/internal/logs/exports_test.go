@@ -36,6 +36,8 @@ func TestExportsGiveEveryStep(t *testing.T) {
 		"a header to fifty rows": {segments(50), "of text among the rows"},
 		"one id with a letter":   {labelled(func(i int) string { return map[bool]string{true: "A"}[i == 150] + fmt.Sprint(i) }), ""},
 		"ids that are words":     {labelled(func(i int) string { return []string{"spare", "7", "8"}[i%3] }), ""},
+		"one id that is a word":  {labelled(func(i int) string { return map[bool]string{true: "max", false: "7"}[i == 150] }), ""},
+		"row names in words":     {`"t" "x" "u"` + "\n" + rowNames(`"r%d" %s %s %s`, 1), "the row's name"},
 		"a total below ids":      {labelled(func(i int) string { return fmt.Sprint(i) }) + "Gesamt,1,2,3\n", "1 line of text"},
 		"words in a later column": {"t,x,code,u\n" + rewrite(rows, func(i int, t, x, u string) string {
 			return strings.Join([]string{t, x, []string{"E7", "1", "2"}[i%3], u}, ",")

@@ -152,7 +152,8 @@ func (t *Transitions) landAfresh(steps []int, fits []jumpFit, inputs []artifact.
 		}
 		for n, i := range steps {
 			offsets[n] = axes.Difference(&inputs[d], t.Next[d][i], t.Next[d][steps[0]]) / f.spread
-			jumps += math.Pow(f.misses[i]/f.spread, 2) / float64(len(steps))
+			jump := f.misses[i] / f.spread
+			jumps += jump * jump / float64(len(steps))
 		}
 		landings += stat.Variance(offsets, nil)
 	}

@@ -46,6 +46,8 @@ func TestStampsGiveThePeriod(t *testing.T) {
 		{"t", "1100000000000|1100000000500|1100000001000", "", 0, "is ambiguous"},
 		{"t", "1100000000|1100000100|1100000200", "time_unit: ms", 0.1, ""},
 		{"t", "45000|45000.08333333|45000.16666667", "", 0, "7200 s if it counts days"},
+		{"t", "45000|45001|45002", "", 0, "86400 s if it counts days"},
+		{"t", "1100000000.25|1100000100.25|1100000200.25", "", 0, "is ambiguous"},
 		{"t", "45000|45000.1|45000.2", "", 0.1, ""},
 		{"t", "739000|739000.0000231481|739000.0000462963", "", 0, "2 s if it counts days"},
 		{"t", "2460000.5|2460000.6|2460000.7", "", 0, "if it counts days"},
@@ -112,6 +114,15 @@ func TestSecondsAreJoinedToTheirFractions(t *testing.T) {
 			if wantNotes(t, steps, "joined the whole seconds"); steps.Len() != 39 || steps.Period != 1/float64(perSecond) {
 				t.Errorf("%d a second in units of 1/%d: %d steps of %v s", perSecond, unit, steps.Len(), steps.Period)
 			}
+		}
+	}
+	for _, millis := range []int{1, 100, 1500} {
+		text := "stamp.nsecs,frame,stamp.secs,x,u\n"
+		for row := range 40 {
+			text += fmt.Sprintf("%d,base,%d,%v,0\n", row*millis%1000*1e6, 1700000000+row*millis/1000, math.Sin(float64(row)))
+		}
+		if steps := read(t, rig(t, "time: stamp.secs"), text); steps.Len() != 39 || steps.Period != float64(millis)/1000 {
+			t.Errorf("every %d ms: %d steps of %v s", millis, steps.Len(), steps.Period)
 		}
 	}
 	wantRefusal(t, p, "choose a finer time column", log(10, func(row int) int { return 500 + row }))

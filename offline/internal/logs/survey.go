@@ -87,7 +87,7 @@ func (memory Within) Survey(ctx context.Context, f File, d problem.Data) (*Surve
 			column.Holds = "text"
 		default:
 			survey.Values[c] = read.Values
-			if column.measure(read.Values, clock); countsSteps(head, c, read.Values) || c == stamps+1 && clock != nil && clock.Joined {
+			if column.measure(read.Values, clock); countsSteps(head, c, read.Values) || clock != nil && (c+1 == clock.Joined || isCalledTime(column.Name) && runsOneWay(read.Values)) {
 				column.Marks = "rows"
 			}
 		}

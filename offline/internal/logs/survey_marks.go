@@ -51,7 +51,10 @@ func chooseClock(ctx context.Context, reader table.Reader, s table.Selection, ro
 	for i, c := range s.Stamps {
 		alone := s
 		alone.Stamps, alone.Labels = []int{c}, nil
-		alone.Numbers = slices.DeleteFunc([]int{0}, func(first int) bool { return first == c+1 }) // so that the same lines count as rows
+		alone.Numbers = []int{c} // so that about the same lines count as rows
+		if fractions, _ := fractionsOf(head, c); fractions != 0 {
+			alone.Numbers[0] = 0
+		}
 		clock, err := wholeClock(ctx, reader, alone, rows.Clocks[i], nil)
 		if stated || ctx.Err() != nil {
 			return c, clock, err

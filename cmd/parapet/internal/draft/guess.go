@@ -81,13 +81,13 @@ func (l *Log) guessSeries(states, controls bool) (groups int) {
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(verdicts[b].vote, verdicts[a].vote) })
 
 	// A second control needs a clear vote, and so does the first if a constant may be it.
-	const clear = 1
+	const clearVote = 1
 	constant := l.free(func(c *Column) bool { return c.Changes == 0 && c.Values > 1 && (c.Min != 0 || c.isCalledControl()) })
 	first := controls && (len(constant) == 0 || open[order[0]].jumpiness() > smooth)
 	for rank, i := range order {
 		c, v := open[i], &verdicts[i]
 		lastState := states && rank == len(order)-1 && l.with(State) == nil
-		input := !lastState && (v.vote >= clear || rank == 0 && first)
+		input := !lastState && (v.vote >= clearVote || rank == 0 && first)
 		switch {
 		case lastState:
 			c.Role = State

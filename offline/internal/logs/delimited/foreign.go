@@ -22,8 +22,8 @@ const (
 )
 
 // isForeign recognises a message, a repeated preamble or header, a row of totals
-// and the like.
-func (l *layout) isForeign(fields []string, use firstColumn) bool {
+// and the like. Selected are the columns that are read as numbers.
+func (l *layout) isForeign(fields []string, use firstColumn, selected []int) bool {
 	first := fields[0]
 	switch {
 	case first == "" || startsAsNumber(first) || classify(first) != words:
@@ -37,7 +37,12 @@ func (l *layout) isForeign(fields []string, use firstColumn) bool {
 	}
 	// Words stand where numbers usually do. They may be the row's label.
 	mayLabel := use == forLabels || !table.IsTimeName(l.NameOf(0)) && (l.mixedLabels || strings.ContainsFunc(first, isDigit))
-	return !mayLabel || !l.fitsAfterLabel(l.classified(fields))
+	return !mayLabel || !holdsNumbers(fields, selected) && !l.fitsAfterLabel(l.classified(fields))
+}
+
+// holdsNumbers reports whether a line has a number in each of some columns.
+func holdsNumbers(fields []string, columns []int) bool {
+	return !slices.ContainsFunc(columns, func(c int) bool { return c >= len(fields) || classify(fields[c]) != value })
 }
 
 func isSummary(field string) bool {

@@ -117,7 +117,7 @@ func (l *layout) readRows(ctx context.Context, selection table.Selection) (*rows
 				r.struck.Add(next.number, "")
 				r.add(nil, next.number)
 			}
-		case l.isForeign(fields, use):
+		case l.isForeign(fields, use, selection.Numbers) && !r.keepsTime(fields):
 			r.foreign.Add(next.number, next.text)
 			r.Breaks = append(r.Breaks, int32(len(r.Lines)))
 		case len(fields) < l.least || l.overflows(fields):
@@ -138,6 +138,24 @@ func (l *layout) readRows(ctx context.Context, selection table.Selection) (*rows
 		return nil, l.Errorf(d.Line, "this row and %d more have another number of fields than the rest; put fields that hold the separator in quotes, and write NaN for a missing value", d.N-1)
 	}
 	return r, nil
+}
+
+// keepsTime reports whether a line has the stamp that the last two rows lead one to
+// expect. It is then a row, whatever words it has in other columns.
+func (r *rows) keepsTime(fields []string) bool {
+	const within = 0.25 // of the interval
+	if len(r.stamps) == 0 || len(r.Lines) < 2 || r.selection.Stamps[0] >= len(fields) || !holdsNumbers(fields, r.selection.Numbers) {
+		return false
+	}
+	var times [3]float64
+	for i, field := range append(slices.Clone(r.stamps[0][len(r.Lines)-2:]), fields[r.selection.Stamps[0]]) {
+		n, ok := parseNumber(field)
+		if times[i] = n.x; !ok {
+			return false
+		}
+	}
+	interval := times[1] - times[0]
+	return math.Abs(times[2]-times[1]-interval) < within*math.Abs(interval)
 }
 
 // add adds a row. Without fields, the row holds a place and no values.

@@ -69,21 +69,22 @@ func overflowsAt(fields []string, most int) bool {
 }
 
 // startWithRowNames reports whether rows that have one field more than the header
-// begin with their own numbers, as R writes them. Those are in quotes and rise,
-// or else count one by one for too long to be anything else.
+// begin with their own names, as R and pandas write them. Those all differ, are in
+// quotes and are no dates, or else count one by one for too long to be anything else.
 func (l *layout) startWithRowNames(rows []headLine) bool {
-	const fewestUnquoted = 10
+	const fewestToTell = 10
 	if first := l.Names[0]; (table.IsCounterName(first) || strings.EqualFold(first, "id") || table.IsTimeName(first)) && !startsInQuotes(rows[0]) && !secondRises(rows) {
 		return false // the header names the numbers, and lacks another name
 	}
-	last := 0
+	last, seen := 0, map[string]bool{}
 	for i, h := range rows {
 		n, err := strconv.Atoi(h.fields[0])
-		counts := len(rows) >= fewestUnquoted && (i == 0 && n <= 1 || n == last+1)
-		if err != nil || filled(h.fields) > len(l.Names)+1 || !counts && !(startsInQuotes(h) && n > last) {
+		counts := err == nil && len(rows) >= fewestToTell && (i == 0 && n <= 1 || n == last+1)
+		named := startsInQuotes(h) && !seen[h.fields[0]] && (err == nil || h.kinds[0] == words && len(rows) >= fewestToTell)
+		if filled(h.fields) > len(l.Names)+1 || !counts && !named {
 			return false
 		}
-		last = n
+		last, seen[h.fields[0]] = n, true
 	}
 	return slices.ContainsFunc(rows, func(h headLine) bool { return overflowsAt(h.fields, len(l.Names)) })
 }

@@ -14,7 +14,7 @@ type Clock struct {
 	Origin int64     // kept apart, since stamps can have more digits than a float64
 	Unit   string    // of both: a key of UnitSeconds, or empty when it is unknown
 	Dates  bool      // the stamps were written as dates or times of day
-	Joined bool      // their fractions of a second came from the next column
+	Joined int       // the position, from 1, of a column that gave their fractions of a second
 
 	// Ambiguous is set where another unit is about as likely as Unit. A stated
 	// period may confirm Unit, but no period may be inferred from it.
@@ -122,8 +122,9 @@ func (c *Clock) inferUnit(title string) {
 // which passes through the same numbers after twenty minutes or two weeks.
 func (c *Clock) weighUnixTime(title string, first, step float64) {
 	seconds := step * UnitSeconds[c.Unit]
-	if c.Unit == "ns" || first != math.Floor(first) || step != math.Floor(step) || seconds < 0.1 {
-		return // no counter is so large, has fractions, or is logged at over 10 kHz
+	fractions := first != math.Floor(first) || step != math.Floor(step)
+	if c.Unit == "ns" || fractions && seconds < 10 || seconds < 0.1 {
+		return // a counter is seldom so large, so fine, or logged at over 10 kHz
 	}
 	onTheClock := seconds < 10 || isMultiple(seconds, 60) || isMultiple(60, seconds) && !isMultiple(seconds, 20)
 	c.Ambiguous = !onTheClock || !likelyUnixSeconds.has(first*UnitSeconds[c.Unit])
@@ -139,7 +140,7 @@ func (c *Clock) weighUnixTime(title string, first, step float64) {
 func mayBeDays(first, step float64) bool {
 	ifDays := step * UnitSeconds["d"]
 	return matlabDays.has(first) || julianDays.has(first) ||
-		spreadsheetDays.has(first) && step < 1 && isMultiple(ifDays, 1800) ||
+		spreadsheetDays.has(first) && (step <= 1 && isMultiple(ifDays, 1800) || step == 7) ||
 		slices.ContainsFunc([]float64{1, 2, 5, 10, 15, 30, 60, 300, 600, 900}, func(s float64) bool { return math.Abs(ifDays/s-1) < 1e-3 })
 }
 
