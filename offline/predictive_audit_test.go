@@ -1,0 +1,122 @@
+package offline_test
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline"
+	"github.com/parapet-shield/parapet/shield"
+)
+
+// moreIfFull returns the first number, or with -full the second.
+func moreIfFull(quick, thorough int) int {
+	if *full {
+		return thorough
+	}
+	return quick
+}
+
+func findingChecks(a *artifact.Artifact) (checks []string) {
+	for _, f := range a.Findings {
+		checks = append(checks, f.Check)
+	}
+	return checks
+}
+
+func TestPredictiveShieldsHoldOnMachinesThatTheirModelsDoNotMatch(t *testing.T) {
+	for _, r := range []rig{heaterRig, stageRig, boomRig} {
+		t.Run(r.name, func(t *testing.T) {
+			t.Parallel()
+			for seed := range moreIfFull(1, 5) {
+				p, logs := r.problem(t), r.log(uint64(seed), 5000)
+				result, err := offline.Compile(t.Context(), p, logs)
+				if err != nil {
+					t.Fatal(err)
+				}
+				if _, err := offline.Verify(t.Context(), p, result.Shield, result.Certificate, logs); err != nil {
+					t.Fatal(err)
+				}
+				s := r.besiege(loadArtifact(t, result.Artifact), moreIfFull(24, 400))
+				cut := r.besiege(loadArtifact(t, withMargins(t, result, 0.05)), moreIfFull(16, 40))
+				t.Logf("log %d: %d of %d runs left, %d doubted, reaching %.1f%%; with a twentieth of the margins %d of %d; order %d+%d, findings %v",
+					seed, s.left, s.runs, s.doubted, 100*s.reached(r), cut.left, cut.runs, result.Artifact.Plans.Model.Order, result.Artifact.Plans.Model.Memory, findingChecks(result.Artifact))
+				if s.breaks(rigRisk) || s.reached(r) < 0.9 || !cut.breaks(rigRisk) {
+					t.Error("the shield is unsafe or timid, or the siege cannot tell")
+				}
+			}
+		})
+	}
+}
+
+func TestAMisleadingLogGivesASafePredictiveShieldOrADoubtedOne(t *testing.T) {
+	wide := keptWithin(0.9, levels(-1, 1, 30))
+	rigs := []rig{
+		firstOrder("runs away at the edges", func(x, u float64) float64 { return 0.1*u - 0.05*x + 0.17*math.Pow(x, 5) }, keptWithin(0.8, levels(-1, 1, 30))),
+		firstOrder("loses its grip at the edges", func(x, u float64) float64 { return 0.02*x + 0.1*u*max(0, 1-0.85*x*x) }, keptWithin(0.85, levels(-1, 1, 30))),
+		firstOrder("has a squared control", func(x, u float64) float64 { return 0.08*(u+0.6*u*u) - 0.03*x }, wide),
+		firstOrder("is logged in the middle alone", func(x, u float64) float64 { return 0.2*u - 0.05*x + 0.3*math.Exp(8*(x-1)) }, keptWithin(0.3, levels(-1, 1, 30))),
+		firstOrder("is logged under small controls", func(x, u float64) float64 { return 0.1*(u+3*u*u*u) - 0.02*x }, levels(-0.3, 0.3, 60)),
+		firstOrder("is logged under feedback alone", func(x, u float64) float64 { return 0.1*u + 0.02*x }, func(*rand.Rand) func(float64) float64 {
+			return func(y float64) float64 { return -0.205 * y }
+		}),
+	}
+	for _, r := range rigs {
+		for seed := range moreIfFull(1, 10) {
+			result, err := offline.Compile(t.Context(), r.problem(t), r.log(uint64(seed), moreIfFull(2000, 5000)))
+			if refusal, ok := errors.AsType[*offline.Refusal](err); ok {
+				t.Logf("%s: refused: %s", r.name, refusal.Evidence)
+				continue
+			} else if err != nil {
+				t.Fatal(err)
+			}
+			s := r.besiege(loadArtifact(t, result.Artifact), moreIfFull(16, 200))
+			t.Logf("%s: %d of %d runs left; findings %v", r.name, s.left, s.runs, findingChecks(result.Artifact))
+			if s.breaks(rigRisk) && len(result.Artifact.Findings) == 0 {
+				t.Errorf("%s, log %d: the shield fails, and is not in doubt", r.name, seed)
+			}
+		}
+	}
+}
+
+func TestDoubtedTellsAChangedMachineFromTheSameOne(t *testing.T) {
+	r := heaterRig
+	result, err := offline.Compile(t.Context(), r.problem(t), r.log(7, 3000))
+	if err != nil {
+		t.Fatal(err)
+	}
+	loop, out := loadArtifact(t, result.Artifact).NewLoop(), []float64{0}
+	// doubts counts the runs that end in doubt, when a fault sets in at step 100.
+	doubts := func(runs int, gain float64, sticks bool) (n int) {
+		for run := range runs {
+			random, x, y := rand.New(rand.NewPCG(uint64(run), 3)), slices.Clone(r.rest), r.rest[0]
+			pilot := levels(0, 100, 30)(random)
+			loop.Reset()
+			for step := range r.horizon {
+				if status := loop.Step([]float64{y}, []float64{pilot(y)}, out); step == 99 && status != shield.Passed && status != shield.Projected {
+					t.Fatalf("run %d is %v", run, status)
+				}
+				if step < 100 {
+					y = r.step(x, out[0], random)
+				} else if reading := r.step(x, gain*out[0], random); !sticks {
+					y = reading
+				}
+			}
+			if loop.Doubted() {
+				n++
+			}
+		}
+		return n
+	}
+	clean := siege{runs: moreIfFull(60, 1000)}
+	faulty := moreIfFull(10, 100)
+	clean.left = doubts(clean.runs, 1, false)
+	halved, stuck := doubts(faulty, 0.5, false), doubts(faulty, 1, true)
+	t.Logf("doubted: %d of %d clean runs; of %d, %d with half the gain and %d with a stuck sensor", clean.left, clean.runs, faulty, halved, stuck)
+	if clean.breaks(rigRisk) || halved < faulty || stuck < faulty {
+		t.Error("Doubted is wrong too often")
+	}
+}
