@@ -37,7 +37,7 @@ func (m *Machine) linearise(p *problem.Problem, data *logs.Transitions, given *a
 	)
 	if given == nil {
 		fit, remainder, err = formulas.Fit(box)
-	} else if given.Order != model.Order || given.Memory != model.Memory {
+	} else if given.Order != model.Order || given.Memory != model.Memory || given.Warmup < model.Warmup {
 		return ErrOtherModel
 	} else {
 		fit, spare = m.mapOf(given), 1
@@ -47,7 +47,7 @@ func (m *Machine) linearise(p *problem.Problem, data *logs.Transitions, given *a
 		return err
 	}
 	m.setMap(fit)
-	m.pushRemainder(p, remainder)
+	m.pushRemainder(remainder, undisturbed(p, box, fit, remainder))
 	if given != nil {
 		if err := m.adopt(given); err != nil {
 			return err
@@ -109,20 +109,36 @@ func (m *Machine) mapOf(model *artifact.LinearModel) (f affine.Map) {
 }
 
 // pushRemainder adds what the model leaves out of the formulas, and the rounding
-// in moving it to its centres.
-func (m *Machine) pushRemainder(p *problem.Problem, remainder []float64) {
-	cause := Curvature
-	if len(p.Disturbances) > 0 {
-		cause = Disturbance
-	}
+// in moving it to its centres. The part that is left with every disturbance at its
+// middle is put down to curvature.
+func (m *Machine) pushRemainder(remainder, undisturbed []float64) {
 	sizes := slices.Clone(m.Model.Centre)
 	for k, centre := range sizes {
 		sizes[k] = math.Abs(centre) + m.Model.Span[k]
 	}
 	for d, r := range remainder {
 		terms := floats.MulTo(make([]float64, len(m.Model.Next[d])), m.Model.Next[d], append(m.History(sizes), 1))
-		m.push(cause, d, r+0x1p-46*(floats.Norm(terms, 1)+sizes[d]))
+		bent := min(r, undisturbed[d])
+		m.push(Curvature, d, bent+0x1p-46*(floats.Norm(terms, 1)+sizes[d]))
+		m.push(Disturbance, d, r-bent)
 	}
+}
+
+// undisturbed returns the remainder with every disturbance at its middle. It only
+// names a cause, so whole stands in for it if there is none.
+func undisturbed(p *problem.Problem, box []interval.Interval, fit affine.Map, whole []float64) []float64 {
+	calm := *p
+	calm.Disturbances = nil
+	for _, d := range p.Disturbances {
+		middle := d.Min/2 + d.Max/2
+		calm.Disturbances = append(calm.Disturbances, artifact.Axis{Name: d.Name, Min: middle, Max: middle, Cells: 1, Values: []float64{middle}})
+	}
+	if formulas, err := affine.New(&calm); err == nil && calm.Disturbances != nil {
+		if remainder, err := formulas.Remainder(box, fit); err == nil {
+			return remainder
+		}
+	}
+	return whole
 }
 
 // pushSensors adds the sensors' errors. The model runs on readings, so an error
