@@ -40,10 +40,18 @@ func (c *compilation) write(ctx context.Context, task barrier.Task, table *expec
 	uncertified := s.Kept // the paper's algorithm prunes nothing more
 	if c.method.recovers {
 		uncertified, certificate.Steps = plan.Controls, table.Steps()[len(task.Grid.States)-len(a.States):] // slots come first
+		// Within a largest step, the end of a range is seldom in reach.
+		a.FullRecovery = !slices.ContainsFunc(a.Controls, func(c artifact.Control) bool { return c.MaxStep > 0 }) &&
+			slices.ContainsFunc(a.Controls, func(c artifact.Control) bool { return c.Values == nil && !c.Periodic })
 	}
 	if err := assemble.Tables(a, task, s, plan, uncertified); err != nil {
 		return nil, err
 	}
+	jumps, err := jumpFindings(ctx, c.problem, c.system, a)
+	if err != nil {
+		return nil, err
+	}
+	a.Findings = slices.Concat(a.Findings, jumps)
 
 	result := &Result{Artifact: a}
 	if result.Shield, err = artifact.Encode(a); err != nil {

@@ -1,3 +1,13 @@
+// Package expectation bounds Q(pair), the largest E[b(m + w)] over the points m of a
+// pair's image box, for a barrier b that is constant on cells.
+//
+// Along one axis the bound is E[max b(m + w)], the maximum taken over the box's
+// side: it lets the adversary choose m after seeing the noise, so it is never
+// too small, and it is exact wherever b is monotone. The axes' noises are
+// independent, so the rule is applied to one axis after another. Sides are
+// rounded outward to a lattice; pairs that then agree on their first sides
+// share the work on those axes.
+//
 // Under a noise envelope nothing is independent, and Q is a weighted sum of the
 // largest values in nested boxes. A pair with several boxes takes the largest
 // of their bounds, and the risk of its path is added.

@@ -2,13 +2,13 @@
 //
 // Where the barrier is near 1 every control meets its inequality, full throttle
 // towards the wall included. Recovery controls are those, among the kept ones,
-// whose image lies nearest the certified cells or deepest within them. Being
-// kept, they are covered by the certificate however they are chosen.
+// whose image lies nearest the certified cells or deepest within them. Where
+// none gets any nearer, they lead by the shortest way to a cell where one does.
+// Being kept, they are covered by the certificate however they are chosen.
 package recovery
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -27,6 +27,9 @@ type Plan struct {
 	Nearest  []int32 // by cell: the nearest safe cell; nil when none is avoided
 }
 
+// tie is the difference within which two heights are equal.
+const tie = 1e-9
+
 // New returns the plan for a solution.
 func New(ctx context.Context, task barrier.Task, table *expectation.Table, s *barrier.Solution) (*Plan, error) {
 	g, menu := task.Grid, task.Menu()
@@ -39,7 +42,9 @@ func New(ctx context.Context, task barrier.Task, table *expectation.Table, s *ba
 	if err != nil {
 		return nil, err
 	}
-	return plan, work.For(ctx, g.Cells, 1<<12, func(_, lo, hi int) error {
+	const chunk = 1 << 12
+	stalls := make([][]stall, (g.Cells+chunk-1)/chunk)
+	err = work.For(ctx, g.Cells, chunk, func(_, lo, hi int) error {
 		position, centre := make([]int, len(g.States)), make([]float64, len(g.States))
 		var choices []int32
 		var heights []float64
@@ -59,13 +64,20 @@ func New(ctx context.Context, task barrier.Task, table *expectation.Table, s *ba
 				lowest = min(lowest, heights[len(heights)-1])
 			}
 			for k, choice := range choices {
-				if heights[k] <= lowest+1e-9 {
-					plan.Controls.Add(cell, int(choice))
+				if heights[k] > lowest+tie {
+					continue
+				}
+				plan.Controls.Add(cell, int(choice))
+				if !g.Avoided[cell] && math.Abs(lowest-float64(land.heights[cell])) <= tie {
+					table.Centre(position, choice, centre)
+					stalls[lo/chunk] = append(stalls[lo/chunk], stall{int32(cell), choice, headedFor(g, position, centre)})
 				}
 			}
 		}
 		return nil
 	})
+	plan.leaveStalls(slices.Concat(stalls...))
+	return plan, err
 }
 
 // candidates narrows a cell's kept choices to those that the runtime can always
@@ -111,60 +123,4 @@ func (p *Plan) findNearest(ctx context.Context, g *grid.Grid) (map[int32]bool, e
 		}
 	}
 	return borders, nil
-}
-
-// A landscape is the distance to the certified cells, and within them minus the
-// distance to anywhere else.
-type landscape struct {
-	grid    *grid.Grid
-	heights []float32
-}
-
-func newLandscape(ctx context.Context, g *grid.Grid, s *barrier.Solution) (landscape, error) {
-	outer := newField(g.Cells, s.Certified)
-	inner := newField(g.Cells, func(cell int) bool { return !s.Certified(cell) })
-	if err := errors.Join(transform(ctx, g.States, outer, false), transform(ctx, g.States, inner, true)); err != nil {
-		return landscape{}, err
-	}
-	for cell, depth := range inner.squared {
-		// No depth reaches the number of axes, unless there is no way out at all.
-		depth = min(depth, float32(len(g.States)))
-		outer.squared[cell] = float32(math.Sqrt(float64(outer.squared[cell])) - math.Sqrt(float64(depth)))
-	}
-	return landscape{g, outer.squared}, nil
-}
-
-// at returns the height at a point given in cells: that of the nearest cell,
-// sloped towards its neighbours, plus the distance beyond unsafe ends. The slope
-// tells apart controls whose images lie less than a cell apart.
-func (l landscape) at(point []float64) float64 {
-	var offsets [artifact.MaxSlots + artifact.MaxStates]float64
-	var neighbours [artifact.MaxSlots + artifact.MaxStates]int
-	cell, stride, beyond := 0, l.grid.Cells, 0.0
-	for d := range l.grid.States {
-		a := &l.grid.States[d]
-		n, x := a.Cells, point[d]
-		stride /= n
-		if a.Periodic {
-			x = math.Mod(x, float64(n))
-		} else {
-			inside := min(max(x, 0.5), float64(n)-0.5)
-			if gap := (x - inside) / float64(n); gap < 0 && a.Low == artifact.Unsafe || gap > 0 && a.High == artifact.Unsafe {
-				beyond += gap * gap
-			}
-			x = inside
-		}
-		k := int(x)
-		offset, next := x-float64(k)-0.5, k+1
-		if offset < 0 {
-			offset, next = -offset, k-1+n
-		}
-		cell, offsets[d], neighbours[d] = cell+k*stride, offset, (next%n-k)*stride
-	}
-	base := float64(l.heights[cell])
-	height := base + math.Sqrt(beyond)
-	for d := range l.grid.States {
-		height += offsets[d] * (float64(l.heights[cell+neighbours[d]]) - base)
-	}
-	return height
 }
