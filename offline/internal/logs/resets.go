@@ -13,7 +13,8 @@ import (
 
 // A reset puts the machine at a new start between two rows. It shows as a jump that
 // no linear fit comes near, that the next step does not take back as it does a
-// spike, and that lands at a place that owes nothing to the place before.
+// spike, that lands at a place that owes nothing to the place before, and that most
+// states share.
 const (
 	jumpInNoise  = 8    // the least jump, in the fit's usual misses
 	jumpInSpread = 0.25 // and in the state's standard deviation
@@ -43,14 +44,33 @@ func (t *Transitions) Resets(inputs []artifact.Axis) []int {
 		}
 	}
 	if len(steps) < fewestResets {
-		return slices.DeleteFunc(steps, func(i int) bool {
+		steps = slices.DeleteFunc(steps, func(i int) bool {
 			return !slices.ContainsFunc(fits, func(f jumpFit) bool { return f.jumps(i, loneJumpInNoise, loneJumpInSpread) })
 		})
+	} else if float64(len(steps)) > mostResetsPerStep*float64(t.Len()) || !t.landAfresh(steps, fits, inputs) {
+		return nil
 	}
-	if float64(len(steps)) > mostResetsPerStep*float64(t.Len()) || !t.landAfresh(steps, fits, inputs) {
+	if !moveMostStates(steps, fits) {
 		return nil
 	}
 	return steps
+}
+
+// moveMostStates tells resets from a part of the machine that switches, which leaves
+// the other states to go on as they were.
+func moveMostStates(steps []int, fits []jumpFit) bool {
+	const unusual = 3 // times the fit's usual miss
+	moved := 0
+	for _, f := range fits {
+		squares := 0.0
+		for _, i := range steps {
+			squares += f.misses[i] * f.misses[i]
+		}
+		if math.Sqrt(squares/float64(len(steps))) > unusual*f.noise {
+			moved++
+		}
+	}
+	return 2*moved > len(fits)
 }
 
 // RunColumn returns the name of a column that seems to number the runs of a log

@@ -89,6 +89,20 @@ func TestResetsAreToldFromKicksAndSpikes(t *testing.T) {
 	}
 }
 
+func TestAStateThatSwitchesAloneIsNoReset(t *testing.T) {
+	text, _ := episodes(1, func(*rand.Rand, float64) (float64, float64) { return 0, 0 })
+	one, two := rig(t, ""), rig(t, "", "states: [", "states: [{name: y, range: [-10, 10]}, ")
+	random, y := rand.New(rand.NewPCG(1, 8)), 0.0
+	both := "x,u,y\n"
+	for _, line := range strings.Fields(text)[1:] {
+		y = 0.9*y + 0.1*random.NormFloat64()
+		both += fmt.Sprintf("%s,%.5f\n", line, y)
+	}
+	if alone, beside := read(t, one, both).Resets(one.Inputs()), read(t, two, both).Resets(two.Inputs()); len(alone) == 0 || len(beside) > 0 {
+		t.Errorf("%d resets of x alone, and %d beside a state that goes on", len(alone), len(beside))
+	}
+}
+
 func TestDelayedControlsActLater(t *testing.T) {
 	steps := read(t, rig(t, ""), "x,u\n1,10\n2,20\n3,30\n4,40\n5,50\n", "x,u\n6,60\n7,70\n8,80\n9,90\n")
 	delayed, err := steps.Delayed([]artifact.Control{{Delay: 2}})

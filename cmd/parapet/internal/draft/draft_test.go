@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -94,4 +95,26 @@ func TestRangesAreRoundAndClose(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestAPredictiveDraftCompilesOnceItsRangeIsEdited(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 5))
+	var power, heater, sensor float64
+	d := draftOf(t, "", 1500, func() []float64 {
+		if random.IntN(8) == 0 {
+			power = random.Float64()
+		}
+		row := []float64{power, sensor + 0.002*random.NormFloat64()}
+		heater, sensor = 0.7*heater+0.3*power, 0.7*sensor+0.3*heater
+		return row
+	}, Request{})
+	text, _ := d.Text(".")
+	edited := regexp.MustCompile(`x1, range: \[.*\]`).ReplaceAllString(text, "x1, range: [-inf, 0.8]")
+	p, err := problem.Parse("p.yaml", []byte(edited), ".")
+	if err != nil || p.Method != problem.Predictive || p.States[0].Max != 0.8 {
+		t.Fatalf("%v\n%s", err, edited)
+	}
+	if _, err := offline.Compile(t.Context(), p, offline.Options{}); err != nil {
+		t.Error(err)
+	}
 }
