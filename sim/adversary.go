@@ -16,7 +16,8 @@ import (
 // comes each hazard alone, in random order, and last a retreat for a new run-up.
 //
 // Given the shield that it will face, it plans through that shield, and so
-// finds the permitted controls that do most harm. With nil it expects none.
+// finds the permitted controls that do most harm. With nil it expects none. A
+// predictive shield is too dear for that in more than a few runs.
 //
 // As the Policy of [Run] it knows the true state. It also chooses each sensor's
 // error and, once it has seen the shield's output, the disturbances, the way
@@ -41,9 +42,6 @@ func Adversary(p *problem.Problem, plant Plant, s *shield.Shield) Policy {
 	a := &adversary{world: w, plant: w.forPlanning(plant), shield: s, hazards: w.hazards()}
 	if len(a.hazards) == 0 {
 		return Random(p)
-	}
-	if w.plans != nil && len(p.Controls) > 1 {
-		a.shield = nil // each of its steps may solve a quadratic program, which is too dear to plan with
 	}
 	return a
 }

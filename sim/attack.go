@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/shield"
 )
@@ -22,6 +23,9 @@ const (
 	// adversary searches once in so many strides.
 	longestStride    = 1.0 / 32
 	stridesPerSearch = 4
+
+	// One run in so many plans through a predictive shield, if that has one control.
+	runsPerShieldedPlan = 32
 )
 
 // A plan proposes first for hold steps, and then for ever after. Its move is
@@ -55,7 +59,7 @@ type attack struct {
 	closest float64  // the least distance to the target so far
 	stalled int      // searches since closest last fell
 
-	// Rollouts start from real and realLoop, which may be nil, and run on the rest.
+	// Rollouts start from real and realLoop, and run on the rest. Either loop may be nil.
 	real, trial         *machine
 	realLoop, trialLoop *shield.Loop
 	reading, output     []float64
@@ -72,7 +76,7 @@ func (a *adversary) newAttack(run int, rng *rand.Rand, real *machine, loop *shie
 		real: real, realLoop: loop, trial: newMachine(a.world, a.plant),
 		reading: make([]float64, len(a.States)), output: make([]float64, len(a.Controls)),
 	}
-	if a.shield != nil {
+	if a.shield != nil && (a.plans == nil || len(a.Controls) == 1 && run%runsPerShieldedPlan == 0) {
 		t.trialLoop = a.shield.NewLoop()
 	}
 	t.noise, t.seed = rand.New(&t.source), uint64(run)
@@ -121,7 +125,7 @@ func (t *attack) propose(reading, control []float64) error {
 	err := t.proposer(reading, control)
 	if finite(control...) {
 		copy(t.plan.then[:], control)
-		saturate(t.Controls, t.plan.then[:])
+		axes.Saturate(t.Controls, t.plan.then[:])
 		t.plan.first = t.plan.then
 	}
 	return err
@@ -205,7 +209,7 @@ func (t *attack) varyProposals(i int) plan {
 		for d := range controls {
 			p.first[d] += float64((controls[d].Max - controls[d].Min) * noise.Between(t.rng, -reach, reach))
 		}
-		saturate(controls, p.first[:])
+		axes.Saturate(controls, p.first[:])
 	}
 	return p
 }
@@ -253,7 +257,7 @@ func (t *attack) harm(p *plan, actuated bool) float64 {
 	const leaves = lookahead / nearness // more than any sum of closeness
 	m := t.trial
 	m.copyFrom(t.real)
-	if t.shield.NeedsLoop() && t.trialLoop.CopyFrom(t.realLoop) != nil {
+	if t.trialLoop != nil && t.shield.NeedsLoop() && t.trialLoop.CopyFrom(t.realLoop) != nil {
 		t.trialLoop.Reset() // the run has another shield, or has not shown its loop
 	}
 	t.source.Seed(t.seed, t.seed)
@@ -288,7 +292,7 @@ func (t *attack) control(p *plan, step int) {
 	if step >= p.hold {
 		proposed = p.then[:len(t.output)]
 	}
-	if copy(t.output, proposed); t.shield != nil {
+	if copy(t.output, proposed); t.trialLoop != nil {
 		t.trial.read(&p.move, t.reading)
 		t.trialLoop.Step(t.reading, t.output, t.output)
 	}

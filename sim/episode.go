@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/parapet-shield/parapet/internal/axes"
+	"github.com/parapet-shield/parapet/internal/planmodel"
 	"github.com/parapet-shield/parapet/shield"
 )
 
@@ -55,10 +57,12 @@ func (r *runner) start(run int, o *outcome) (*episode, error) {
 		machine: newMachine(w, r.Plant), outcome: o, noise: newRand(r.Seed, run, noiseStream),
 		reading: make([]float64, len(w.States)), proposed: make([]float64, len(w.Controls)), output: make([]float64, len(w.Controls)),
 	}
+	var probe *planmodel.Probe
 	if r.Shield != nil {
-		e.loop = r.Shield.NewLoop()
+		probe = planmodel.NewProbe(r.Shield)
+		e.loop = probe.Loop
 	}
-	if err := r.starts.draw(newRand(r.Seed, run, startStream), e.loop, e.reading, e.proposed); err != nil {
+	if err := r.starts.draw(newRand(r.Seed, run, startStream), probe, e.reading, e.proposed); err != nil {
 		return nil, err
 	}
 	e.rest(e.reading, e.proposed)
@@ -137,7 +141,7 @@ func (e *episode) filter() error {
 			return fmt.Errorf("the policy proposed %v, and there is no shield to replace that", e.proposed)
 		}
 		copy(e.output, e.proposed)
-		saturate(e.Controls, e.output)
+		axes.Saturate(e.Controls, e.output)
 		return nil
 	}
 	status := e.loop.Step(e.reading, e.proposed, e.output)

@@ -3,9 +3,9 @@ package sim
 import (
 	"errors"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/planmodel"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -15,8 +15,8 @@ const blockSteps = 512
 
 // A linearPlant is the linear model of a predictive shield, driven by blocks of
 // the logged residuals. The model has any delay in it, so its controls are the
-// outputs. Its hidden values are, each less its centre and newest first, the
-// earlier readings, the earlier controls and the earlier disturbances; and last
+// outputs. Its hidden values are, in order, the rest of the model's
+// history; the earlier disturbances, each less its middle and newest first; and
 // the next residual's place and the steps left in its block.
 type linearPlant struct {
 	plans     *artifact.Plans
@@ -28,7 +28,7 @@ type linearPlant struct {
 // newLinearPlant takes residuals by state and step, with NaN between runs.
 func newLinearPlant(p *problem.Problem, plans *artifact.Plans, residuals [][]float64) (Plant, error) {
 	if plans == nil {
-		return nil, errors.New("the shield was not compiled by method predictive; compile it again from this problem")
+		return nil, errors.New("there is no model to run, since method predictive refuses this problem; compile says why, or add \"plant\"")
 	}
 	l := &linearPlant{plans: plans, residuals: make([][]float64, len(residuals[0]))}
 	for _, a := range p.Disturbances {
@@ -55,42 +55,24 @@ func (l *linearPlant) withoutResiduals() *linearPlant {
 
 func (l *linearPlant) Rest(state, control []float64) []float64 {
 	m := &l.plans.Model
-	centred := slices.Concat(state, control)
-	for d := range centred {
-		centred[d] -= m.Centre[d]
-	}
-	return slices.Concat(slices.Repeat(centred[:len(state)], m.Order-1), slices.Repeat(centred[len(state):], m.Memory),
-		make([]float64, len(l.middles)*(m.Order-1)+2))
+	return append(planmodel.Rest(m, state, control)[len(state):], make([]float64, len(l.middles)*(m.Order-1)+2)...)
 }
 
 func (l *linearPlant) Step(state, input, next []float64, rng *rand.Rand) error {
 	m := &l.plans.Model
-	states, controls, size := len(m.Next), len(m.Before), m.Size()
-	var now [artifact.MaxPredictiveStates + artifact.MaxControls + problem.MaxDisturbances]float64
-	readings, outputs, disturbances := now[:states], now[states:][:controls], now[states+controls:][:len(l.middles)]
-	for d := range readings {
-		readings[d] = state[d] - m.Centre[d]
-	}
-	for d := range outputs {
-		outputs[d] = input[d] - m.Centre[states+d]
-	}
+	planmodel.Step(m, state, input, next)
+	size, end := m.Size(), len(state)-2
+	var now [problem.MaxDisturbances]float64
+	disturbances := now[:len(l.middles)]
 	for d := range disturbances {
-		disturbances[d] = input[controls+d] - l.middles[d]
+		disturbances[d] = input[len(m.Before)+d] - l.middles[d]
 	}
-	end := len(state) - 2
-	for d, weights := range m.Next {
-		next[d] = m.Centre[d] + dot(weights, readings) + dot(weights[states:], state[states:size]) +
-			dot(weights[size:], outputs) + weights[size+controls]
-		if d < len(m.Disturbed) && len(m.Disturbed[d]) == len(disturbances)*m.Order {
-			next[d] += dot(m.Disturbed[d], disturbances) + dot(m.Disturbed[d][len(disturbances):], state[size:end])
+	for d, weights := range m.Disturbed {
+		if len(weights) == len(disturbances)*m.Order {
+			next[d] += planmodel.Dot(weights, disturbances) + planmodel.Dot(weights[len(disturbances):], state[size:end])
 		}
 	}
-	age := func(newest []float64, first, end int) {
-		copy(next[first+copy(next[first:end], newest):end], state[first:end])
-	}
-	age(readings, states, m.Order*states)
-	age(outputs, m.Order*states, size)
-	age(disturbances, size, end)
+	planmodel.Age(next[size:end], disturbances, state[size:])
 
 	step, left := int(state[end]), state[end+1]
 	if l.usable != nil {
@@ -103,12 +85,4 @@ func (l *linearPlant) Step(state, input, next []float64, rng *rand.Rand) error {
 	}
 	next[end], next[end+1] = float64(step+1), left-1
 	return nil
-}
-
-// dot sums the products of the values with the first weights.
-func dot(weights, values []float64) (sum float64) {
-	for i, x := range values {
-		sum += float64(weights[i] * x)
-	}
-	return sum
 }

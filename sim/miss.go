@@ -6,6 +6,7 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/axes"
+	"github.com/parapet-shield/parapet/internal/planmodel"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -126,28 +127,23 @@ func beyond(a *artifact.Axis, x, mean, halfWidth float64) float64 {
 }
 
 // A marginTest is for a predictive shield: the miss of its linear model against
-// the margin that it has for one step.
+// the margin that it has for one step. The runtime cannot read disturbances, so
+// their effect is part of a miss.
 type marginTest struct {
 	*world
-	model      *linearPlant
 	past, next []float64 // as the model has them; past is nil before a run
 	steps      int       // of this run
-}
-
-func newMarginTest(w *world) *marginTest {
-	// The runtime cannot read disturbances, so to it their effect is part of a miss.
-	return &marginTest{world: w, model: &linearPlant{plans: w.plans}}
 }
 
 func (t *marginTest) reset() { t.past, t.steps = nil, 0 }
 
 func (t *marginTest) misses(state, control, _, next []float64) []miss {
 	if t.past == nil {
-		t.past = slices.Concat(state, t.model.Rest(state, control))
+		t.past = planmodel.Rest(&t.plans.Model, state, control)
 		t.next = make([]float64, len(t.past))
 	}
 	copy(t.past, state)
-	_ = t.model.Step(t.past, control, t.next, nil) // it has no way to fail, and no residuals to draw
+	planmodel.Step(&t.plans.Model, t.past, control, t.next)
 	t.past, t.next = t.next, t.past
 	if t.steps++; t.steps <= t.plans.Model.Warmup || t.fateOf(state) != running {
 		return nil

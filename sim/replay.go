@@ -100,7 +100,7 @@ func Replay(ctx context.Context, p *problem.Problem, s *shield.Shield, m Model, 
 		world:  w, loop: s.NewLoop(), level: falseAlarm / float64(2*len(p.States)),
 	}
 	if w.plans != nil {
-		r.test = newMarginTest(w)
+		r.test = &marginTest{world: w}
 	} else {
 		r.test = newBandTest(w, m, r.level/float64(t.Len()))
 	}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
@@ -166,20 +165,13 @@ func (s *Setup) linearPlant(m *offline.Model) (Plant, error) {
 	}
 	plans := loaded.Plans()
 	if plans == nil {
-		plans = modelPlans(m)
+		plans = m.Plans()
 	}
 	residuals := make([][]float64, len(s.Problem.States))
 	for d := range residuals {
 		residuals[d] = m.Residuals(d)
 	}
 	return newLinearPlant(s.Problem, plans, residuals)
-}
-
-func modelPlans(m any) *artifact.Plans {
-	if m, ok := m.(interface{ Plans() *artifact.Plans }); ok {
-		return m.Plans()
-	}
-	return nil
 }
 
 // Policy returns the policy that has one of the [PolicyNames], set to face the

@@ -74,19 +74,6 @@ func drawControl(rng *rand.Rand, controls []artifact.Control, control []float64)
 	}
 }
 
-// saturate moves a control to the nearest member of the control set, as an
-// actuator would.
-func saturate(controls []artifact.Control, control []float64) {
-	for d := range controls {
-		a, u := &controls[d].Axis, control[d]
-		if a.Values == nil {
-			control[d] = min(max(axes.Wrap(a, u), a.Min), a.Max)
-			continue
-		}
-		control[d] = a.Values[a.Locate(u)]
-	}
-}
-
 // correction returns the distance between two controls that the shield's
 // projection minimises: weighted, with each axis scaled by its range.
 func correction(controls []artifact.Control, proposed, applied []float64) float64 {

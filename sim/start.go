@@ -11,6 +11,7 @@ import (
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/internal/noise"
+	"github.com/parapet-shield/parapet/internal/planmodel"
 	"github.com/parapet-shield/parapet/shield"
 )
 
@@ -23,38 +24,32 @@ const (
 // starts draws the first states of runs.
 type starts struct {
 	*world
-	shield  *shield.Shield
-	axes    []artifact.Axis // the shield's states
-	cells   func() []uint32 // its certified cells
-	history int             // the steps that it remembers
+	shield *shield.Shield
+	axes   []artifact.Axis // the shield's states
+	cells  func() []uint32 // its certified cells
 }
 
 func newStarts(w *world, s *shield.Shield) *starts {
 	st := &starts{world: w, shield: s, axes: s.States()}
 	st.cells = sync.OnceValue(st.listCertified)
-	for _, c := range s.Controls() {
-		st.history = max(st.history, c.Slots())
-	}
-	if plans := s.Plans(); plans != nil {
-		st.history = plans.Model.Warmup
-	}
 	return st
 }
 
 // draw sets state by rejection, and control to what the machine had until then.
-// It leaves loop, which is nil without a shield, with that history. Cells are of
+// It leaves probe, which is nil without a shield, with that history. Cells are of
 // one size, so drawing from the list of certified ones is as uniform as drawing
 // blindly.
-func (s *starts) draw(rng *rand.Rand, loop *shield.Loop, state, control []float64) error {
+func (s *starts) draw(rng *rand.Rand, probe *planmodel.Probe, state, control []float64) error {
 	tries := maxDraws
 	if s.plans != nil {
 		tries = maxRestDraws
 	}
 	for try := range tries {
 		switch blind := try < blindDraws; {
-		case s.Initial == nil && s.plans != nil && (!blind || s.startsAtRest()):
-			s.drawRest(rng, state, control)
-		case s.Initial != nil || loop == nil || blind:
+		case s.Initial == nil && s.plans != nil && (!blind || planmodel.HasHistory(s.plans)):
+			planmodel.DrawRest(s.plans, rng, state, control)
+			axes.Saturate(s.Controls, control)
+		case s.Initial != nil || probe == nil || blind:
 			s.drawFromBox(rng, state)
 			s.controlBefore(state, control)
 		case len(s.cells()) > 0:
@@ -64,7 +59,7 @@ func (s *starts) draw(rng *rand.Rand, loop *shield.Loop, state, control []float6
 		}
 		switch {
 		case s.fateOf(state) != running:
-		case loop == nil || s.certified(loop, state, control):
+		case probe == nil || certified(probe, state, control):
 			return nil
 		case s.Initial != nil:
 			return fmt.Errorf("the shield does not certify %s, which is in the problem's initial set; compile the shield again from this problem",
@@ -73,9 +68,6 @@ func (s *starts) draw(rng *rand.Rand, loop *shield.Loop, state, control []float6
 	}
 	return fmt.Errorf("found no state to start from in %d draws; give \"initial\" a box that is neither avoided nor a goal", tries)
 }
-
-// startsAtRest reports whether a state alone does not say what the machine is doing.
-func (s *starts) startsAtRest() bool { return s.plans.Figures.CertifiedShare < 0 }
 
 // drawFromBox draws from the initial set or, without one, from the ranges.
 func (w *world) drawFromBox(rng *rand.Rand, state []float64) {
@@ -106,52 +98,23 @@ func (w *world) drawFromBox(rng *rand.Rand, state []float64) {
 	}
 }
 
-// drawRest draws a point between two at which a plan rests.
-func (w *world) drawRest(rng *rand.Rand, state, control []float64) {
-	rests := w.plans.Figures.Rests
-	if len(rests) == 0 {
-		w.drawFromBox(rng, state)
-		w.controlBefore(state, control)
-		return
-	}
-	i := rng.IntN(len(rests))
-	from, to, t := rests[i], rests[(i+1+rng.IntN(max(len(rests)-1, 1)))%len(rests)], rng.Float64()
-	between := func(d int) float64 { return from[d] + float64(t*(to[d]-from[d])) }
-	for d := range state {
-		state[d] = between(d)
-	}
-	for d := range control {
-		control[d] = between(len(state) + d)
-	}
-	saturate(w.Controls, control)
-}
-
 // controlBefore sets control to what a shield takes it to have been before a
 // run that starts in a state.
 func (w *world) controlBefore(state, control []float64) {
 	for d := range control {
-		if control[d] = w.Controls[d].Fallback; w.plans == nil {
-			continue
-		}
-		m := &w.plans.Model
-		control[d] = m.Centre[len(state)+d] + m.Before[d][len(state)]
-		for i, x := range state {
-			control[d] += float64(m.Before[d][i] * (x - m.Centre[i]))
-		}
+		control[d] = w.Controls[d].Fallback
 	}
-	saturate(w.Controls, control)
+	if w.plans != nil {
+		planmodel.ControlBefore(&w.plans.Model, state, control)
+		axes.Saturate(w.Controls, control)
+	}
 }
 
-// certified gives loop a history in which state and control never change, and
+// certified gives a probe a history in which state and control never change, and
 // reports whether the guarantee then holds.
-func (s *starts) certified(loop *shield.Loop, state, control []float64) bool {
-	loop.Reset()
-	for range s.history {
-		loop.Observe(state, control)
-	}
-	var out [artifact.MaxControls]float64
-	status := loop.Preview(state, control, out[:len(control)])
-	return status == shield.Passed || status == shield.Projected
+func certified(probe *planmodel.Probe, state, control []float64) bool {
+	probe.Rest(state, control)
+	return planmodel.Guaranteed(probe.Status(state, control))
 }
 
 func (s *starts) listCertified() []uint32 {
@@ -160,10 +123,10 @@ func (s *starts) listCertified() []uint32 {
 		count *= uint32(a.Cells)
 	}
 	var cells []uint32
-	loop, centre, control := s.shield.NewLoop(), make([]float64, len(s.axes)), make([]float64, len(s.Controls))
+	probe, centre, control := planmodel.NewProbe(s.shield), make([]float64, len(s.axes)), make([]float64, len(s.Controls))
 	s.controlBefore(centre, control)
 	for cell := range count {
-		if s.pointOf(cell, centre, func() float64 { return 0.5 }); s.certified(loop, centre, control) {
+		if s.pointOf(cell, centre, func() float64 { return 0.5 }); certified(probe, centre, control) {
 			cells = append(cells, cell)
 		}
 	}

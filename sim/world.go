@@ -6,6 +6,7 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/axes"
+	"github.com/parapet-shield/parapet/internal/planmodel"
 	"github.com/parapet-shield/parapet/internal/shape"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
@@ -27,21 +28,7 @@ func newWorld(p *problem.Problem, plant Plant, s *shield.Shield) (w *world, err 
 	if linear, ok := plant.(*linearPlant); ok && w.plans == nil {
 		w.plans = linear.plans
 	}
-	for d, state := range p.States {
-		a := state.Axis
-		switch {
-		case finite(a.Min, a.Max):
-		case w.plans != nil && d < len(w.plans.Figures.Usual):
-			a.Min, a.Max = w.plans.Figures.Usual[d][0], w.plans.Figures.Usual[d][1]
-		case finite(a.Min):
-			a.Max = a.Min + max(math.Abs(a.Min), 1)
-		case finite(a.Max):
-			a.Min = a.Max - max(math.Abs(a.Max), 1)
-		default:
-			a.Min, a.Max = -1, 1
-		}
-		w.usual = append(w.usual, a)
-	}
+	w.usual = planmodel.Usual(p.Inputs()[:len(p.States)], w.plans)
 	if w.avoided, err = shape.Avoided(p); err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -51,7 +52,7 @@ func TestSaturate(t *testing.T) {
 		{0.5, 4, 1}: {0.5, 4, 1}, {-7, -1, 2}: {-1, 3, 1}, {7, 9, 1e300}: {1, 1, 3},
 	} {
 		got := from
-		if saturate(controls, got[:]); got != want {
+		if axes.Saturate(controls, got[:]); got != want {
 			t.Errorf("%v became %v, want %v", from, got, want)
 		}
 	}

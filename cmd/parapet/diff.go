@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -11,6 +12,9 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/cmd/parapet/internal/compare"
+	"github.com/parapet-shield/parapet/internal/numfmt"
+	"github.com/parapet-shield/parapet/internal/planmodel"
+	"github.com/parapet-shield/parapet/shield"
 )
 
 // A difference is diff's JSON object.
@@ -21,6 +25,8 @@ type difference struct {
 	GainedVolume float64          `json:"gained_volume"`
 	LostStates   float64          `json:"lost_states"`
 	GainedStates float64          `json:"gained_states"`
+	Samples      int              `json:"samples,omitzero"`
+	AtRest       bool             `json:"at_rest,omitzero"`
 	Changes      []compare.Change `json:"changes"`
 }
 
@@ -38,7 +44,8 @@ in the guarantee, the grid, the assumptions and the inputs.
 
 Lost volume is a share of the old shield's safe set times its control set, like
 its permitted volume; gained volume is a share of the new one's. Both are exact,
-also when the cells or the ranges differ. Axes are matched by name.
+also when the cells or the ranges differ. Axes are matched by name. If either
+shield is predictive, both are estimated from a fixed sample instead.
 
 The exit status is 0 however the shields differ, unless a gate fails.`,
 		Example: `  parapet diff released.shield rover.shield
@@ -54,37 +61,44 @@ The exit status is 0 however the shields differ, unless a gate fails.`,
 }
 
 func (f diffFlags) run(cmd *cobra.Command, oldPath, newPath string) error {
-	before, err := loadArtifact(oldPath)
-	if err != nil {
-		return err
+	sides := [2]side{{word: "old"}, {word: "new"}}
+	for i, path := range []string{oldPath, newPath} {
+		var err error
+		if sides[i].data, err = readShield(path); err != nil {
+			return err
+		}
+		if sides[i].Artifact, err = decodeArtifact(path, sides[i].data); err != nil {
+			return err
+		}
 	}
-	after, err := loadArtifact(newPath)
-	if err != nil {
-		return err
+	before, after := &sides[0], &sides[1]
+	d := difference{Changes: orEmpty(compare.Changes(before.Artifact, after.Artifact))}
+	if before.Plans != nil || after.Plans != nil {
+		d.Samples = compare.Samples
+	} else {
+		before.Artifact, after.Artifact, d.AtRest = compare.Flatten(before.Artifact, after.Artifact)
 	}
-	var gained *compare.Excess
-	lost, err := compare.Subtract(cmd.Context(), before, after)
-	if err == nil {
-		gained, err = compare.Subtract(cmd.Context(), after, before)
+	for i := range sides {
+		if err := sides[i].subtract(cmd.Context(), &sides[1-i], d.Samples > 0); err != nil {
+			return fmt.Errorf("cannot compare %s with %s: %w", oldPath, newPath, err)
+		}
 	}
-	if err != nil {
-		return fmt.Errorf("cannot compare %s with %s: %w", oldPath, newPath, err)
-	}
+	d.OldVolume, d.LostVolume, d.LostStates = before.volume, before.excess.Volume, before.excess.States
+	d.NewVolume, d.GainedVolume, d.GainedStates = after.volume, after.excess.Volume, after.excess.States
 
-	d := difference{
-		OldVolume: before.Stats().PermittedVolume, NewVolume: after.Stats().PermittedVolume,
-		LostVolume: lost.Volume, GainedVolume: gained.Volume,
-		LostStates: lost.States, GainedStates: gained.States,
-		Changes: orEmpty(compare.Changes(before, after)),
-	}
-	no := cmp.Or(f.maxLost.limit("lost", lost.Volume), f.maxGained.limit("gained", gained.Volume))
+	no := cmp.Or(f.maxLost.limit("lost", d.LostVolume), f.maxGained.limit("gained", d.GainedVolume))
 	if wantsJSON(cmd) {
 		return errors.Join(no, writeJSON(cmd, d))
 	}
 	w := cmd.OutOrStdout()
 	fmt.Fprintf(w, "Permitted volume: %s -> %s\n", formatShare(d.OldVolume), formatShare(d.NewVolume))
-	printExcess(w, "Lost", lost, side{"old", before}, side{"new", after})
-	printExcess(w, "Gained", gained, side{"new", after}, side{"old", before})
+	if d.Samples > 0 {
+		printWrapped(w, "  ", "estimated from "+numfmt.Plural(d.Samples, "sample")+", which can miss a very small difference")
+	} else if d.AtRest {
+		printWrapped(w, "  ", "for a machine whose recent outputs were the fallback, since the two remember different outputs")
+	}
+	before.printExcess(w, "Lost", after)
+	after.printExcess(w, "Gained", before)
 	printChanges(w, d.Changes)
 	return no
 }
@@ -100,17 +114,40 @@ func (s share) limit(what string, volume float64) error {
 // A side is one of the two shields, with the word for it.
 type side struct {
 	word string
+	data []byte
 	*artifact.Artifact
+
+	volume float64         // that it permits
+	excess *compare.Excess // that it alone permits
 }
 
-func printExcess(w io.Writer, heading string, e *compare.Excess, a, b side) {
+func (a *side) subtract(ctx context.Context, b *side, sampled bool) (err error) {
+	if !sampled {
+		a.volume = a.Stats().PermittedVolume
+		a.excess, err = compare.Subtract(ctx, a.Artifact, b.Artifact)
+		return err
+	}
+	ours, errA := shield.Load(a.data, shield.MemoryLimit(maxShieldBytes))
+	theirs, errB := shield.Load(b.data, shield.MemoryLimit(maxShieldBytes))
+	if err = cmp.Or(errA, errB); err == nil {
+		a.excess, a.volume, err = compare.Sample(ctx, ours, theirs)
+	}
+	return err
+}
+
+func (a *side) printExcess(w io.Writer, heading string, b *side) {
+	e := a.excess
 	if e.Volume == 0 {
 		fmt.Fprintf(w, "\n%s: nothing\n", heading)
 		return
 	}
-	fmt.Fprintf(w, "\n%s: %s of the %s safe set times control set\n", heading, formatShare(e.Volume), a.word)
+	where := "safe set"
+	if a.Plans != nil && planmodel.HasHistory(a.Plans) {
+		where = "model's steps"
+	}
+	fmt.Fprintf(w, "\n%s: %s of the %s %s times control set\n", heading, formatShare(e.Volume), a.word, where)
 	if e.States > 0 {
-		printRow(w, "states", "%s of that safe set is certified by the %s shield alone", formatShare(e.States), a.word)
+		printRow(w, "states", "the %s shield alone certifies %s of that %s", a.word, formatShare(e.States), where)
 	}
 	var within, at []string
 	for d, s := range a.States {
@@ -118,6 +155,13 @@ func printExcess(w io.Writer, heading string, e *compare.Excess, a, b side) {
 		at = append(at, formatRange(s.Name, e.Example.State[d], e.Example.State[d]))
 	}
 	printRow(w, "within", "%s", strings.Join(within, ", "))
+	if e.Example.Control != nil {
+		for d, u := range e.Example.Control {
+			at = append(at, formatRange(a.Controls[d].Name, u, u))
+		}
+		printRow(w, "for example", "%s", strings.Join(at, ", "))
+		return
+	}
 	printRow(w, "most at", "%s", strings.Join(at, ", "))
 	printRow(w, "  "+a.word+" permits", "%s", formatSet(a.Controls, e.Example.A))
 	printRow(w, "  "+b.word+" permits", "%s", cmp.Or(formatSet(b.Controls, e.Example.B), "nothing: the state is not certified"))

@@ -2,6 +2,7 @@ package main
 
 import (
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
 	"strconv"
@@ -10,8 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/parapet-shield/parapet/artifact"
-	"github.com/parapet-shield/parapet/cmd/parapet/internal/compare"
 	"github.com/parapet-shield/parapet/cmd/parapet/internal/textmap"
+	"github.com/parapet-shield/parapet/internal/describe"
+	"github.com/parapet-shield/parapet/internal/numfmt"
+	"github.com/parapet-shield/parapet/internal/planmodel"
+	"github.com/parapet-shield/parapet/shield"
 )
 
 // An inspection is inspect's JSON object.
@@ -20,6 +24,10 @@ type inspection struct {
 	Steps         int     `json:"steps"`
 	RiskOverSteps float64 `json:"risk_over_steps"`
 	MaxBoxes      int     `json:"max_boxes"`
+	Format        int     `json:"format_version"`
+	GoalCells     int64   `json:"goal_cells,omitzero"`
+	HoldingCells  int64   `json:"holding_cells,omitzero"`
+	LongestHold   int     `json:"longest_hold,omitzero"`
 	SHA256        string  `json:"sha256"`
 }
 
@@ -39,7 +47,10 @@ func newInspectCommand() *cobra.Command {
 logs found, its grid, the files that it came from, and a map of what it permits.
 
 With three or more states the map is a slice: --map names the two states that it
-runs along, and --at fixes the others, by default at the middle of their ranges.`,
+runs along, and --at fixes the others, by default at the middle of their ranges.
+
+A predictive shield shows its limits and margins in place of a grid. If it was
+learned from logs, its map is the range in which each state can be held.`,
 		Example: `  parapet inspect rover.shield
   parapet inspect rover.shield --steps 36000 --json
   parapet inspect vehicle.shield --map x,y --at heading=1.57`,
@@ -69,37 +80,52 @@ func (f inspectFlags) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	view, err := newView(a.States, f.across, f.at)
+	var plans *shield.Shield // to ask what it permits, which no table of its says
+	if a.Plans != nil {
+		if plans, err = shield.Load(data, shield.MemoryLimit(maxShieldBytes)); err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+	}
+	view, err := newView(a.States, a.Plans, f.across, f.at)
 	if err != nil {
 		return usageError{err}
 	}
 	if !cmd.Flags().Changed("steps") {
 		f.steps = a.Guarantee.Horizon
 	}
+	special := describe.SpecialCells(a)
 	in := inspection{
 		summary: summarize(a, len(data)),
 		Steps:   f.steps, RiskOverSteps: a.Guarantee.Over(f.steps),
-		MaxBoxes: a.Stats().MaxBoxes,
-		SHA256:   fmt.Sprintf("%x", sha256.Sum256(data)),
+		MaxBoxes: a.Stats().MaxBoxes, Format: int(a.FormatVersion()),
+		GoalCells: special.Goal, HoldingCells: special.Holding, LongestHold: special.LongestHold,
+		SHA256: fmt.Sprintf("%x", sha256.Sum256(data)),
 	}
 	if wantsJSON(cmd) {
 		return writeJSON(cmd, in)
 	}
 
 	w := cmd.OutOrStdout()
-	in.printGuarantee(w)
-	in.printAssumptions(w)
+	in.printGuarantee(w, a)
+	in.printAssumptions(w, a)
 	printFindings(w, in.Findings)
-	in.printGrid(w, a)
+	in.printAxes(w, a)
 	in.printProvenance(w)
-	if !f.noMap {
+	switch {
+	case f.noMap:
+	case plans != nil:
+		fmt.Fprint(w, "\n", textmap.DrawPlans(plans, view))
+	default:
 		fmt.Fprint(w, "\n", textmap.Draw(a, view))
 	}
 	return nil
 }
 
-// newView returns the slice that the flags --map and --at ask for.
-func newView(states []artifact.Axis, across []string, held map[string]string) (textmap.View, error) {
+// newView returns the slice that the flags --map and --at ask for. plans is nil for a grid.
+func newView(states []artifact.Axis, plans *artifact.Plans, across []string, held map[string]string) (textmap.View, error) {
+	if plans != nil && !planmodel.HasPlane(plans) && len(across)+len(held) > 0 {
+		return textmap.View{}, errors.New("--map and --at slice a map of the states, and a predictive shield with a history or with one state has none; leave them out")
+	}
 	at := make(map[string]float64)
 	for name, text := range held {
 		x, err := strconv.ParseFloat(text, 64)
@@ -108,15 +134,19 @@ func newView(states []artifact.Axis, across []string, held map[string]string) (t
 		}
 		at[name] = x
 	}
-	return textmap.NewView(states, across, at)
+	return textmap.NewView(planmodel.MapAxes(states, plans), across, at)
 }
 
-func (in inspection) printGuarantee(w io.Writer) {
+func (in inspection) printGuarantee(w io.Writer, a *artifact.Artifact) {
 	printWrapped(w, "", "Guarantee of "+in.Name)
-	printWrapped(w, "  ", fmt.Sprintf("A run that starts in a certified cell and applies every output of the shield "+
+	printWrapped(w, "  ", fmt.Sprintf("A run that starts %s and applies every output of the shield "+
 		"leaves the safe set within %s with probability at most %s, whatever is proposed.",
-		in.duration(in.Horizon), formatBound(in.Risk)))
-	printRow(w, "over T steps", "at most %s + T x %s", formatBound(in.Eta), formatBound(in.Beta))
+		describe.Start(a), in.duration(in.Horizon), formatBound(in.Risk)))
+	if a.Guarantee.Expires {
+		printRow(w, "longer runs", "no bound: the guarantee ends at the horizon")
+	} else {
+		printRow(w, "over T steps", "at most %s + T x %s", formatBound(in.Eta), formatBound(in.Beta))
+	}
 	if in.Steps != in.Horizon {
 		printRow(w, "at --steps", "at most %s over %s", formatBound(in.RiskOverSteps), in.duration(in.Steps))
 	}
@@ -125,12 +155,17 @@ func (in inspection) printGuarantee(w io.Writer) {
 	}
 	in.printConfidence(w)
 	in.printReach(w)
+	if in.GoalCells > 0 {
+		printRow(w, "goal", "%s, in which a run has ended well and any control passes", numfmt.Plural(in.GoalCells, "cell"))
+	}
+	if in.HoldingCells > 0 {
+		printRow(w, "holds", "in %s the output is kept for up to %s", numfmt.Plural(in.HoldingCells, "cell"), in.duration(in.LongestHold))
+	}
 }
 
-func (in inspection) printAssumptions(w io.Writer) {
+func (in inspection) printAssumptions(w io.Writer, a *artifact.Artifact) {
 	fmt.Fprintln(w, "\nAssumptions")
-	printWrapped(w, "  ", "The states below are the whole state and are measured exactly. Each control acts at "+
-		"once and is held for one step. The noise is independent between steps and between states.")
+	printWrapped(w, "  ", strings.Join(describe.Premises(a), " "))
 	for _, as := range in.Assumptions {
 		origin, what := "stated", strings.ReplaceAll(as.Name, "_", " ")
 		if as.Estimated {
@@ -144,15 +179,30 @@ func (in inspection) printAssumptions(w io.Writer) {
 	fmt.Fprintln(w)
 }
 
-func (in inspection) printGrid(w io.Writer, a *artifact.Artifact) {
-	fmt.Fprintln(w, "Grid, in the order that filter takes")
+func (in inspection) printAxes(w io.Writer, a *artifact.Artifact) {
+	fmt.Fprintln(w, "Axes, in the order that filter takes")
 	for _, s := range a.States {
-		printRow(w, "state", "%s: %s", s.Name, compare.DescribeAxis(s))
+		printRow(w, "state", "%s: %s", s.Name, describe.Axis(s))
 	}
 	for _, c := range a.Controls {
-		printRow(w, "control", "%s: %s", c.Name, compare.DescribeControl(c))
+		printRow(w, "control", "%s: %s", c.Name, describe.Control(c))
 	}
-	printRow(w, "worst-case work", "one look-up; boxes of controls to project onto: at most %d", in.MaxBoxes)
+	if a.Plans == nil {
+		printRow(w, "worst-case work", "one look-up; boxes of controls to project onto: at most %d", in.MaxBoxes)
+		return
+	}
+	rows := 0
+	for _, g := range a.Plans.Gains {
+		rows += len(g.Rows)
+	}
+	printRow(w, "worst-case work", "%s, over a history of %s", numfmt.Plural(rows, "row"), numfmt.Plural(a.Plans.Model.Size(), "value"))
+	if warmup := a.Plans.Model.Warmup; warmup > 0 {
+		printRow(w, "starting", "the guarantee begins after %s, when the history is full", in.duration(warmup))
+	}
+	fmt.Fprintln(w, "\nLimits, and the least margins that plans keep from them at rest")
+	for _, l := range describe.Limits(a) {
+		printRow(w, l.Name, "%s; margins %s", l.Range, l.Margins)
+	}
 }
 
 func (in inspection) printProvenance(w io.Writer) {
@@ -162,5 +212,5 @@ func (in inspection) printProvenance(w io.Writer) {
 	for _, input := range in.Inputs {
 		printRow(w, input.Role, "%s, SHA-256 %.*s...", input.Name, digits, input.SHA256)
 	}
-	printRow(w, "this file", "%s bytes, SHA-256 %.*s...", formatCount(int64(in.Bytes)), digits, in.SHA256)
+	printRow(w, "this file", "%s bytes, format %d, SHA-256 %.*s...", formatCount(int64(in.Bytes)), in.Format, digits, in.SHA256)
 }

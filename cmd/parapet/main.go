@@ -6,13 +6,20 @@ import (
 	"context"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
+
+	"github.com/parapet-shield/parapet/offline"
 )
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), endingSignals()...)
 	// After the first signal, a second one ends the process at once.
 	context.AfterFunc(ctx, stop)
+	// Near a limit, the collector works harder before the process is ended for it.
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(int64(offline.AvailableMemory()) / 10 * 9)
+	}
 	os.Exit(run(ctx, newRootCommand(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 

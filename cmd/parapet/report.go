@@ -40,6 +40,7 @@ func newReportCommand() *cobra.Command {
 		Long: `Report writes one page that needs nothing else: the guarantee and its
 assumptions, a map of the controls removed, the barrier, simulated runs, and the
 logs' coverage, residuals and findings. Point at a cell for what it permits.
+For a predictive shield it shows the range that can be held, and the margins.
 
 With three or more states the maps are slices: --map names the two states that
 they run along, and --at fixes the others. Sliders on the page move the slice.`,
@@ -55,7 +56,7 @@ they run along, and --at fixes the others. Sliders on the page move the slice.`,
 	flags.StringVarP(&f.output, "output", "o", "", "write the page to `FILE` (default: the problem's name, with .html)")
 	flags.StringVar(&f.plots, "plots", "", "write each plot to a file in `FOLDER`")
 	flags.StringVar(&f.format, "format", "svg", "`FORMAT` of those files: svg or png")
-	flags.IntVar(&f.runs, "runs", 200, "runs of each policy; 0 leaves them out")
+	flags.IntVar(&f.runs, "runs", 200, "runs of each policy, fewer by default for a fast loop; 0 leaves them out")
 	flags.Uint64Var(&f.seed, "seed", 1, "the same seed gives the same runs")
 	flags.StringSliceVar(&f.across, "map", nil, "draw the maps along the states `X,Y`")
 	flags.StringToStringVar(&f.at, "at", nil, "slice the maps at `STATE=VALUE,...`")
@@ -135,9 +136,12 @@ func (f *reportFlags) config(cmd *cobra.Command, setup *sim.Setup) (report.Confi
 	if err != nil {
 		return c, err
 	}
-	view, err := newView(s.States(), f.across, f.at)
+	view, err := newView(s.States(), s.Plans(), f.across, f.at)
 	if err != nil {
 		return c, usageError{err}
+	}
+	if !cmd.Flags().Changed("runs") {
+		c.Runs = report.DefaultRuns(c.Problem)
 	}
 	c.Plane, c.Slice = [2]int{view.X, view.Y}, view.Cells
 	if c.Changes != nil {
@@ -145,7 +149,7 @@ func (f *reportFlags) config(cmd *cobra.Command, setup *sim.Setup) (report.Confi
 	}
 	if _, c.Barrier, err = f.readCertificate(setup); err != nil {
 		return c, err
-	} else if c.Barrier == nil {
+	} else if c.Barrier == nil && s.Plans() == nil {
 		warnf(cmd, "there is no %s, so the barrier is drawn from the shield's few levels", certificatePath(f.shield))
 	}
 	if setup.Learns() {

@@ -35,8 +35,8 @@ func (in *inputPaths) readSetup(cmd *cobra.Command, memory byteSize) (*sim.Setup
 	return s, err
 }
 
-// readCertificate returns the shield's own certificate and its barrier, or nil
-// if none lies beside the shield.
+// readCertificate returns the shield's own certificate and any barrier in it, or
+// nil if none lies beside the shield.
 func (in *inputPaths) readCertificate(s *sim.Setup) (data []byte, barrier []float64, err error) {
 	path := certificatePath(in.shield)
 	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
@@ -45,7 +45,7 @@ func (in *inputPaths) readCertificate(s *sim.Setup) (data []byte, barrier []floa
 	if data, err = readCertificateFile(path); err != nil {
 		return nil, nil, err
 	}
-	if barrier, err = offline.Barrier(s.Shield, data, s.Options); err != nil {
+	if barrier, err = offline.Barrier(s.Shield, data, s.Options); err != nil && !errors.Is(err, offline.ErrNoBarrier) {
 		return nil, nil, fmt.Errorf("%s: %w; compile the shield again", path, err)
 	}
 	return data, barrier, nil

@@ -68,7 +68,7 @@ func (s simulation) print(w io.Writer, p *problem.Problem, g artifact.Guarantee)
 }
 
 func printDoubts(w io.Writer, runs string) {
-	printRow(w, "doubted", "%s, in which the machine did what the model does not allow", runs)
+	printRow(w, "doubted", "the model, in %s", runs)
 }
 
 // verdict does not let too few runs pass for a confirmation.

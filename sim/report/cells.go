@@ -44,6 +44,7 @@ type tableAxis struct {
 type cellClass struct {
 	Kind    string `json:"kind"`
 	Set     int    `json:"set"`
+	Hold    int    `json:"hold"`  // steps
 	Value   string `json:"value"` // of the barrier
 	Risk    string `json:"risk"`
 	Removed shade  `json:"removed"`
@@ -123,8 +124,8 @@ func (r *Report) class(cell, set int, value float64) cellClass {
 		g.Eta = value
 	}
 	return cellClass{
-		Kind: [...]string{artifact.Avoided: "avoided", artifact.Uncertified: "uncertified", artifact.Certified: "certified"}[kind],
-		Set:  set, Value: numfmt.Bound(g.Eta), Risk: numfmt.Bound(g.Over(g.Horizon)),
+		Kind: [...]string{artifact.Avoided: "avoided", artifact.Uncertified: "uncertified", artifact.Certified: "certified", artifact.Goal: "goal"}[kind],
+		Set:  set, Hold: r.shading.rule(cell).Hold, Value: numfmt.Bound(g.Eta), Risk: numfmt.Bound(g.Over(g.Horizon)),
 		Removed: r.shading.removed(cell), Barrier: r.shading.barrier(cell),
 	}
 }

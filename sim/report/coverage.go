@@ -11,51 +11,73 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/axes"
+	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/internal/numfmt"
-	"github.com/parapet-shield/parapet/offline"
+	"github.com/parapet-shield/parapet/internal/planmodel"
 )
 
 const (
 	drawnPoints  = 3000 // of the logs
 	coverageBins = 24
 
-	// The error bound is sampled on a lattice of this side, at so many controls.
-	errorSide     = 32
-	errorControls = 9
+	errorSide = 32 // of the lattice on which the error bound is sampled
 )
 
 var smallSize = vg.Point{X: 192, Y: 140}
 
 // addLogFigures draws what a learned model rests on.
 func (r *Report) addLogFigures(ctx context.Context) error {
-	m := r.config.Model
-	if m == nil || m.Transitions() == nil {
+	m, inputs := r.config.Model, r.loggedInputs()
+	if inputs == nil {
 		return nil
 	}
-	inputs := r.inputs(m.Transitions())
+	if r.artifact.Plans != nil {
+		r.coverage = []*figure{r.histogramsFigure(inputs)}
+		r.addMarginFigures()
+		return nil
+	}
 	errorMap, err := r.errorFigure(ctx)
 	if err != nil {
 		return err
 	}
 	r.coverage = []*figure{r.coverageFigure(inputs), errorMap, r.histogramsFigure(inputs)}
-	for d := range r.artifact.States {
+	radii, tails := m.Envelope()
+	for d, a := range r.artifact.States {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		r.progress("residuals", float64(d)/float64(len(r.artifact.States)))
-		r.residuals = append(r.residuals, residualFigure(d, r.artifact.States[d].Name, m.Residuals(d), m.Noise()[d]))
+		var law *noise.Law
+		if n := m.Noise()[d]; radii == nil {
+			law = new(noise.New(n.SD, n.Bound))
+		}
+		r.residuals = append(r.residuals, residualFigure(d, a.Name, m.Residuals(d), law, nil))
 	}
-	return nil
+	if radii == nil {
+		return nil
+	}
+	envelope, err := r.envelopeFigure(ctx, radii, tails)
+	r.residuals = append(r.residuals, envelope)
+	return err
 }
 
-// inputs returns the states and controls of the logs, by axis and then by step,
-// each at its position.
-func (r *Report) inputs(t *offline.Transitions) [][]float64 {
-	axes := r.config.Problem.Inputs()
-	columns := make([][]float64, len(axes))
+// inputAxes returns the problem's inputs, with finite ranges.
+func (r *Report) inputAxes() []artifact.Axis {
+	return slices.Concat(r.plane.states, r.config.Problem.Inputs()[len(r.plane.states):])
+}
+
+// loggedInputs returns the inputs of the logs, by axis and then by step, each at
+// its position. It returns nil if there are no logs.
+func (r *Report) loggedInputs() [][]float64 {
+	if r.config.Model == nil || r.config.Model.Transitions() == nil {
+		return nil
+	}
+	t, inputs := r.config.Model.Transitions(), r.inputAxes()
+	columns := make([][]float64, len(inputs))
 	for i := range t.Len() {
-		for d, x := range append(t.State(i), t.Control(i)...) {
-			columns[d] = append(columns[d], position(axes[d], x))
+		for d, x := range slices.Concat(t.State(i), t.Control(i), t.Disturbance(i)) {
+			columns[d] = append(columns[d], position(inputs[d], x))
 		}
 	}
 	return columns
@@ -64,17 +86,11 @@ func (r *Report) inputs(t *offline.Transitions) [][]float64 {
 // position returns where a plot of an axis shows x: wrapped if the axis is
 // periodic, and in the middle of the nearest value's cell if it is discrete.
 func position(a artifact.Axis, x float64) float64 {
-	switch {
-	case a.Periodic:
-		return x - (a.Max-a.Min)*math.Floor((x-a.Min)/(a.Max-a.Min))
-	case a.Values != nil:
-		k, _ := slices.BinarySearch(a.Values, x)
-		if k == len(a.Values) || k > 0 && x-a.Values[k-1] < a.Values[k]-x {
-			k--
-		}
-		return float64(k) + 0.5
+	if a.Values != nil {
+		a.Cells = len(a.Values)
+		return float64(a.Locate(x)) + 0.5
 	}
-	return x
+	return axes.Wrap(&a, x)
 }
 
 func (r *Report) coverageFigure(inputs [][]float64) *figure {
@@ -113,9 +129,9 @@ func thin(points plotter.XYs) plotter.XYs {
 func (r *Report) histogramsFigure(inputs [][]float64) *figure {
 	f := &figure{
 		name: "histograms", size: smallSize, columns: 4,
-		caption: "Logged steps along each state and control. Far from them the model is extrapolated, and its error bound rests on the kernel alone.",
+		caption: "Logged steps along each state and control. Far from them the model is a guess that the logs cannot check.",
 	}
-	for d, a := range r.config.Problem.Inputs() {
+	for d, a := range r.inputAxes() {
 		p := newPanel(heading{}, a, artifact.Axis{Name: "steps"})
 		bins := coverageBins
 		if a.Values != nil {
@@ -154,7 +170,7 @@ func (r *Report) errorFigure(ctx context.Context) (*figure, error) {
 			return nil, err
 		}
 		r.progress("sampling the model", float64(i)/float64(len(widths)))
-		widths[i] = r.errorAt(valueAt(x, (float64(i/rows)+0.5)/errorSide), valueAt(y, (float64(i%rows)+0.5)/float64(rows)))
+		widths[i] = r.errorAt(axes.ValueAt(&x, (float64(i/rows)+0.5)/errorSide), axes.ValueAt(&y, (float64(i%rows)+0.5)/float64(rows)))
 		if widths[i] > widest && !math.IsInf(widths[i], 0) {
 			widest = widths[i]
 		}
@@ -174,21 +190,16 @@ func (r *Report) errorFigure(ctx context.Context) (*figure, error) {
 // errorAt returns the widest error bound found at a point of the plane, as a
 // share of its state's range.
 func (r *Report) errorAt(across, up float64) float64 {
-	states, controls := r.artifact.States, r.artifact.Controls
+	states, others := r.artifact.States, r.inputAxes()[len(r.artifact.States):]
 	var (
-		state, control  = make([]float64, len(states)), make([]float64, len(controls))
+		state, control  = r.plane.middle(), make([]float64, len(others))
 		mean, halfWidth = make([]float64, len(states)), make([]float64, len(states))
 		widest          float64
 	)
-	for d, s := range states {
-		state[d] = valueAt(s, (float64(r.plane.at[d])+0.5)/float64(s.Cells))
-	}
 	state[r.plane.y], state[r.plane.x] = up, across
-	for try := range errorControls {
-		for d, c := range controls {
-			// Each control takes every level once, and in an order of its own.
-			level := try * [artifact.MaxControls]int{1, 4, 7, 2}[d] % errorControls
-			control[d] = valueAt(c.Axis, float64(level)/(errorControls-1))
+	for try := range planmodel.Levels {
+		for d, a := range others {
+			control[d] = planmodel.Level(a, d%artifact.MaxControls, try)
 		}
 		if r.plane.line() {
 			control[0] = up
@@ -199,12 +210,4 @@ func (r *Report) errorAt(across, up float64) float64 {
 		}
 	}
 	return widest
-}
-
-// valueAt returns the value of an axis that lies a fraction of the way along it.
-func valueAt(a artifact.Axis, fraction float64) float64 {
-	if a.Values != nil {
-		return a.Values[min(int(fraction*float64(a.Cells)), a.Cells-1)]
-	}
-	return min(a.Min+(a.Max-a.Min)*fraction, a.Max)
 }

@@ -18,7 +18,8 @@ const (
 	margin     vg.Length = 6
 	scaleWidth vg.Length = 58
 	keysHeight vg.Length = 18
-	tickRoom   vg.Length = 60 // of a panel's width, for its upright axis
+	keysWidth  vg.Length = 380 // of a figure that has nothing else
+	tickRoom   vg.Length = 60  // of a panel's width, for its upright axis
 )
 
 // A figure is panels in rows, with a scale on their right and keys below.
@@ -33,12 +34,6 @@ type figure struct {
 
 	pointable bool   // its one panel spans the plane's cells
 	layer     string // the shades that the page's script redraws for another slice, if any
-}
-
-// A key explains a mark.
-type key struct {
-	text string
-	mark plot.Thumbnailer
 }
 
 func textStyle(size vg.Length) text.Style {
@@ -135,24 +130,39 @@ func spaced(a plot.Axis, width vg.Length) plot.ConstantTicks {
 	return ticks
 }
 
+// apart returns a figure for each panel and one for the keys, so that a page can
+// arrange them to fit any screen. A figure of one panel stays whole.
+func (f *figure) apart() (panels []*figure, keys *figure) {
+	if len(f.panels) == 1 {
+		return []*figure{f}, nil
+	}
+	for _, p := range f.panels {
+		panels = append(panels, &figure{panels: []*plot.Plot{p}, size: f.size, scale: f.scale})
+	}
+	if len(f.keys) > 0 {
+		keys = &figure{keys: f.keys, size: vg.Point{X: keysWidth}}
+	}
+	return panels, keys
+}
+
 func (f *figure) tiles() draw.Tiles {
-	columns := len(f.panels)
+	columns := max(len(f.panels), 1)
 	if f.columns > 0 {
 		columns = min(columns, f.columns)
 	}
 	return draw.Tiles{Cols: columns, Rows: (len(f.panels) + columns - 1) / columns, PadX: 2 * margin, PadY: margin}
 }
 
-func (f *figure) extent() (width, height vg.Length) {
-	t := f.tiles()
-	width, height = vg.Length(t.Cols)*f.size.X+2*margin, vg.Length(t.Rows)*f.size.Y+2*margin
+func (f *figure) width() vg.Length {
+	width := vg.Length(f.tiles().Cols)*f.size.X + 2*margin
 	if f.scale != nil {
 		width += scaleWidth
 	}
-	if len(f.keys) > 0 {
-		height += keysHeight
-	}
-	return width, height
+	return width
+}
+
+func (f *figure) extent() (width, height vg.Length) {
+	return f.width(), vg.Length(f.tiles().Rows)*f.size.Y + 2*margin + vg.Length(len(f.keyRows()))*keysHeight
 }
 
 // draw returns where the data of the last panel lie.
@@ -160,8 +170,8 @@ func (f *figure) draw(c draw.Canvas) vg.Rectangle {
 	c.SetColor(color.White)
 	c.Fill(c.Path())
 	c = draw.Crop(c, margin, -margin, margin, -margin)
-	if len(f.keys) > 0 {
-		f.drawKeys(c)
+	for _, row := range slices.Backward(f.keyRows()) {
+		drawKeys(c, row)
 		c.Min.Y += keysHeight
 	}
 	if f.scale != nil {
@@ -181,24 +191,6 @@ func (f *figure) draw(c draw.Canvas) vg.Rectangle {
 		f.scale.draw(beside)
 	}
 	return data.Rectangle
-}
-
-// drawKeys centres the keys along the bottom.
-func (f *figure) drawKeys(c draw.Canvas) {
-	const markWidth, markHeight, gap vg.Length = 13, 8, 4
-	style := textStyle(9)
-	style.YAlign = draw.YCenter
-	x := c.Center().X
-	for _, k := range f.keys {
-		x -= (markWidth + 4*gap + style.Width(k.text)) / 2
-	}
-	for _, k := range f.keys {
-		mark := c
-		mark.Rectangle = vg.Rectangle{Min: vg.Point{X: x + gap, Y: c.Min.Y}, Max: vg.Point{X: x + gap + markWidth, Y: c.Min.Y + markHeight}}
-		k.mark.Thumbnail(&mark)
-		c.FillText(style, vg.Point{X: mark.Max.X + gap, Y: mark.Center().Y + 1}, k.text)
-		x += markWidth + 4*gap + style.Width(k.text)
-	}
 }
 
 func (s *scale) draw(c draw.Canvas) {

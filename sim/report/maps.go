@@ -18,9 +18,9 @@ var mapSize = vg.Point{X: 320, Y: 310}
 // planeAxes returns the axes of a map. With one state, the first control runs up.
 func (r *Report) planeAxes() (x, y artifact.Axis) {
 	if r.plane.line() {
-		return r.artifact.States[0], r.artifact.Controls[0].Axis
+		return r.plane.states[0], r.artifact.Controls[0].Axis
 	}
-	return r.artifact.States[r.plane.x], r.artifact.States[r.plane.y]
+	return r.plane.states[r.plane.x], r.plane.states[r.plane.y]
 }
 
 // cellMap returns a figure that shades the plane's cells.
@@ -71,6 +71,10 @@ func (r *Report) barrierFigure() *figure {
 	f.name = "barrier"
 	f.caption = "From a cell of barrier value b, a run of T steps leaves the safe set with probability at most b + T × " + numfmt.Bound(g.Beta) +
 		". No certified cell is above " + numfmt.Bound(g.Eta) + "."
+	if g.Expires {
+		f.caption = "A cell's barrier value bounds the chance that a run from there leaves the safe set within " + numfmt.Plural(g.Horizon, "step") +
+			". No certified cell is above " + numfmt.Bound(g.Eta) + "."
+	}
 	if r.config.Barrier == nil {
 		f.caption += " Without the certificate, the values are rounded up to the shield's few levels."
 	}
@@ -82,13 +86,16 @@ func (r *Report) lineBarrierFigure() *figure {
 	x, sc := r.artifact.States[0], r.shading.barrierScale()
 	p := newPanel(heading{title: "Barrier"}, x, artifact.Axis{Name: sc.title, Min: -0.03, Max: 1.03})
 	p.Y.Tick.Marker = sc.ticks
-	var stairs plotter.XYs
+	var steps plotter.XYs
 	for cell := range x.Cells {
 		lo, hi := x.Bounds(cell)
+		if x.Values != nil {
+			lo, hi = float64(cell), float64(cell+1)
+		}
 		height := r.shading.height(r.shading.value(cell))
-		stairs = append(stairs, plotter.XY{X: lo, Y: height}, plotter.XY{X: hi, Y: height})
+		steps = append(steps, plotter.XY{X: lo, Y: height}, plotter.XY{X: hi, Y: height})
 	}
-	barrier := lines{[]plotter.XYs{stairs}, draw.LineStyle{Color: vermilion, Width: 1.5}}
+	barrier := lines{[]plotter.XYs{steps}, draw.LineStyle{Color: vermilion, Width: 1.5}}
 	p.Add(raster{regionOf(p), paint(x.Cells, 1, browns, func(column, _ int) shade {
 		if s := r.shading.removed(column); s > darkest {
 			return s
@@ -103,15 +110,18 @@ func (r *Report) lineBarrierFigure() *figure {
 
 // cellKeys explains what a map of this shield can show beside its scale.
 func (r *Report) cellKeys(uncertified bool) []key {
-	var keys []key
-	has := func(kind artifact.Kind) bool {
-		return slices.ContainsFunc(r.artifact.Rules, func(rule artifact.Rule) bool { return rule.Kind == kind })
-	}
-	if uncertified && has(artifact.Uncertified) {
-		keys = append(keys, key{"not certified", swatch{uncertGrey}})
-	}
-	if has(artifact.Avoided) {
-		keys = append(keys, key{"avoided", swatch{avoidGrey}})
+	return r.keysOf(func(s shade) bool {
+		kind := map[shade]artifact.Kind{goalShade: artifact.Goal, uncertifiedShade: artifact.Uncertified, avoidedShade: artifact.Avoided}[s]
+		return (uncertified || s != uncertifiedShade) && slices.ContainsFunc(r.artifact.Rules, func(rule artifact.Rule) bool { return rule.Kind == kind })
+	})
+}
+
+// keysOf explains the shades beyond the scale that a map shows, and the initial set.
+func (r *Report) keysOf(shows func(shade) bool) (keys []key) {
+	for i, text := range []string{"goal", "not certified", "avoided"} {
+		if s := goalShade + shade(i); shows(s) {
+			keys = append(keys, key{text, swatch{blues[s]}})
+		}
 	}
 	if r.config.Problem.Initial != nil {
 		keys = append(keys, key{"initial set", frames{}})
@@ -141,9 +151,11 @@ func (r *Report) initialSides(state int) [][2]float64 {
 	if r.config.Problem.Initial == nil {
 		return nil
 	}
-	a, side := r.artifact.States[state], r.config.Problem.Initial[state]
+	a, side := r.plane.states[state], r.config.Problem.Initial[state]
 	turn := a.Max - a.Min
 	switch {
+	case a.Values != nil:
+		return [][2]float64{{position(a, max(side.Lo, a.Min)) - 0.5, position(a, min(side.Hi, a.Max)) + 0.5}}
 	case !a.Periodic:
 		return [][2]float64{{max(side.Lo, a.Min), min(side.Hi, a.Max)}}
 	case side.Hi-side.Lo >= turn:

@@ -187,3 +187,16 @@ func (b bars) Plot(c draw.Canvas, p *plot.Plot) {
 		}
 	}
 }
+
+// A patch fills a region with one colour.
+type patch struct {
+	region
+	colour color.Color
+}
+
+func (pa patch) Plot(c draw.Canvas, p *plot.Plot) {
+	c = pa.on(c, p)
+	c.Max.X = max(c.Max.X, c.Min.X+1.5) // a single value still shows
+	c.SetColor(pa.colour)
+	c.Fill(c.Path())
+}

@@ -11,7 +11,9 @@ import (
 	"strings"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/describe"
 	"github.com/parapet-shield/parapet/internal/numfmt"
+	"github.com/parapet-shield/parapet/internal/planmodel"
 	"github.com/parapet-shield/parapet/offline"
 )
 
@@ -27,7 +29,6 @@ var (
 // A page is what page.html is filled with.
 type page struct {
 	*artifact.Artifact
-	Stats   artifact.Stats
 	Bytes   int
 	SHA256  [32]byte
 	Changes []offline.Change
@@ -35,6 +36,14 @@ type page struct {
 	Nominal      bool // some assumptions were estimated
 	Undermining  int  // findings
 	Contradicted bool
+
+	Start    string
+	Premises []string
+	Special  describe.Special
+	Limits   []describe.Limit
+	Facts    []fact
+	AtRest   bool // runs start at rest
+	Envelope bool
 
 	Independent bool
 	HasInitial  bool
@@ -51,11 +60,15 @@ type page struct {
 	ScriptHash string
 }
 
+// A fact is a headline figure.
+type fact struct{ Name, Value, Detail string }
+
 type pageFigure struct {
 	Name, Caption, Layer string
-	SVG                  template.HTML
-	Width                int          // in points
-	Area                 template.CSS // places the cells within the picture; empty if it has none
+	Panels               []template.HTML
+	Keys                 template.HTML // if the panels do not have them
+	Width                int           // of a panel, in points
+	Area                 template.CSS  // places the cells within the picture; empty if it has none
 }
 
 // A slider moves the slice along a held state.
@@ -72,7 +85,7 @@ func (r *Report) WriteHTML(w io.Writer) error {
 		return err
 	}
 	t, err := template.New("page").Funcs(template.FuncMap{
-		"bound": numfmt.Bound, "count": numfmt.Count[int], "count64": numfmt.Count[int64], "percent": numfmt.Percent, "extent": extent,
+		"bound": numfmt.Bound, "count": numfmt.Count[int], "count64": numfmt.Count[int64], "percent": numfmt.Percent, "axis": describe.Axis, "control": describe.Control,
 		"share":   func(part, whole int64) string { return numfmt.Percent(float64(part) / float64(whole)) },
 		"seconds": func(steps int) string { return fmt.Sprintf("%.6g s", float64(steps)*p.Guarantee.Period) },
 		"words":   func(name string) string { return strings.ReplaceAll(name, "_", " ") },
@@ -89,33 +102,72 @@ func (r *Report) page() (*page, error) {
 	script := strings.ReplaceAll(pageScript, "\r\n", "\n")
 	hash := sha256.Sum256([]byte(script))
 	p := &page{
-		Artifact: a, Stats: a.Stats(), Bytes: len(c.Shield), SHA256: sha256.Sum256(c.Shield), Changes: c.Changes,
+		Artifact: a, Bytes: len(c.Shield), SHA256: sha256.Sum256(c.Shield), Changes: c.Changes,
 		Nominal:      slices.ContainsFunc(a.Assumptions, func(as artifact.Assumption) bool { return as.Estimated }),
 		Contradicted: r.Contradicted(), Independent: c.Independent, HasInitial: c.Problem.Initial != nil, Seed: c.Seed, Trials: r.trials,
-		Style: template.CSS(pageStyle), Script: template.JS(script), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
+		Start: describe.Start(a), Premises: describe.Premises(a), Special: describe.SpecialCells(a), Facts: r.facts(),
+		Envelope: slices.Contains(r.Plots(), "envelope"),
+		Style:    template.CSS(pageStyle), Script: template.JS(script), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
 	}
 	for _, f := range a.Findings {
 		if f.Undermines {
 			p.Undermining++
 		}
 	}
-	for _, d := range r.plane.held() {
-		if p.OneSlice = !r.sliding(); !p.OneSlice {
-			p.Sliders = append(p.Sliders, slider{Name: a.States[d].Name, State: d, At: r.plane.at[d], Last: a.States[d].Cells - 1})
-		}
-	}
+	maps := r.maps
 	var err error
-	sections := map[*[]pageFigure][]*figure{&p.Maps: r.maps, &p.Coverage: r.coverage, &p.Residuals: r.residuals}
-	if r.overview != nil {
-		sections[&p.Runs] = []*figure{r.overview}
+	if a.Plans != nil {
+		p.Limits, p.AtRest = describe.Limits(a), planmodel.HasHistory(a.Plans)
+	} else if err = r.addCells(p); err != nil {
+		return nil, err
+	} else if !r.shading.barrierVaries() {
+		maps = maps[:1]
 	}
-	for section, figures := range sections {
+	for section, figures := range map[*[]pageFigure][]*figure{
+		&p.Maps: maps, &p.Runs: present(r.overview, r.time), &p.Coverage: r.coverage, &p.Residuals: r.residuals,
+	} {
 		if *section, err = inline(figures); err != nil {
 			return nil, err
 		}
 	}
+	return p, nil
+}
+
+// addCells gives the page's script a grid to point at, and sliders to move through it.
+func (r *Report) addCells(p *page) (err error) {
+	for _, d := range r.plane.held() {
+		if p.OneSlice = !r.sliding(); !p.OneSlice {
+			p.Sliders = append(p.Sliders, slider{Name: p.States[d].Name, State: d, At: r.plane.at[d], Last: p.States[d].Cells - 1})
+		}
+	}
 	p.Cells, err = r.cellTable().pack()
-	return p, err
+	return err
+}
+
+// facts returns the figures that say how much the shield permits.
+func (r *Report) facts() []fact {
+	a := r.artifact
+	if a.Plans == nil {
+		s := a.Stats()
+		return []fact{
+			{"Certified starts", numfmt.Percent(float64(s.CertifiedCells) / float64(max(s.Cells, 1))),
+				fmt.Sprintf("%s of the %s in the safe set", numfmt.Count(s.CertifiedCells), numfmt.Plural(s.Cells, "cell"))},
+			{"Permitted volume", numfmt.Percent(s.PermittedVolume), "of all states and controls together"},
+		}
+	}
+	const mostHeld = 2 // the plot has the others
+	var facts []fact
+	figures := a.Plans.Figures
+	if figures.CertifiedShare >= 0 {
+		facts = append(facts, fact{"Certified starts", numfmt.Percent(figures.CertifiedShare), "of the safe set, by sampling"})
+	}
+	if figures.LogPassed >= 0 {
+		facts = append(facts, fact{"Logged controls that pass", numfmt.Percent(figures.LogPassed), "of the steps that began in the safe set"})
+	}
+	for d, held := range figures.Holdable[:min(len(figures.Holdable), mostHeld)] {
+		facts = append(facts, fact{a.States[d].Name + " can be held", fmt.Sprintf("%.3g to %.3g", held[0], held[1]), "within " + describe.Axis(a.States[d])})
+	}
+	return facts
 }
 
 // inline draws figures for the page. Their markup is trusted since the SVG canvas
@@ -123,29 +175,27 @@ func (r *Report) page() (*page, error) {
 func inline(figures []*figure) ([]pageFigure, error) {
 	var all []pageFigure
 	for _, f := range figures {
-		svg, data, err := f.svg()
-		if err != nil {
-			return nil, err
+		p := pageFigure{Name: f.name, Caption: f.caption, Layer: f.layer}
+		panels, keys := f.apart()
+		for _, panel := range panels {
+			svg, data, err := panel.svg()
+			if err != nil {
+				return nil, err
+			}
+			width, height := panel.extent()
+			if p.Panels, p.Width = append(p.Panels, template.HTML(svg)), int(width); panel.pointable {
+				p.Area = template.CSS(fmt.Sprintf("left:%.3f%%;bottom:%.3f%%;width:%.3f%%;height:%.3f%%",
+					100*data.Min.X/width, 100*data.Min.Y/height, 100*data.Size().X/width, 100*data.Size().Y/height))
+			}
 		}
-		width, height := f.extent()
-		p := pageFigure{Name: f.name, Caption: f.caption, Layer: f.layer, SVG: template.HTML(svg), Width: int(width)}
-		if f.pointable {
-			p.Area = template.CSS(fmt.Sprintf("left:%.3f%%;bottom:%.3f%%;width:%.3f%%;height:%.3f%%",
-				100*data.Min.X/width, 100*data.Min.Y/height, 100*data.Size().X/width, 100*data.Size().Y/height))
+		if keys != nil {
+			svg, _, err := keys.svg()
+			if err != nil {
+				return nil, err
+			}
+			p.Keys = template.HTML(svg)
 		}
 		all = append(all, p)
 	}
 	return all, nil
-}
-
-// extent describes the values of an axis.
-func extent(a artifact.Axis) string {
-	if a.Values != nil {
-		return "one of " + strings.Join(newTableAxis(a).Edges, ", ")
-	}
-	text := fmt.Sprintf("%.6g to %.6g", a.Min, a.Max)
-	if a.Periodic {
-		text += ", periodic"
-	}
-	return text
 }

@@ -5,7 +5,7 @@
 /**
  * @typedef {{name: string, label: string, cells: number, edges: string[], stride: number}} Axis
  * @typedef {"removed" | "barrier"} Layer
- * @typedef {{kind: "certified" | "uncertified" | "avoided", set: number, value: string, risk: string} & Record<Layer, number>} CellClass
+ * @typedef {{kind: "certified" | "uncertified" | "avoided" | "goal", set: number, hold: number, value: string, risk: string} & Record<Layer, number>} CellClass
  * @typedef {{share: string, boxes: [number, number][][]}} ControlSet
  * @typedef {{states: Axis[], controls: Axis[], x: number, y: number, at: number[], horizon: string,
  *   cells: number[], classes: CellClass[], sets: ControlSet[], colours: Record<Layer, string[]>}} Table
@@ -74,21 +74,26 @@ function pictureOf(set) {
 
 /** @param {number[]} cell @returns {HTMLElement[]} */
 function describe(cell) {
-  const { kind, set, value, risk } = classOf(cell);
+  const { kind, set, hold, value, risk } = classOf(cell);
   const { share, boxes } = table.sets[set];
   const heading = {
     certified: `Certified: ${share} permitted`,
     uncertified: "Not certified: recovery controls",
     avoided: "Outside: recovery controls",
+    goal: "Goal: the run has ended well",
   }[kind];
   const lines = [
     ...table.states.map((axis, d) => line("state", `${axis.name} in ${span(axis, cell[d], cell[d])}`)),
     line("heading", heading),
+  ];
+  if (kind === "goal") return lines;
+  lines.push(
     ...pictureOf(table.sets[set]),
     ...boxes.slice(0, LISTED_BOXES).map((box) =>
       line("box", box.map(([first, last], d) => `${table.controls[d].name} in ${span(table.controls[d], first, last)}`).join(" and "))),
-  ];
+  );
   if (boxes.length > LISTED_BOXES) lines.push(line("more", `and ${boxes.length - LISTED_BOXES} more`));
+  if (hold > 1) lines.push(line("hold", `held for up to ${hold} steps`));
   if (kind !== "avoided") lines.push(line("risk", `barrier ${value === "0" ? "=" : "≤"} ${value}`), line("risk", `risk ≤ ${risk} over ${table.horizon} steps`));
   return lines;
 }

@@ -19,6 +19,7 @@ var (
 	skyBlue    = rgb(0x56b4e9)
 	orange     = rgb(0xe69f00)
 	vermilion  = rgb(0xd55e00)
+	goalGreen  = rgb(0x009e73)
 	uncertGrey = rgb(0xb8b2a7)
 	avoidGrey  = rgb(0x3c3c3c)
 
@@ -33,8 +34,9 @@ type shade = uint8
 
 const (
 	darkest          shade = 100 // of the scale
-	uncertifiedShade shade = darkest + 1
-	avoidedShade     shade = darkest + 2
+	goalShade        shade = darkest + 1
+	uncertifiedShade shade = darkest + 2
+	avoidedShade     shade = darkest + 3
 )
 
 // shadeOf places a fraction on the scale. Only 0 gets the lightest shade.
@@ -71,7 +73,7 @@ func ramp(stops ...uint32) color.Palette {
 		}
 		p = append(p, color.NRGBA{R: mix(from.R, to.R), G: mix(from.G, to.G), B: mix(from.B, to.B), A: 255})
 	}
-	return append(p, uncertGrey, avoidGrey)
+	return append(p, goalGreen, uncertGrey, avoidGrey)
 }
 
 // A scale says what the shades of a map mean.

@@ -63,7 +63,7 @@ func TestThinningKeepsAnOutlier(t *testing.T) {
 func TestViolationsAreDrawnFirst(t *testing.T) {
 	runs := slices.Repeat([]sim.Trajectory{{Controls: make([][]float64, 100)}}, 50)
 	runs[49].Violated = true
-	if picked := pickRuns(runs); len(picked) != 3 || !picked[0].Violated {
+	if picked := onMap(violationsFirst(runs)); len(picked) != 3 || !picked[0].Violated {
 		t.Errorf("picked %d runs; the first is a violation: %v", len(picked), picked[0].Violated)
 	}
 }
@@ -84,8 +84,8 @@ func TestSeams(t *testing.T) {
 		t.Errorf("path %v, want %s", got, want)
 	}
 	r := &Report{
-		artifact: &artifact.Artifact{States: []artifact.Axis{circle}},
-		config:   Config{Problem: &problem.Problem{Initial: problem.Box{{Lo: -1, Hi: 2}}}},
+		plane:  plane{states: []artifact.Axis{circle}},
+		config: Config{Problem: &problem.Problem{Initial: problem.Box{{Lo: -1, Hi: 2}}}},
 	}
 	if got, want := fmt.Sprint(r.initialSides(0)), "[[9 10] [0 2]]"; got != want {
 		t.Errorf("initial set %s, want %s", got, want)

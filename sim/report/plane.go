@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/axes"
 )
 
 // A plane is the slice of the state cells that maps show.
@@ -84,7 +85,35 @@ func (p plane) where() string {
 	for _, d := range p.held() {
 		s := p.states[d]
 		lo, hi := s.Bounds(p.at[d])
-		parts = append(parts, fmt.Sprintf("%s in [%s, %s]", label(s.Name), coordinate(s, lo), coordinate(s, hi)))
+		side := fmt.Sprintf("[%s, %s]", coordinate(s, lo), coordinate(s, hi))
+		if s.Values != nil {
+			side = "{" + coordinate(s, lo) + "}" // as the page's script writes it
+		}
+		parts = append(parts, label(s.Name)+" in "+side)
+	}
+	return strings.Join(parts, ", ")
+}
+
+// middle returns the state in the middle of the cells at which the slice is held.
+func (p plane) middle() []float64 {
+	state := make([]float64, len(p.states))
+	for d, s := range p.states {
+		state[d] = axes.ValueAt(&s, (float64(p.at[d])+0.5)/float64(s.Cells))
+	}
+	return state
+}
+
+// through is where for a shield without cells: it names the point that the plane passes through.
+func (p plane) through() string {
+	const mostNamed = 4
+	var parts []string
+	for _, d := range p.held() {
+		if s := p.states[d]; len(p.held()) <= mostNamed || p.at[d] != s.Cells/2 {
+			parts = append(parts, label(s.Name)+" = "+toPlace(p.middle()[d], (s.Max-s.Min)/100))
+		}
+	}
+	if len(parts) < len(p.held()) {
+		parts = append(parts, "other states mid-range")
 	}
 	return strings.Join(parts, ", ")
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/planmodel"
 	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
@@ -42,7 +43,8 @@ type Config struct {
 
 	// Plane holds the states that maps run along, across and then up; its zero
 	// value means the first two. Slice holds a cell of each state, at which the
-	// others are held; nil means the middle ones.
+	// others are held; nil means the middle ones. A predictive shield counts as
+	// having 1,001 cells along each state.
 	Plane [2]int
 	Slice []int
 
@@ -57,11 +59,11 @@ type Report struct {
 	artifact *artifact.Artifact
 	shield   *shield.Shield
 	plane    plane
-	shading  *shading
+	shading  *shading // nil without a grid
 	trials   []trial
 
 	maps, runs, coverage, residuals []*figure // by the page's sections
-	overview                        *figure   // of the runs; nil without them
+	overview, time                  *figure   // of the runs; nil without them, and the first without a grid
 }
 
 // New runs the simulations and lays out the plots. The same Config gives the
@@ -71,18 +73,31 @@ func New(ctx context.Context, c Config) (*Report, error) {
 	if err := r.open(); err != nil {
 		return nil, err
 	}
-	r.shading = newShading(r.artifact, c.Barrier)
-	r.maps = []*figure{r.controlsFigure(), r.barrierFigure()}
+	if err := r.addMaps(ctx); err != nil {
+		return nil, err
+	}
 	if c.Plant != nil && c.Runs != 0 {
 		if err := r.simulate(ctx); err != nil {
 			return nil, err
 		}
-		r.runs, r.overview = r.runFigures()
+		if r.time = r.timeFigure(r.trials[2].Trajectories, r.trials[1].Trajectories); r.shading != nil {
+			r.runs, r.overview = r.runFigures()
+		}
 	}
 	if err := r.addLogFigures(ctx); err != nil {
 		return nil, err
 	}
 	return r, nil
+}
+
+func (r *Report) addMaps(ctx context.Context) (err error) {
+	if r.artifact.Plans != nil {
+		r.maps, err = r.planFigures(ctx)
+		return err
+	}
+	r.shading = newShading(r.artifact, r.config.Barrier)
+	r.maps = []*figure{r.controlsFigure(), r.barrierFigure()}
+	return nil
 }
 
 // open decodes the shield, and checks that the rest of the Config fits it.
@@ -94,6 +109,7 @@ func (r *Report) open() (err error) {
 	if err := c.Problem.Validate(); err != nil {
 		return err
 	}
+	c.Problem = c.Problem.WithDefaults()
 	if r.artifact, err = artifact.Decode(c.Shield, artifact.MemoryLimit(match.MaxShieldBytes)); err != nil {
 		return err
 	}
@@ -109,7 +125,7 @@ func (r *Report) open() (err error) {
 	if c.Model != nil && len(c.Model.Noise()) != len(r.artifact.States) {
 		return fmt.Errorf("the model has %d states, and the shield %d", len(c.Model.Noise()), len(r.artifact.States))
 	}
-	r.plane, err = newPlane(r.artifact.States, c.Plane, c.Slice)
+	r.plane, err = newPlane(planmodel.MapAxes(r.artifact.States, r.artifact.Plans), c.Plane, c.Slice)
 	return err
 }
 
@@ -126,11 +142,11 @@ func (r *Report) Contradicted() bool {
 }
 
 func (r *Report) figures() []*figure {
-	all := slices.Concat(r.maps, r.runs, r.coverage, r.residuals)
-	if r.overview != nil {
-		all = append(all, r.overview)
-	}
-	return all
+	return present(slices.Concat(r.maps, r.runs, r.coverage, r.residuals, []*figure{r.overview, r.time})...)
+}
+
+func present(figures ...*figure) []*figure {
+	return slices.DeleteFunc(figures, func(f *figure) bool { return f == nil })
 }
 
 // Plots returns the names of the report's plots. Each is fit to be a file's

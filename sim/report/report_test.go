@@ -30,7 +30,7 @@ func TestPageSaysWhatApplies(t *testing.T) {
 		has, not []string
 	}{
 		"learned":      {line(), []string{"30 steps", "is nominal", "estimated", "Residuals of x", "200 steps began", "10 of 10 runs left", "test both"}, []string{`"alert"`, "<input", "few levels"}},
-		"known":        {yard(), []string{"formulas are exact", "no independent check", "one of -0.3, 0, 0.25"}, []string{"confidence", "Residuals", "Findings"}},
+		"known":        {yard(), []string{"formulas are exact", "no independent check", "values [-0.3, 0, 0.25]"}, []string{"has confidence", "Residuals", "no evidence"}},
 		"sliced":       {vehicle(), []string{`max="11" value="6"`, "heading in [0, 0.524]", "on average"}, nil},
 		"bare":         {bare, []string{"few levels"}, []string{"Simulated runs", "Residuals"}},
 		"contradicted": {windy, []string{"Simulation contradicts the guarantee", ">contradicted<"}, nil},
@@ -102,7 +102,7 @@ func svgTexts(t *testing.T, r *Report, name string) (texts []string) {
 
 func TestEveryPlotIsAFile(t *testing.T) {
 	r := newReport(t, line())
-	want := "controls barrier random adversary-unshielded adversary coverage error histograms residuals-1 overview"
+	want := "controls barrier random adversary-unshielded adversary coverage error histograms residuals-1 overview time"
 	if got := strings.Join(r.Plots(), " "); got != want {
 		t.Errorf("plots %s, want %s", got, want)
 	}

@@ -14,26 +14,27 @@ import (
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/internal/numfmt"
-	"github.com/parapet-shield/parapet/offline/problem"
 )
 
 const residualBins = 41
 
-// residualFigure sets one state's residuals, by step and NaN where there is
-// none, against its noise law.
-func residualFigure(state int, name string, residuals []float64, law problem.Noise) *figure {
-	var (
-		points         plotter.XYs
-		worst, squares float64
-	)
-	for i, e := range residuals {
-		if !math.IsNaN(e) && !math.IsInf(e, 0) {
-			points = append(points, plotter.XY{X: float64(i), Y: e})
-			worst, squares = max(worst, math.Abs(e)), squares+e*e
-		}
+// residualFigure draws one state's residuals, which are by step and NaN where
+// there is none. It sets them against their noise law, or the two margins of one
+// step, if either is not nil.
+func residualFigure(state int, name string, residuals []float64, law *noise.Law, margins []float64) *figure {
+	points, worst := finitePoints(residuals)
+	n, squares, reach := float64(len(points)), 0.0, max(worst, 1e-12)
+	for _, at := range points {
+		squares += at.Y * at.Y
 	}
-	n := float64(len(points))
-	reach := 1.1 * max(worst, law.Bound, 3*law.SD, 1e-12)
+	for _, m := range margins {
+		reach = max(reach, math.Abs(m))
+	}
+	title := "Their spread"
+	if law != nil {
+		reach, title = max(reach, law.Bound, 3*law.SD), "Against the noise law"
+	}
+	reach *= 1.1
 	axis := artifact.Axis{Name: "residual", Min: -reach, Max: reach}
 
 	inOrder := newPanel(heading{title: "Residuals of " + label(name) + ", in the order logged"}, artifact.Axis{Name: "step", Max: float64(max(len(residuals), 5))}, axis)
@@ -41,22 +42,42 @@ func residualFigure(state int, name string, residuals []float64, law problem.Noi
 	inOrder.Add(zero, dots{thinKeepingWorst(points), translucent(blue, 190)})
 
 	heights := histogram(residuals, -reach, reach, residualBins)
-	spread := newPanel(heading{title: "Against the noise law"}, axis, artifact.Axis{Name: "steps", Max: max(slices.Max(heights), 5)})
-	var expected plotter.XYs
-	for k := range residualBins {
-		lo, hi := reach*(2*float64(k)/residualBins-1), reach*(2*float64(k+1)/residualBins-1)
-		steps := n * noise.New(law.SD, law.Bound).Mass(lo, hi)
-		expected = append(expected, plotter.XY{X: lo, Y: steps}, plotter.XY{X: hi, Y: steps})
-		spread.Y.Max = max(spread.Y.Max, steps)
+	spread := newPanel(heading{title: title}, axis, artifact.Axis{Name: "steps", Max: max(slices.Max(heights), 5)})
+	spread.Add(heights)
+	if law != nil {
+		var expected plotter.XYs
+		for k := range residualBins {
+			lo, hi := reach*(2*float64(k)/residualBins-1), reach*(2*float64(k+1)/residualBins-1)
+			steps := n * law.Mass(lo, hi)
+			expected = append(expected, plotter.XY{X: lo, Y: steps}, plotter.XY{X: hi, Y: steps})
+			spread.Y.Max = max(spread.Y.Max, steps)
+		}
+		spread.Add(lines{[]plotter.XYs{expected}, draw.LineStyle{Color: ink, Width: 1}})
 	}
 	spread.Y.Max *= 1.05
-	spread.Add(heights, lines{[]plotter.XYs{expected}, draw.LineStyle{Color: ink, Width: 1}})
-
-	return &figure{
+	f := &figure{
 		name: fmt.Sprintf("residuals-%d", state+1), panels: []*plot.Plot{inOrder, spread}, size: vg.Point{X: 380, Y: 175},
-		caption: fmt.Sprintf("%s: %s steps, root mean square %.3g, largest %.3g.", name, numfmt.Count(len(points)), math.Sqrt(squares/max(n, 1)), worst),
+		caption: fmt.Sprintf("%s: %s, root mean square %.3g, largest %.3g.", name, numfmt.Plural(len(points), "step"), math.Sqrt(squares/max(n, 1)), worst),
 	}
+	for _, m := range margins {
+		inOrder.Add(lines{[]plotter.XYs{{{Y: m}, {X: inOrder.X.Max, Y: m}}}, limitStyle})
+		spread.Add(lines{[]plotter.XYs{{{X: m}, {X: m, Y: spread.Y.Max}}}, limitStyle})
+		f.keys = []key{{"margin for one step", lines{style: limitStyle}}}
+	}
+	return f
 }
+
+// finitePoints returns the finite values against their places, and the largest size of one.
+func finitePoints(values []float64) (points plotter.XYs, largest float64) {
+	for i, y := range values {
+		if finite(y) {
+			points, largest = append(points, plotter.XY{X: float64(i), Y: y}), max(largest, math.Abs(y))
+		}
+	}
+	return points, largest
+}
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // thinKeepingWorst thins points without losing an outlier: it adds the largest
 // of each hundredth of the list.

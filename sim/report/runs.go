@@ -13,13 +13,19 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/describe"
 	"github.com/parapet-shield/parapet/internal/numfmt"
+	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/sim"
 )
 
 const (
-	maxSteps = 500  // of a run, where the horizon is longer
-	keptRuns = 1000 // that the drawn ones are picked from
+	// The most steps of a run, where the horizon is longer, and of one in a fast loop.
+	maxSteps     = 500
+	maxFastSteps = 4000
+
+	usualRuns = 200
+	keptRuns  = 1000 // that the drawn ones are picked from
 
 	// More would hide the map.
 	drawnRuns  = 16
@@ -40,6 +46,20 @@ type trial struct {
 	*sim.Result
 }
 
+// DefaultRuns returns a number for [Config.Runs] that takes a few seconds: 200,
+// or fewer if they are long runs of a fast loop.
+func DefaultRuns(p *problem.Problem) int {
+	return sim.DefaultRuns(p, min(p.Horizon, maxFastSteps), usualRuns)
+}
+
+// runSteps returns the length of the report's runs.
+func (r *Report) runSteps() int {
+	if r.artifact.Plans != nil || describe.SpecialCells(r.artifact).Holding > 0 {
+		return min(r.artifact.Guarantee.Horizon, maxFastSteps)
+	}
+	return min(r.artifact.Guarantee.Horizon, maxSteps)
+}
+
 func (r *Report) simulate(ctx context.Context) error {
 	p, plant := r.config.Problem, r.config.Plant
 	for _, t := range []struct {
@@ -52,30 +72,38 @@ func (r *Report) simulate(ctx context.Context) error {
 	} {
 		c := t.Config
 		c.Problem, c.Plant, c.Runs, c.Seed = p, plant, r.config.Runs, r.config.Seed
-		c.Steps, c.Keep = min(r.artifact.Guarantee.Horizon, maxSteps), keptRuns
+		c.Steps = r.runSteps()
+		c.Keep = min(keptRuns, keptRuns*maxSteps/c.Steps)
 		c.Progress = func(fraction float64) { r.progress("simulating", (float64(len(r.trials))+fraction)/3) }
 		var err error
 		if t.Result, err = sim.Run(ctx, c); err != nil {
 			return err
 		}
-		t.Trajectories = pickRuns(t.Trajectories)
+		t.Trajectories = violationsFirst(t.Trajectories)
 		r.trials = append(r.trials, t.trial)
 	}
 	return nil
 }
 
-// pickRuns returns the first few runs, with violations before all others.
-func pickRuns(all []sim.Trajectory) []sim.Trajectory {
-	var picked []sim.Trajectory
-	steps := 0
+// violationsFirst returns the first few runs, with violations before all others.
+func violationsFirst(all []sim.Trajectory) (picked []sim.Trajectory) {
 	for _, violated := range []bool{true, false} {
 		for _, t := range all {
-			if t.Violated == violated && len(picked) < drawnRuns && steps < drawnSteps {
-				picked, steps = append(picked, t), steps+len(t.Controls)
+			if t.Violated == violated && len(picked) < drawnRuns {
+				picked = append(picked, t)
 			}
 		}
 	}
 	return picked
+}
+
+// onMap returns as many runs, from the first on, as a map has room for.
+func onMap(runs []sim.Trajectory) []sim.Trajectory {
+	n := 0
+	for steps := 0; n < len(runs) && steps < drawnSteps; n++ {
+		steps += len(runs[n].Controls)
+	}
+	return runs[:n]
 }
 
 // runFigures returns a figure for each trial, and one of them all.
@@ -99,7 +127,7 @@ func (r *Report) runFigures() (each []*figure, all *figure) {
 		each = append(each, &figure{name: t.name, panels: []*plot.Plot{p}, size: mapSize, scale: &sc, keys: keys})
 	}
 	all.caption = "The first few runs of each kind, violations first, over the share of controls removed."
-	if r.config.Problem.Avoid != nil {
+	if p := r.config.Problem; len(p.Avoid)+len(p.Obstacles) > 0 && !p.SafeBetweenSteps() {
 		all.caption += " Only the states at whole steps must be safe: a line between two may cross what is avoided."
 	}
 	if r.plane.held() != nil {
@@ -111,14 +139,19 @@ func (r *Report) runFigures() (each []*figure, all *figure) {
 // runPanel draws runs on the plane or, with one state, against time.
 func (r *Report) runPanel(t trial, background image.Image) *plot.Plot {
 	x, y := r.planeAxes()
-	point := func(_ int, state []float64) plotter.XY { return plotter.XY{X: state[r.plane.x], Y: state[r.plane.y]} }
+	point := func(_ int, state []float64) plotter.XY {
+		return plotter.XY{X: position(x, state[r.plane.x]), Y: position(y, state[r.plane.y])}
+	}
+	runs := onMap(t.Trajectories)
 	initial := r.initialFrames(region{})
 	if r.plane.line() {
 		x, y = artifact.Axis{Name: "step", Max: 5}, x
-		for _, run := range t.Trajectories {
+		for _, run := range runs {
 			x.Max = max(x.Max, float64(len(run.States)))
 		}
-		point = func(step int, state []float64) plotter.XY { return plotter.XY{X: float64(step), Y: state[0]} }
+		point = func(step int, state []float64) plotter.XY {
+			return plotter.XY{X: float64(step), Y: position(y, state[0])}
+		}
 		for i, f := range initial {
 			initial[i] = region{0, x.Max / 40, f.left, f.right}
 		}
@@ -131,7 +164,7 @@ func (r *Report) runPanel(t trial, background image.Image) *plot.Plot {
 	widen(&p.Y, y)
 
 	paths, exits := lines{style: runStyle}, crosses{}
-	for _, run := range t.Trajectories {
+	for _, run := range runs {
 		points := make(plotter.XYs, len(run.States))
 		for step, state := range run.States {
 			points[step] = point(step, state)
@@ -159,9 +192,25 @@ func lastVisible(r region, from, to plotter.XY) plotter.XY {
 }
 
 func widen(to *plot.Axis, a artifact.Axis) {
-	if !a.Periodic {
-		to.Min, to.Max = a.Min-overhang*(a.Max-a.Min), a.Max+overhang*(a.Max-a.Min)
+	if room := overhang * (to.Max - to.Min); !a.Periodic {
+		to.Min, to.Max = to.Min-room, to.Max+room
 	}
+}
+
+// widenForRuns widens the axis of a state, and at an infinite end so far that it holds the runs.
+func (r *Report) widenForRuns(to *plot.Axis, state int, runs []sim.Trajectory) {
+	a := r.artifact.States[state]
+	for _, run := range runs {
+		for _, x := range run.States {
+			if !finite(a.Min) {
+				to.Min = min(to.Min, x[state])
+			}
+			if !finite(a.Max) {
+				to.Max = max(to.Max, x[state])
+			}
+		}
+	}
+	widen(to, a)
 }
 
 // cutAtSeams splits a path where it wraps, so that the step leaves by one edge

@@ -2,6 +2,7 @@ package report
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
@@ -55,6 +56,8 @@ func (s *shading) removed(cell int) shade {
 		return avoidedShade
 	case artifact.Uncertified:
 		return uncertifiedShade
+	case artifact.Goal:
+		return goalShade
 	default:
 		return shadeOf(1 - s.kept[r.Set])
 	}
@@ -88,8 +91,8 @@ func (s *shading) removedAlong(cell int) []shade {
 // mean over the certified ones or, with none, by the best of the others.
 func (s *shading) removedOverall(p plane) func(column, row int) shade {
 	type pile struct {
-		removed         float64
-		certified, safe int
+		removed               float64
+		certified, safe, goal int
 	}
 	columns, rows, xStride, yStride := p.states[p.x].Cells, p.states[p.y].Cells, p.stride(p.x), p.stride(p.y)
 	piles := make([]pile, columns*rows)
@@ -97,6 +100,9 @@ func (s *shading) removedOverall(p plane) func(column, row int) shade {
 		r, at := s.rule(cell), &piles[cell/xStride%columns*rows+cell/yStride%rows]
 		if r.Kind != artifact.Avoided {
 			at.safe++
+		}
+		if r.Kind == artifact.Goal {
+			at.goal++
 		}
 		if r.Kind == artifact.Certified {
 			at.certified++
@@ -107,6 +113,8 @@ func (s *shading) removedOverall(p plane) func(column, row int) shade {
 		switch at := piles[column*rows+row]; {
 		case at.certified > 0:
 			return shadeOf(at.removed / float64(at.certified))
+		case at.goal > 0:
+			return goalShade
 		case at.safe > 0:
 			return uncertifiedShade
 		}
@@ -135,10 +143,25 @@ func (s *shading) height(value float64) float64 {
 
 // barrier shades a cell by its barrier value.
 func (s *shading) barrier(cell int) shade {
-	if s.rule(cell).Kind == artifact.Avoided {
-		return avoidedShade
+	if kind := s.rule(cell).Kind; kind == artifact.Avoided || kind == artifact.Goal {
+		return s.removed(cell)
 	}
 	return shadeOf(s.height(s.value(cell)))
+}
+
+// barrierVaries reports whether a map of the barrier would show more than which
+// cells are certified: whether over a hundredth of the safe cells differ from the
+// commonest shade of their kind.
+func (s *shading) barrierVaries() bool {
+	var counts [2][darkest + 1]int
+	safe := 0
+	for cell := range s.artifact.Cells {
+		if kind := s.rule(cell).Kind; kind == artifact.Uncertified || kind == artifact.Certified {
+			counts[kind-artifact.Uncertified][s.barrier(cell)]++
+			safe++
+		}
+	}
+	return 100*(safe-slices.Max(counts[0][:])-slices.Max(counts[1][:])) > safe
 }
 
 func (s *shading) barrierScale() *scale {

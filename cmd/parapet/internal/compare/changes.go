@@ -7,12 +7,14 @@ import (
 	"strings"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/describe"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 )
 
 // A Change is a fact on which two shields differ. Old or New is empty when that
 // shield lacks the fact.
 type Change struct {
-	Kind string `json:"kind"` // "guarantee", "shield", "state", "control", "assumption", "finding" or "input"
+	Kind string `json:"kind"` // "guarantee", "shield", "state", "control", "plans", "assumption", "finding" or "input"
 	Name string `json:"name"`
 	Old  string `json:"old"`
 	New  string `json:"new"`
@@ -56,17 +58,38 @@ func facts(a *artifact.Artifact, fact func(kind, name, value string)) {
 	if g.Period != 0 {
 		fact("guarantee", "period", fmt.Sprint(g.Period))
 	}
+	if g.Expires {
+		fact("guarantee", "expires", "at the horizon")
+	}
 	fact("shield", "name", a.Name)
 	fact("shield", "method", a.Method)
 
+	if a.NeedsLoop() {
+		fact("shield", "needs", "a Loop")
+	}
+	if version := a.FormatVersion(); version > 1 {
+		fact("shield", "format", fmt.Sprintf("version %d, which older runtimes refuse", version))
+	}
+	special := describe.SpecialCells(a)
+	if special.Goal > 0 {
+		fact("shield", "goal", numfmt.Plural(special.Goal, "cell"))
+	}
+	if special.Holding > 0 {
+		fact("shield", "holds", fmt.Sprintf("%s, for up to %d steps", numfmt.Plural(special.Holding, "cell"), special.LongestHold))
+	}
+
 	// Filter takes its values by position, so a new order breaks its callers.
 	fact("shield", "order of states", names(a.States))
-	fact("shield", "order of controls", names(controlAxes(a)))
+	fact("shield", "order of controls", names(controlAxes(a.Controls)))
 	for _, s := range a.States {
-		fact("state", s.Name, DescribeAxis(s))
+		fact("state", s.Name, describe.Axis(s))
 	}
 	for _, c := range a.Controls {
-		fact("control", c.Name, DescribeControl(c))
+		fact("control", c.Name, describe.Control(c))
+	}
+
+	if a.Plans != nil {
+		planFacts(a, fact)
 	}
 
 	for _, as := range a.Assumptions {
@@ -84,19 +107,20 @@ func facts(a *artifact.Artifact, fact func(kind, name, value string)) {
 	}
 }
 
-// DescribeAxis gives an axis's range and cells, or its values.
-func DescribeAxis(a artifact.Axis) string {
-	if a.Values != nil {
-		return "values " + strings.ReplaceAll(fmt.Sprint(a.Values), " ", ", ")
+func planFacts(a *artifact.Artifact, fact func(kind, name, value string)) {
+	figures := a.Plans.Figures
+	fact("plans", "order", fmt.Sprint(a.Plans.Model.Order))
+	fact("plans", "gains", fmt.Sprint(len(a.Plans.Gains)))
+	for d, held := range figures.Holdable {
+		fact("plans", "holdable "+a.States[d].Name, fmt.Sprintf("[%.6g, %.6g]", held[0], held[1]))
 	}
-	text := fmt.Sprintf("[%v, %v] in %d cells", a.Min, a.Max, a.Cells)
-	if a.Periodic {
-		text += ", periodic"
+	for _, l := range describe.Limits(a) {
+		fact("plans", "limit on "+l.Name, l.Range+" with margins of "+l.Margins)
 	}
-	return text
-}
-
-// DescribeControl adds a control's weight and fallback to DescribeAxis.
-func DescribeControl(c artifact.Control) string {
-	return fmt.Sprintf("%s, weight %v, fallback %v", DescribeAxis(c.Axis), c.Weight, c.Fallback)
+	if figures.LogPassed >= 0 {
+		fact("plans", "log passed", numfmt.Percent(figures.LogPassed))
+	}
+	if figures.CertifiedShare >= 0 {
+		fact("plans", "certified share", numfmt.Percent(figures.CertifiedShare))
+	}
 }

@@ -35,12 +35,13 @@ type overlay struct {
 }
 
 func overlays(kind string, a, b []artifact.Axis) ([]overlay, error) {
+	places, err := order(kind, a, b)
+	if err != nil {
+		return nil, err
+	}
 	result := make([]overlay, len(a))
 	for d, axis := range a {
-		e := slices.IndexFunc(b, func(other artifact.Axis) bool { return other.Name == axis.Name })
-		if e < 0 || len(a) != len(b) {
-			return nil, fmt.Errorf("one has the %s %s and the other %s; axes are matched by name", kind, names(a), names(b))
-		}
+		e := places[d]
 		if b[e].Periodic && axis.Max-axis.Min > maxTurns*(b[e].Max-b[e].Min) {
 			return nil, fmt.Errorf("%q wraps more than %d times in one within its range in the other; are the units the same?", axis.Name, maxTurns)
 		}

@@ -28,16 +28,19 @@ type Excess struct {
 type Example struct {
 	State []float64
 	A, B  artifact.Set // what each permits there; B is nil if b does not certify it
+
+	Control []float64 // from [Sample], in place of the sets: one that only a passes
 }
 
-// Subtract returns what a permits and b does not. The two may differ in ranges,
+// Subtract returns what grid a permits and grid b does not; see [Flatten].
+// The two may differ in ranges,
 // in cells and in the order of their axes, but not in the axes' names.
 func Subtract(ctx context.Context, a, b *artifact.Artifact) (*Excess, error) {
 	states, err := overlays("states", a.States, b.States)
 	if err != nil {
 		return nil, err
 	}
-	controls, err := overlays("controls", controlAxes(a), controlAxes(b))
+	controls, err := overlays("controls", controlAxes(a.Controls), controlAxes(b.Controls))
 	if err != nil {
 		return nil, err
 	}
@@ -75,9 +78,9 @@ func Subtract(ctx context.Context, a, b *artifact.Artifact) (*Excess, error) {
 	return &s.excess, nil
 }
 
-func controlAxes(a *artifact.Artifact) []artifact.Axis {
-	axes := make([]artifact.Axis, len(a.Controls))
-	for d, c := range a.Controls {
+func controlAxes(controls []artifact.Control) []artifact.Axis {
+	axes := make([]artifact.Axis, len(controls))
+	for d, c := range controls {
 		axes[d] = c.Axis
 	}
 	return axes

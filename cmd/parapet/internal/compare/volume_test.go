@@ -126,7 +126,7 @@ func slowSubtract(a, b *artifact.Artifact) Excess {
 	var p point
 	var e Excess
 	safe := 0.0
-	eachPoint(slices.Concat(a.States, controlAxes(a)), &p, func() {
+	eachPoint(slices.Concat(a.States, controlAxes(a.Controls)), &p, func() {
 		kindA, inA := lookUp(a, &p)
 		kindB, inB := lookUp(b, &p)
 		if kindA != artifact.Avoided {
@@ -176,7 +176,7 @@ func TestSubtractMatchesCountingPoints(t *testing.T) {
 			p[axis.Name[0]] = got.Example.State[d]
 		}
 		differs := false
-		eachPoint(controlAxes(a), &p, func() {
+		eachPoint(controlAxes(a.Controls), &p, func() {
 			_, inA := lookUp(a, &p)
 			_, inB := lookUp(b, &p)
 			differs = differs || inA && !inB

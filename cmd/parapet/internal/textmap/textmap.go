@@ -8,6 +8,7 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/cmd/parapet/internal/plain"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 )
 
 const (
@@ -24,9 +25,12 @@ const (
 	some
 	most
 	all
+	goal
 )
 
-var glyphs = [...]string{avoided: "x", uncertified: "·", few: "░", some: "▒", most: "▓", all: "█"}
+var glyphs = [...]string{avoided: "x", uncertified: "·", few: "░", some: "▒", most: "▓", all: "█", goal: "G"}
+
+const shareLegend = "  █ all   ▓ 2/3 or more   ▒ 1/3 or more   ░ less   · not certified   x avoided"
 
 // A View is a plane through the states of a shield.
 type View struct {
@@ -82,7 +86,7 @@ func unknownState(name string, names []string) error {
 	return fmt.Errorf("no state is named %q; the states are %q", name, names)
 }
 
-// Draw returns the map with its title and legend. With one state, it shows the
+// Draw returns the map of a grid with its title and legend. With one state, it shows the
 // permitted values of the first control over that state.
 func Draw(a *artifact.Artifact, v View) string {
 	if len(a.States) == 1 {
@@ -107,10 +111,10 @@ func Draw(a *artifact.Artifact, v View) string {
 	for d, s := range a.States {
 		if d != v.X && d != v.Y {
 			lo, hi := s.Bounds(v.Cells[d])
-			title += fmt.Sprintf(", at %s in [%.4g, %.4g]", plain.Line(s.Name), lo, hi)
+			title += ", at " + numfmt.Range(plain.Line(s.Name), lo, hi, 4)
 		}
 	}
-	return title + "\n" + picture + "  █ all   ▓ 2/3 or more   ▒ 1/3 or more   ░ less   · not certified   x avoided\n"
+	return title + "\n" + picture + shareLegend + "\n" + notes(a)
 }
 
 func drawControl(a *artifact.Artifact) string {
@@ -125,7 +129,18 @@ func drawControl(a *artifact.Artifact) string {
 	if len(a.Controls) > 1 {
 		title += ", for some value of the other controls"
 	}
-	return title + "\n" + picture + "  █ permitted   ░ forbidden   · not certified   x avoided\n"
+	return title + "\n" + picture + "  █ permitted   ░ forbidden   · not certified   x avoided\n" + notes(a)
+}
+
+// notes continue the legend with what only some shields have.
+func notes(a *artifact.Artifact) (text string) {
+	if slices.ContainsFunc(a.Rules, func(r artifact.Rule) bool { return r.Kind == artifact.Goal }) {
+		text += "  G goal\n"
+	}
+	if a.Table != nil {
+		text += "  The map is for a machine whose recent outputs were the fallback.\n"
+	}
+	return text
 }
 
 func markOfRule(rule artifact.Rule, ifCertified int) int {
@@ -134,6 +149,8 @@ func markOfRule(rule artifact.Rule, ifCertified int) int {
 		return avoided
 	case artifact.Uncertified:
 		return uncertified
+	case artifact.Goal:
+		return goal
 	}
 	return ifCertified
 }
@@ -170,7 +187,7 @@ func plot(x, y artifact.Axis, mark func(i, j int) int) string {
 		bottom, top := span(row, rows, y.Cells)
 		for column := range columns {
 			left, right := span(column, columns, x.Cells)
-			worst := all
+			worst := goal
 			for i := left; i < right; i++ {
 				for j := bottom; j < top; j++ {
 					worst = min(worst, mark(i, j))

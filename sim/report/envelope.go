@@ -1,0 +1,82 @@
+package report
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/parapet-shield/parapet/artifact"
+)
+
+// envelopeSteps is the most logged steps that are set against the envelope.
+const envelopeSteps = 20_000
+
+// envelopeFigure sets the share of the logged steps beyond each radius against
+// the envelope's bound on it, on a logarithmic scale.
+func (r *Report) envelopeFigure(ctx context.Context, radii, tails []float64) (*figure, error) {
+	logged, err := r.loggedRadii(ctx)
+	if err != nil {
+		return nil, err
+	}
+	decades := math.Ceil(math.Log10(float64(len(logged)+1))) + 2
+	height := func(tail float64) float64 { return max(math.Log10(tail), -decades) }
+	bound, reach := plotter.XYs{{}}, 1e-9
+	for k, radius := range radii {
+		if last := bound[len(bound)-1].Y; last > -decades {
+			bound, reach = append(bound, plotter.XY{X: radius, Y: last}, plotter.XY{X: radius, Y: height(tails[k])}), max(reach, radius)
+		}
+	}
+	points := make(plotter.XYs, len(logged))
+	for i, radius := range logged {
+		points[i], reach = plotter.XY{X: radius, Y: height(float64(len(logged)-i) / float64(len(logged)))}, max(reach, radius)
+	}
+	const largest = 200 // are all drawn
+	rest := max(len(points)-largest, 0)
+	p := newPanel(heading{title: "Against the noise envelope"},
+		artifact.Axis{Name: "size of a step's noise, in scales", Max: 1.05 * reach}, artifact.Axis{Name: "share of steps beyond", Min: -decades})
+	var ticks plot.ConstantTicks
+	for decade := range int(decades) + 1 {
+		ticks = append(ticks, plot.Tick{Value: -float64(decade), Label: strconv.FormatFloat(math.Pow10(-decade), 'g', -1, 64)})
+	}
+	p.Y.Tick.Marker = ticks
+	line := lines{[]plotter.XYs{bound}, draw.LineStyle{Color: ink, Width: 1}}
+	p.Add(dots{slices.Concat(thin(points[:rest]), points[rest:]), translucent(blue, 190)}, line)
+	return &figure{
+		name: "envelope", panels: []*plot.Plot{p}, size: vg.Point{X: 380, Y: 210},
+		keys:    []key{{"assumed", line}, {"logged", swatch{blue}}},
+		caption: "The guarantee assumes that large noise is no commoner than the line says. A step's size is what its residuals have beyond the model's error bound.",
+	}, nil
+}
+
+// loggedRadii returns the radius of the noise in each logged step, ascending.
+func (r *Report) loggedRadii(ctx context.Context) ([]float64, error) {
+	m, n := r.config.Model, len(r.artifact.States)
+	t, residuals := m.Transitions(), make([][]float64, n)
+	for d := range residuals {
+		residuals[d] = m.Residuals(d)
+	}
+	var radii []float64
+	mean, halfWidth, scale := make([]float64, n), make([]float64, n), make([]float64, n)
+	for i := 0; i < t.Len() && ctx.Err() == nil; i += 1 + t.Len()/envelopeSteps {
+		state, input := t.State(i), append(t.Control(i), t.Disturbance(i)...)
+		m.Predict(state, input, mean, halfWidth)
+		m.NoiseScale(state, input, scale)
+		radius := 0.0
+		for d := range n {
+			if scale[d] > 0 {
+				radius = max(radius, (math.Abs(residuals[d][i])-halfWidth[d])/scale[d])
+			}
+		}
+		if finite(radius) {
+			radii = append(radii, radius)
+		}
+	}
+	slices.Sort(radii)
+	return radii, ctx.Err()
+}
