@@ -51,6 +51,7 @@ type Fit struct {
 	Worst float64 `json:"worst_miss"`
 	Log   string  `json:"worst_log,omitempty"`
 	Line  int     `json:"worst_line,omitempty"`
+	Place string  `json:"-"` // the two, as a message gives them
 
 	Agrees bool `json:"agrees"`
 }
@@ -64,6 +65,7 @@ type Event struct {
 
 	Log      string    `json:"log"`
 	Line     int       `json:"line"` // that holds State, from 1
+	Place    string    `json:"-"`    // the two, as a message gives them
 	State    []float64 `json:"state"`
 	Recorded []float64 `json:"recorded"` // the control in the log
 	Filtered []float64 `json:"filtered"` // the shield's output for it
@@ -114,6 +116,7 @@ func Replay(ctx context.Context, p *problem.Problem, s *shield.Shield, m Model, 
 		}
 		e := Event{State: t.State(i), Recorded: t.Control(i), Next: t.Next(i)}
 		e.Log, e.Line = t.Where(i)
+		e.Place = t.Place(i)
 		r.judge(&e, i+1 == t.Len() || !t.Follows(i+1))
 		r.compare(&e, t.Disturbance(i))
 		if e.Intervention || e.Exit || e.Outliers != nil || e.Doubted {
@@ -186,7 +189,7 @@ func (r *replayer) compare(e *Event, disturbance []float64) {
 	for d, m := range misses {
 		f := &r.Fits[d]
 		if m.size > f.Worst {
-			f.Worst, f.Log, f.Line = m.size, e.Log, e.Line
+			f.Worst, f.Log, f.Line, f.Place = m.size, e.Log, e.Line, e.Place
 		}
 		if m.wide {
 			f.Wide++

@@ -126,7 +126,7 @@ func printReview(w io.Writer, p *problem.Problem, r *sim.Review) {
 			verdict = "DISAGREES"
 		}
 		if fit.Log != "" {
-			worst = fmt.Sprintf("; worst miss %.3g at %s:%d", fit.Worst, fit.Log, fit.Line)
+			worst = fmt.Sprintf("; worst miss %.3g at %s", fit.Worst, fit.Place)
 		}
 		if p.Method == problem.Predictive {
 			printRow(w, fit.State, "%s: misses beyond the margin %d%s", verdict, fit.Outliers, worst)
@@ -176,5 +176,5 @@ func formatEvent(p *problem.Problem, e sim.Event) string {
 	if e.Outliers != nil {
 		what = append(what, "outlier in "+strings.Join(e.Outliers, ", "))
 	}
-	return fmt.Sprintf("%s:%d: %s: %s", e.Log, e.Line, formatPoint(axes, slices.Concat(e.State, e.Recorded)), strings.Join(what, "; "))
+	return fmt.Sprintf("%s: %s: %s", e.Place, formatPoint(axes, slices.Concat(e.State, e.Recorded)), strings.Join(what, "; "))
 }
