@@ -19,17 +19,12 @@ import (
 )
 
 func (gridMethod) verify(ctx context.Context, v *verifier) error {
-	return inTurn(ctx, v.layGrid, v.checkCombination, v.checkCells, v.rebuild, v.checkAssumptions, v.checkInequality, v.checkFindings)
+	return inTurn(ctx, v.layGrid, v.checkCombination, v.checkCells, v.readLogs, v.rebuild, v.checkAssumptions, v.checkInequality, v.checkFindings)
 }
 
 // rebuild forms the image boxes anew. Of a learned model it takes from the
 // certificate only the parameters.
 func (v *verifier) rebuild(ctx context.Context) (err error) {
-	if v.logs != nil {
-		if v.data, err = v.opts.stepsIn(ctx, v.problem, v.logs); err != nil {
-			return err
-		}
-	}
 	if err := v.checkMemory(); err != nil {
 		return err
 	}
@@ -117,16 +112,16 @@ func zeroed(controls []artifact.Control, action inequality.Action) []artifact.Co
 	return controls
 }
 
-// checkFindings tests the model against its logs again. A shield may lack a finding
-// only if it can be older than the check that raises it.
-func (v *verifier) checkFindings(ctx context.Context) error {
-	if v.model == nil {
-		return nil
+// checkFindings recomputes the findings. A shield may lack one only if it can be
+// older than the check that raises it.
+func (v *verifier) checkFindings(ctx context.Context) (err error) {
+	if v.findings, err = jumpFindings(ctx, v.problem, v.system, v.shield); err != nil || v.model == nil {
+		return err
 	}
 	report, err := findings.Check(ctx, v.problem, v.data, v.model)
 	if err != nil {
 		return err
 	}
-	v.findings = report.Findings
+	v.findings = slices.Concat(report.Findings, v.findings)
 	return nil
 }

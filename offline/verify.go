@@ -96,10 +96,10 @@ type verifier struct {
 	shield  *artifact.Artifact
 	cert    *certfile.Certificate
 
-	logs   []logs.File       // from checkInputs; nil when nothing is learned
+	logs   []logs.File       // from checkInputs, until readLogs
 	grid   *grid.Grid        // from layGrid
-	data   *logs.Transitions // from rebuild; nil when nothing is learned
-	model  *gp.Model         // likewise
+	data   *logs.Transitions // from readLogs; nil when nothing is learned
+	model  *gp.Model         // from rebuild; nil when nothing is learned
 	system *system           // from rebuild
 	pairs  int64             // from checkInequality
 
@@ -121,4 +121,16 @@ func (v *verifier) checkInputs(context.Context) error {
 		shown = append(shown, fmt.Sprintf("and %d more", more))
 	}
 	return &Rejection{Check: "stale", Changes: changes, Reason: "the shield is stale: " + strings.Join(shown, "; ")}
+}
+
+// readLogs forms the transitions, if anything is learned, and lets go of the files.
+func (v *verifier) readLogs(ctx context.Context) (err error) {
+	if v.logs == nil {
+		return nil
+	}
+	size := sizeOf(v.logs...)
+	v.data, err = v.opts.stepsIn(ctx, v.problem, v.logs)
+	v.logs = nil
+	releaseFiles(size)
+	return err
 }

@@ -65,9 +65,10 @@ def program(p: Intervals, initial: NDArray[np.intp], horizon: int) -> tuple[Floa
     one = sparse.eye(cells, format="csr")
     width = sparse.csr_matrix(((p.upper - p.lower)[source, target], (source, np.arange(mus))), shape=(cells, mus))
     value = sparse.eye(cells + 1, cells, format="csr")[target]
+    lower, spare = sparse.csr_matrix(p.lower[:, :-1]), sparse.diags(1 - p.lower.sum(axis=1))
     matrix = sparse.bmat(
         [
-            [sparse.csr_matrix(p.lower[:, :-1]) - one, sparse.diags(1 - p.lower.sum(axis=1)), width, None, -np.ones((cells, 1))],
+            [lower - one, spare, width, None, -np.ones((cells, 1))],
             [value, -one[source], -sparse.eye(mus), None, None],
             [one[initial], None, None, -np.ones((len(initial), 1)), None],
         ],

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/models/gp"
@@ -46,7 +47,7 @@ func (c *Certificate) HasBarrier() bool { return len(c.Cells)+len(c.Values) > 0 
 
 // version returns the earliest version of the format that can hold c.
 func (c *Certificate) version() byte {
-	if !c.HasBarrier() {
+	if !c.HasBarrier() || slices.ContainsFunc(c.Learned, func(q gp.Params) bool { return q.Envelope != nil }) {
 		return 2
 	}
 	return 1

@@ -15,6 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/models/envelope"
 	"github.com/parapet-shield/parapet/offline/internal/models/gp"
 )
 
@@ -36,6 +37,12 @@ func sample() *Certificate {
 
 func withoutGrid() *Certificate {
 	return &Certificate{Horizon: 100, Beta: 9e-7, Inputs: sample().Inputs[:1]}
+}
+
+func withEnvelope() *Certificate {
+	c := sample()
+	c.Learned[0].Envelope = &envelope.Params{Drift: 0.25, Scale: 2, Factors: [][]float64{{1, 3}, {1}}, Radii: []float64{4}, Tails: []float64{0.5}}
+	return c
 }
 
 func mustEncode(t testing.TB, c *Certificate) []byte {
@@ -172,9 +179,11 @@ func TestMalformedBodies(t *testing.T) {
 }
 
 func TestVersionOneHoldsNothingNewer(t *testing.T) {
-	_, encoded, _ := unseal(mustEncode(t, withoutGrid()))
-	if _, err := Decode(seal(1, encoded)); !errors.Is(err, ErrMalformed) {
-		t.Error(err)
+	for _, c := range []*Certificate{withoutGrid(), withEnvelope()} {
+		_, encoded, _ := unseal(mustEncode(t, c))
+		if _, err := Decode(seal(1, encoded)); !errors.Is(err, ErrMalformed) {
+			t.Error(err)
+		}
 	}
 }
 
@@ -222,10 +231,10 @@ func allocated() uint64 {
 
 // FuzzDecode seals its input, as no mutation would get past the checksum.
 func FuzzDecode(f *testing.F) {
-	_, encoded, _ := unseal(mustEncode(f, sample()))
-	f.Add(encoded)
-	_, encoded, _ = unseal(mustEncode(f, withoutGrid()))
-	f.Add(encoded)
+	for _, c := range []*Certificate{sample(), withoutGrid(), withEnvelope()} {
+		_, encoded, _ := unseal(mustEncode(f, c))
+		f.Add(encoded)
+	}
 	f.Add([]byte("\x81\xdb\xff\xff\xff\xff"))
 	f.Add([]byte("\x81\xa7learned\x92\xc0\x91\xa2se"))
 	f.Fuzz(func(t *testing.T, encoded []byte) {

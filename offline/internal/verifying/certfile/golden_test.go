@@ -32,8 +32,20 @@ func withChecksum(file string) []byte {
 
 // versionOne spells out the sample as docs/certificate-format.md describes it.
 // Every release must go on reading these bytes.
-func versionOne() []byte {
-	file := "\x94\xacparapet-cert\x01\x89" +
+func versionOne() []byte { return spellSample("\x01", "\x8a", "") }
+
+// versionTwoWithEnvelope is the same with one key more in the model.
+func versionTwoWithEnvelope() []byte {
+	return spellSample("\x02", "\x8b", "\xa8Envelope\x85"+
+		"\xa5Drift"+float(0.25)+
+		"\xa5Scale"+float(2)+
+		"\xa7Factors\x92\x92"+float(1)+float(3)+"\x91"+float(1)+
+		"\xa5Radii\x91"+float(4)+
+		"\xa5Tails\x91"+float(0.5))
+}
+
+func spellSample(version, modelHeader, moreOfModel string) []byte {
+	file := "\x94\xacparapet-cert" + version + "\x89" +
 		"\xa5cells\x93\x03\x04\x02" +
 		"\xa7horizon\x64" +
 		"\xa3eta" + float(1e-5) +
@@ -47,7 +59,7 @@ func versionOne() []byte {
 		"\x0e" + stored(0.75) + // 3 repeated
 		"\x07" + stored(1e-300) +
 		"\xa5steps\x92\x08\x00" +
-		"\xa7learned\x91\x8a" +
+		"\xa7learned\x91" + modelHeader +
 		"\xa6Kernel\xa9linear+se" +
 		"\xa9Amplitude" + value(0.5, yes) +
 		"\xa6Linear" + value(2, no) +
@@ -57,7 +69,7 @@ func versionOne() []byte {
 		"\xaaNoiseBound" + float(0.03) +
 		"\xaeNoiseEstimated" + yes +
 		"\xa5Scale" + float(0.02) +
-		"\xa6Pivots\x92" + float(-1) + float(0.25) +
+		"\xa6Pivots\x92" + float(-1) + float(0.25) + moreOfModel +
 		"\xa6inputs\x92" +
 		"\x83\xa4role\xa7problem\xa4name\xaarover.yaml\xa6sha256\xc4\x20\x01\x02" + nulls(30) +
 		"\x83\xa4role\xa3log\xa4name\xaaruns/a.csv\xa6sha256\xc4\x20" + nulls(31) + "\x09"
@@ -86,8 +98,9 @@ func TestGoldenFilesAreReadAndWritten(t *testing.T) {
 		file []byte
 		want *Certificate
 	}{
-		"version 1":                 {versionOne(), sample()},
-		"version 2, without a grid": {versionTwo(), withoutGrid()},
+		"version 1":                   {versionOne(), sample()},
+		"version 2, without a grid":   {versionTwo(), withoutGrid()},
+		"version 2, with an envelope": {versionTwoWithEnvelope(), withEnvelope()},
 	} {
 		if got, err := Decode(golden.file); err != nil || !reflect.DeepEqual(got, golden.want) {
 			t.Errorf("%s: read %+v, %v", name, got, err)

@@ -5,7 +5,7 @@ import (
 	"fmt"
 )
 
-// maxDepth bounds the nesting of arrays and maps. The format itself uses six levels.
+// maxDepth bounds the nesting of arrays and maps. The format itself uses seven levels.
 const maxDepth = 8
 
 // A scanner walks MessagePack without building anything. The decoder believes
