@@ -67,6 +67,12 @@ const (
 	ControlLimit                    // the value of control Axis
 	ChangeLimit                     // the change in control Axis from one step to the next
 	HalfSpaceLimit                  // the readings, weighted by Normal; above Hi they are avoided
+
+	// A gain with rows for these two serves only while control Axis changes slowly:
+	// under its plans, and before them. A row of the second kind limits the change
+	// that is Step steps old.
+	CalmLimit
+	CalmPastLimit
 )
 
 // A Limit is an interval that every plan keeps a value in. Both ends are finite:

@@ -83,7 +83,7 @@ func (l *Limit) valid(states, controls int) bool {
 	case HalfSpaceLimit:
 		axes, normal = 1, states
 	}
-	return l.Kind <= HalfSpaceLimit && 0 <= l.Axis && l.Axis < axes && shaped(normal, l.Normal) &&
+	return l.Kind <= CalmPastLimit && 0 <= l.Axis && l.Axis < axes && shaped(normal, l.Normal) &&
 		tame(l.Lo, l.Hi, l.Inset) && wide(l.Hi-l.Lo) && l.Inset >= 0
 }
 

@@ -28,12 +28,25 @@ func (predictiveMethod) compile(ctx context.Context, p *problem.Problem, opts Op
 	}
 	plans, err := predictive.Solve(ctx, task)
 	if no, ok := errors.AsType[*predictive.NoRoom](err); ok {
-		return nil, &Refusal{Reason: no.Reason, BestRisk: 1, Cause: no.Cause, Evidence: no.Evidence, Advice: no.Advice, Findings: task.Findings(nil)}
+		return nil, refusePlans(ctx, p, task, no)
 	} else if err != nil {
 		return nil, err
 	}
 	noteFarEnds(task.Machine, plans, opts)
 	return writePredictive(p, data, task, plans)
+}
+
+// refusePlans explains a refusal. Margins grow only slowly as the risk falls, so a
+// looser risk is tried only where they almost fit.
+func refusePlans(ctx context.Context, p *problem.Problem, task predictive.Task, no *predictive.NoRoom) error {
+	r := &Refusal{Reason: no.Reason, BestRisk: 1, Cause: no.Cause, Evidence: no.Evidence, Advice: no.Advice, Findings: task.Findings(nil)}
+	if looser := min(0.1, 1000*p.Risk); 0 < no.Excess && no.Excess < 1.5 && looser > p.Risk {
+		task.Beta *= looser / p.Risk
+		if _, err := predictive.Solve(ctx, task); err == nil {
+			r.BestRisk, r.Advice = looser, fmt.Sprintf("set risk: %.3g (tried); to keep the risk, %s", looser, r.Advice)
+		}
+	}
+	return cmp.Or[error](ctx.Err(), r)
 }
 
 // predictiveTask reads the logs, if there are any, and describes the machine.

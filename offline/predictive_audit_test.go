@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/parapet-shield/parapet/artifact"
@@ -49,6 +50,30 @@ func TestPredictiveShieldsHoldOnMachinesThatTheirModelsDoNotMatch(t *testing.T) 
 				}
 			}
 		})
+	}
+}
+
+func TestCalmGainsServeOnlySlowControls(t *testing.T) {
+	r := slowHeaterRig
+	p, logs := r.problem(t), r.log(0, 2000)
+	result := compileAndVerify(t, p, logs)
+	if s := r.besiege(loadArtifact(t, result.Artifact), moreIfFull(16, 400)); s.breaks(rigRisk) {
+		t.Errorf("%d of %d runs left", s.left, s.runs)
+	}
+	plans, removed := result.Artifact.Plans, false
+	for i, g := range plans.Gains {
+		plans.Gains[i].Rows = slices.DeleteFunc(g.Rows, func(r artifact.Row) bool {
+			past := plans.Limits[r.Limit].Kind == artifact.CalmPastLimit && r.Step == 1
+			removed = removed || past
+			return past
+		})
+	}
+	data, err := artifact.Encode(result.Artifact)
+	if err != nil || !removed {
+		t.Fatalf("no gain is calm, or %v", err)
+	}
+	if _, err := offline.Verify(t.Context(), p, data, result.Certificate, logs); err == nil || !strings.Contains(err.Error(), "slow controls") {
+		t.Errorf("without a row for the past: %v", err)
 	}
 }
 

@@ -103,6 +103,19 @@ var boomRig = rig{
 	pilot: levels(-1, 1, 40),
 }
 
+// slowHeaterRig is logged under waves of power alone, which show nothing of a sudden change.
+var slowHeaterRig = func() rig {
+	r := heaterRig
+	r.name, r.pilot = "slowly logged heater", func(random *rand.Rand) func(float64) float64 {
+		phase, pace := 0.0, levels(0.01, 0.15, 400)(random)
+		return func(float64) float64 {
+			phase += pace(0)
+			return math.Round(50 + 50*math.Sin(phase))
+		}
+	}
+	return r
+}()
+
 // firstOrder is the rig x' = x + rate(x, u) + noise in [-1, 1], with its reading exact.
 func firstOrder(name string, rate func(x, u float64) float64, pilot func(*rand.Rand) func(float64) float64) rig {
 	return rig{

@@ -220,7 +220,7 @@ func (w *planTwin) judge(t *testing.T, g generator, what string, status shield.S
 	}
 	distance := func(u []float64) (sum float64) {
 		for d, c := range w.Controls {
-			sum += c.Weight * math.Pow((u[d]-target[d])/(c.Max-c.Min), 2)
+			sum += c.Weight * (u[d] - target[d]) * (u[d] - target[d]) / ((c.Max - c.Min) * (c.Max - c.Min))
 		}
 		return math.Sqrt(sum)
 	}

@@ -157,12 +157,11 @@ func tooSlow(m *linear.Machine) (findings []artifact.Finding) {
 func (t *Task) heldOut(plans *artifact.Plans) []artifact.Finding {
 	e := t.Machine.Log
 	split := 2 * len(e.Steps) / 3
-	early, earlyLog, late := *t.Machine, *e, slices.Clone(e.Residuals)
-	early.Log, earlyLog.Residuals = &earlyLog, slices.Clone(e.Residuals)
+	early, late := slices.Clone(e.Residuals), slices.Clone(e.Residuals)
 	for d, residuals := range e.Residuals {
-		earlyLog.Residuals[d], late[d] = residuals[:split], residuals[split:]
+		early[d], late[d] = residuals[:split], residuals[split:]
 	}
-	use := t.marginUse(&early, plans, late)
+	use := t.marginUse(plans, early, late)
 	if floats.Max(use) <= 1 {
 		return nil
 	}
@@ -179,13 +178,17 @@ func (t *Task) heldOut(plans *artifact.Plans) []artifact.Finding {
 // MarginUse returns, for each step of the evidence, the largest share of a margin
 // that the misses up to that step take.
 func (t *Task) MarginUse(plans *artifact.Plans) []float64 {
-	return t.marginUse(t.Machine, plans, t.Machine.Log.Residuals)
+	return t.marginUse(plans, t.Machine.Log.Residuals, t.Machine.Log.Residuals)
 }
 
-func (t *Task) marginUse(m *linear.Machine, plans *artifact.Plans, residuals [][]float64) []float64 {
+// marginUse takes the margins from some residuals, and tries them on others.
+func (t *Task) marginUse(plans *artifact.Plans, known, residuals [][]float64) []float64 {
 	use := make([]float64, len(residuals[0]))
 	for _, g := range plans.Gains {
-		l := newClosedLoop(m, mat.NewDense(len(g.Feedback), m.Model.Size(), slices.Concat(g.Feedback...)))
+		m := *t.Machine.Under(&g)
+		m.Log = new(*m.Log)
+		m.Log.Residuals = known
+		l := newClosedLoop(&m, mat.NewDense(len(g.Feedback), m.Model.Size(), slices.Concat(g.Feedback...)))
 		if l == nil {
 			continue
 		}

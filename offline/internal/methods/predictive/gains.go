@@ -16,9 +16,10 @@ var efforts = [...]float64{1e-3, 1e-2, 0.05, 0.25, 1, 4, 20, 100, 1e3, 1e5}
 
 // A tuning weighs the costs of a regulator.
 type tuning struct {
-	effort float64
-	change float64   // of a change in a control, in efforts
-	states []float64 // by state, in usual widths
+	machine *linear.Machine
+	effort  float64
+	change  float64   // of a change in a control, in efforts
+	states  []float64 // by state, in usual widths
 }
 
 // tunings lists the regulators to try, the fiercest first.
@@ -40,15 +41,19 @@ func tunings(m *linear.Machine, corners [][]float64) (list []tuning) {
 			easy[d], pinned = 1, pinned+1
 		}
 	}
-	changes := []float64{0}
+	changes, weights := []float64{0}, [][]float64{even}
+	if 0 < pinned && pinned < len(m.States) {
+		weights = append(weights, easy)
+	}
 	if m.Log != nil && m.Model.Memory > 0 {
 		changes = []float64{0, 10, 100, 1000}
 	}
 	for _, effort := range efforts {
 		for _, change := range changes {
-			list = append(list, tuning{effort, change, even})
-			if 0 < pinned && pinned < len(m.States) {
-				list = append(list, tuning{effort, change, easy})
+			for _, states := range weights {
+				if list = append(list, tuning{m, effort, change, states}); m.Calm != nil && change <= 10 {
+					list = append(list, tuning{m.Calm, effort, 10 * change, states})
+				}
 			}
 		}
 	}
@@ -57,7 +62,8 @@ func tunings(m *linear.Machine, corners [][]float64) (list []tuning) {
 
 // regulator returns the gain, a row for each control, that minimises a tuning's
 // cost. It returns nil if none is found.
-func regulator(m *linear.Machine, t tuning) *mat.Dense {
+func regulator(t tuning) *mat.Dense {
+	m := t.machine
 	a, b, _ := m.Dynamics()
 	n, controls := b.Dims()
 	width := func(entry int) float64 { return m.Limits[m.Signal(entry)].Width() }

@@ -22,6 +22,9 @@ type calibration struct {
 	scores []float64
 	factor float64
 
+	// likeliest is the factor at the best estimates of the tail, with no caution.
+	likeliest float64
+
 	// deviations is how many of them a Gaussian sum would need.
 	deviations float64
 }
@@ -48,7 +51,7 @@ func calibrate(residuals [][]float64, sums []*sum, chance float64) *calibration 
 		})
 		c.ladders = append(c.ladders, l)
 	}
-	c.factor = max(1, tail(c.scores, chance))
+	c.factor, c.likeliest = max(1, tail(c.scores, chance, thresholds.TailCaution)), max(1, tail(c.scores, chance, 0))
 	return c
 }
 
@@ -102,9 +105,9 @@ func (s *sum) walk(residuals [][]float64, visit func(age int, values []float64))
 }
 
 // tail returns the score that is passed with a given chance, from an exponential
-// fitted to the highest. Its mass and its scale are each taken at their upper
-// end, with each unbroken stretch of high scores counted as one observation.
-func tail(scores []float64, chance float64) float64 {
+// fitted to the highest. Its mass and its scale are each taken so many
+// deviations high, with each unbroken stretch of high scores counted as one observation.
+func tail(scores []float64, chance, caution float64) float64 {
 	sorted := slices.Sorted(slices.Values(scores))
 	mark := sorted[int((1-thresholds.TailShare)*float64(len(sorted)-1))]
 	var excess, above, stretches float64
@@ -118,9 +121,9 @@ func tail(scores []float64, chance float64) float64 {
 	if above == 0 {
 		return mark
 	}
-	mass := thresholds.TailShare * (1 + thresholds.TailCaution/math.Sqrt(stretches))
+	mass := thresholds.TailShare * (1 + caution/math.Sqrt(stretches))
 	// The chi-square quantile for the mean of exponentials, after Wilson and Hilferty.
-	scale := excess / above / math.Pow(1-1/(9*stretches)-thresholds.TailCaution/(3*math.Sqrt(stretches)), 3)
+	scale := excess / above / math.Pow(1-1/(9*stretches)-caution/(3*math.Sqrt(stretches)), 3)
 	return mark + scale*max(0, math.Log(mass/chance))
 }
 
@@ -157,7 +160,11 @@ func (s *sum) addLogged(m *linear.Machine, c *calibration, index int, stated []f
 			}
 			random[k] = whole - bent[k]
 		}
+		last := s.len() - 1
+		doubt := min(random[last]-stated[last], (c.factor-c.likeliest)*l.scales[side][len(l.ages)-1])
 		s.add(side, linear.Noise, random)
+		s.parts[side][linear.Noise] -= max(doubt, 0)
+		s.parts[side][linear.ShortLog] += max(doubt, 0)
 		s.add(side, linear.Curvature, bent)
 	}
 	if e.Probes != nil {

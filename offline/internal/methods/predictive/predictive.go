@@ -60,8 +60,12 @@ func (t *Task) tryGains(ctx context.Context, rests *linear.RestSet, tunings []tu
 	trials := make([]*trial, len(tunings))
 	var done atomic.Int32
 	err := work.For(ctx, len(tunings), 1, func(_, i, _ int) (err error) {
-		if feedback := regulator(t.Machine, tunings[i]); feedback != nil {
-			if c := newCandidate(t.Machine, rests, feedback, t.chance()); c != nil {
+		m := tunings[i].machine
+		if feedback := regulator(tunings[i]); feedback != nil {
+			if c := newCandidate(m, rests.Of(m), feedback, t.chance()); c != nil {
+				if m != t.Machine {
+					c.addPastRows(t.Machine)
+				}
 				trials[i], err = t.try(rests, c)
 			}
 		}
@@ -75,11 +79,11 @@ func (t *Task) tryGains(ctx context.Context, rests *linear.RestSet, tunings []tu
 func (t *Task) plansOf(rests *linear.RestSet, candidates ...*candidate) *artifact.Plans {
 	m := t.Machine
 	p := &artifact.Plans{Model: m.Model, Figures: artifact.PlanFigures{LogPassed: -1, CertifiedShare: -1}}
-	for _, l := range m.Limits {
-		p.Limits = append(p.Limits, l.Limit)
-	}
+	p.Limits = m.FileLimits(slices.ContainsFunc(candidates, func(c *candidate) bool { return m.Under(&c.gain) != m }))
 	for _, c := range candidates {
-		p.Gains = append(p.Gains, c.gain)
+		g, none := c.gain, make([]float64, len(p.Limits))
+		g.Below, g.Above = slices.Concat(g.Below, none)[:len(none)], slices.Concat(g.Above, none)[:len(none)]
+		p.Gains = append(p.Gains, g)
 	}
 	for d := range m.States {
 		holdable := [2]float64{math.Inf(1), math.Inf(-1)}

@@ -19,6 +19,9 @@ type NoRoom struct {
 	Cause    string // "noise", "data", "curvature" or "authority"
 	Evidence string
 	Advice   string
+
+	// Excess is how many times their room the margins are; 0 if they are not to blame.
+	Excess float64
 }
 
 func (e *NoRoom) Error() string { return e.Reason + ": " + e.Evidence }
@@ -28,8 +31,9 @@ const noPlan = "no plan can keep the machine within its limits"
 // causes has, for each cause of a margin, its words, the cause of a refusal, and
 // what shrinks it.
 var causes = [linear.Causes]struct{ words, refusal, cure string }{
-	linear.Noise:       {"noise", "noise", "raise risk, or shorten horizon; if something measurable disturbs the machine, log it as a disturbance"},
+	linear.Noise:       {"noise", "noise", "widen that range if it is safe to; if something that you can measure disturbs the machine, log it and name it under disturbances"},
 	linear.Parameters:  {"the error of the fitted parameters", "data", "record a longer run, in which each control jumps at random between its extremes and is held for times both short and long"},
+	linear.ShortLog:    {"doubt about the noise in so short a log", "data", "record a run several times as long"},
 	linear.Curvature:   {"curvature", "curvature", "narrow the ranges over which the machine is curved, or use method: region, which follows curves"},
 	linear.Disturbance: {"disturbances", "noise", "narrow the ranges of the disturbances"},
 	linear.Sensor:      {"the sensors' error", "noise", "use better sensors"},
@@ -107,12 +111,15 @@ func explain(m *linear.Machine, rests *linear.RestSet, trials []*trial) error {
 			tightest, parts, most = i, needs, share
 		}
 	}
-	l, main := &m.Limits[tightest], causes[floats.MaxIdx(parts)]
+	l, main, excess := &m.Limits[tightest], floats.MaxIdx(parts), 1/max(best.fits(m, rests), 1e-3)
+	if main == int(linear.Noise) && parts[linear.Parameters]+parts[linear.ShortLog] > parts[main] {
+		main = int(linear.ShortLog) // a longer log shrinks both
+	}
 	return &NoRoom{
-		Reason: noPlan, Cause: main.refusal,
+		Reason: noPlan, Cause: causes[main].refusal, Excess: excess,
 		Evidence: fmt.Sprintf("%s: the margins are %s times what there is room for. Those of %s come to %.3g, in a range of %.3g: %s",
-			main.words, numfmt.Bound(1/max(best.fits(m, rests), 1e-3)), l.Name, floats.Sum(parts), l.Width(), partsInWords(parts)),
-		Advice: main.cure + " (untried)",
+			causes[main].words, numfmt.Bound(excess), l.Name, floats.Sum(parts), l.Width(), partsInWords(parts)),
+		Advice: causes[main].cure + " (untried)",
 	}
 }
 

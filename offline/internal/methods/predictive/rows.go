@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/models/linear"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -40,6 +41,23 @@ func (l *closedLoop) addRows(g *artifact.Gain, index int, t *track, margins [][2
 		g.Rows, rounding = append(g.Rows, r), max(rounding, float64(r.Lo)-lo, hi-float64(r.Hi))
 	}
 	return 1.01 * rounding
+}
+
+// addPastRows lets a candidate of a machine's calm form serve only while the
+// controls in the history, and the one that is output, are calm too.
+func (c *candidate) addPastRows(m *linear.Machine) {
+	n := m.Size()
+	for index, l := range m.FileLimits(true) {
+		for age := 0; l.Kind == artifact.CalmPastLimit && age < m.Model.Memory; age++ {
+			r := artifact.Row{Limit: index, Step: age, Lo: -below32(l.Hi), Hi: below32(l.Hi), Weights: make([]float32, n+2*len(m.Controls))}
+			newer := n + l.Axis
+			if age > 0 {
+				newer = m.Applied(l.Axis, age)
+			}
+			r.Weights[newer], r.Weights[m.Applied(l.Axis, age+1)] = 1, -1
+			c.gain.Rows = append(c.gain.Rows, r)
+		}
+	}
 }
 
 // toRest completes a sum of rows with all those after its last.

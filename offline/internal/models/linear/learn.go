@@ -61,12 +61,15 @@ func (m *Machine) learn(ctx context.Context, p *problem.Problem, data *logs.Tran
 		floats.Scale(r.width[d], residuals)
 	}
 	m.measureGrowth()
-	f.probe(p.Confidence)
+	f.probe(m, p.Confidence)
 	f.measureBend()
 	if given == nil {
 		m.setJumps()
 	}
 	f.measureExcitation()
+	if m.Calm = m.calmer(); m.Calm != nil {
+		f.probe(m.Calm, p.Confidence)
+	}
 	m.assume("residuals", "", "the misses to come are no worse than those in the logs, whatever controls are applied", true)
 	m.Notes = append(m.Notes, fmt.Sprintf("the model predicts from the last %d of the readings and %d of the controls", model.Order, model.Memory+1))
 	return ctx.Err()

@@ -58,13 +58,17 @@ func (m *Machine) setLimits(p *problem.Problem, data *logs.Transitions) error {
 	}
 	for d, c := range m.Controls {
 		if c.MaxStep > 0 && c.MaxStep < c.Max-c.Min {
-			m.Limits = append(m.Limits, Limit{
-				Limit: artifact.Limit{Kind: artifact.ChangeLimit, Axis: d, Lo: -c.MaxStep, Hi: c.MaxStep},
-				Name:  "the change in " + c.Name, Usual: [2]float64{-c.MaxStep, c.MaxStep},
-			})
+			m.Limits = append(m.Limits, changeLimit(d, c.Name, c.MaxStep))
 		}
 	}
 	return m.addHalfSpaces(p)
+}
+
+func changeLimit(control int, name string, most float64) Limit {
+	return Limit{
+		Limit: artifact.Limit{Kind: artifact.ChangeLimit, Axis: control, Lo: -most, Hi: most},
+		Name:  "the change in " + name, Usual: [2]float64{-most, most},
+	}
 }
 
 // addSignal adds the limit of a state or a control. Its span leaves a history

@@ -29,6 +29,10 @@ type Machine struct {
 	Noise  []noise.Law // by state; none where none is stated
 	Log    *Evidence   // nil without logs
 
+	// Calm, unless it is nil, is the same machine with further limits on how fast
+	// its controls change, within which more is known of it.
+	Calm *Machine
+
 	Assumptions []artifact.Assumption
 	Notes       []string
 }
@@ -48,6 +52,7 @@ type Cause uint8
 const (
 	Noise       Cause = iota // the random part of a miss
 	Parameters               // the error of a fitted model
+	ShortLog                 // the doubt that few observations leave about the noise
 	Curvature                // what a linear model cannot follow
 	Disturbance              // the problem's disturbances
 	Sensor                   // a stated error in the readings

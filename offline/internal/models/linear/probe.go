@@ -19,9 +19,9 @@ const probeRatio, probePhases = 1.2, 8
 // Its gain at one frequency is a pair of normal numbers whose deviations the
 // regression gives. A log that never moved the control fast leaves them large at
 // high frequencies, and the margins then pay for it.
-func (f *fit) probe(confidence float64) {
-	m, e := f.machine, f.machine.Log
-	states := len(m.States)
+func (f *fit) probe(m *Machine, confidence float64) {
+	e, states := m.Log, len(m.States)
+	e.Probes, e.Correlation = nil, nil
 	// The errors that matter at once are a mean, and two parts of a swing for each control.
 	deviations := math.Sqrt(distuv.ChiSquared{K: float64(1 + 2*len(m.Controls))}.Quantile(1 - (1-confidence)/float64(states)))
 	bound := func(history []float64, constant float64, atLeast []float64) {

@@ -62,6 +62,12 @@ func (m *Machine) RestSet() (*RestSet, bool) {
 	return r, true
 }
 
+// Of returns the same points, for a machine with the same model and other limits.
+func (r RestSet) Of(m *Machine) *RestSet {
+	r.machine = m
+	return &r
+}
+
 // AtRest returns a limited value, less its centre, at a point of rest.
 func (m *Machine) AtRest(l *Limit, point []float64) float64 {
 	switch l.Kind {

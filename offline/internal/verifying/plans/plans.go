@@ -33,12 +33,16 @@ func falseClaim(format string, args ...any) error {
 // that the machine leaves its limits. The machine must have the plans' model. It
 // returns how many limited values, each at one step of one gain, it checked.
 func Check(ctx context.Context, m *linear.Machine, p *artifact.Plans, beta float64) (int64, error) {
-	if !slices.EqualFunc(m.Limits, p.Limits, sameLimit) {
+	if !slices.EqualFunc(m.FileLimits(len(p.Limits) > len(m.Limits)), p.Limits, sameLimit) {
 		return 0, falseClaim("the shield's limits are not the problem's")
 	}
 	counts := make([]int64, len(p.Gains))
 	err := work.For(ctx, len(p.Gains), 1, func(_, i, _ int) (err error) {
-		if counts[i], err = checkGain(m, &p.Gains[i], beta/float64(len(p.Gains))); err != nil {
+		g := &p.Gains[i]
+		if counts[i], err = checkGain(m.Under(g), g, beta/float64(len(p.Gains))); err == nil && m.Under(g) != m {
+			err = checkCalmPast(m, g)
+		}
+		if err != nil {
 			err = fmt.Errorf("gain %d: %w", i+1, err)
 		}
 		return err
@@ -51,7 +55,7 @@ func Check(ctx context.Context, m *linear.Machine, p *artifact.Plans, beta float
 }
 
 // sameLimit allows for the last digits of a half-space, which come from a formula.
-func sameLimit(own linear.Limit, l artifact.Limit) bool {
+func sameLimit(own, l artifact.Limit) bool {
 	near := func(x, y float64) bool { return math.Abs(x-y) <= 1e-13*(math.Abs(x)+math.Abs(y)) }
 	return own.Kind == l.Kind && own.Axis == l.Axis && slices.EqualFunc(own.Normal, l.Normal, near) &&
 		near(own.Lo, l.Lo) && near(own.Hi, l.Hi) && l.Inset >= own.Inset
@@ -78,6 +82,25 @@ func checkGain(m *linear.Machine, g *artifact.Gain, chance float64) (int64, erro
 		}
 	}
 	return int64(len(tracks)) * int64(len(tracks[0].rows)), nil
+}
+
+// checkCalmPast confirms that a gain whose margins are for calm controls serves
+// only when every change in the history, and the one about to be made, is calm.
+func checkCalmPast(m *linear.Machine, g *artifact.Gain) error {
+	controls, readings := len(m.Controls), m.Model.Order*len(m.States)
+	for _, l := range m.Calm.Limits[len(m.Limits):] {
+		newer := m.Size() + l.Axis
+		for older := readings + l.Axis; older < m.Size(); newer, older = older, older+controls {
+			change := make([]float32, m.Size()+2*controls)
+			change[newer], change[older] = 1, -1
+			if !slices.ContainsFunc(g.Rows, func(r artifact.Row) bool {
+				return slices.Equal(r.Weights, change) && l.Lo <= float64(r.Lo) && float64(r.Hi) <= l.Hi
+			}) {
+				return &Fault{"violation", fmt.Sprintf("its margins are for slow controls, and it does not limit %s before its plans", l.Name)}
+			}
+		}
+	}
+	return nil
 }
 
 func dot(x, y []float64) (sum float64) {
