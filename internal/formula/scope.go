@@ -87,12 +87,3 @@ func (s *Scope) ParseCondition(text string) (*Condition, error) {
 
 // Parse reads a formula in which names[v] is variable v.
 func Parse(text string, names []string) (*Formula, error) { return NewScope(names).Parse(text) }
-
-// Constant returns the value of a formula without variables, such as "-pi/2".
-func Constant(text string) (float64, error) {
-	f, err := NewScope(nil).parseNumber(text, newBuilder())
-	if err != nil {
-		return 0, err
-	}
-	return f.nodes[f.root].value, nil
-}

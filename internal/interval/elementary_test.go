@@ -5,6 +5,8 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/parapet-shield/parapet/internal/precise"
 )
 
 // angle draws near a multiple of a quarter turn half of the time, where taking
@@ -35,13 +37,13 @@ var elementary = []struct {
 	exact   func(*big.Float) *big.Float
 	draw    func(*rand.Rand) float64
 }{
-	{"sin", Sin, math.Sin, exactSin, angle},
-	{"cos", Cos, math.Cos, exactCos, angle},
-	{"tan", Tan, math.Tan, exactTan, upTo(10)},
-	{"exp", Exp, math.Exp, exactExp, upTo(10)},
-	{"log", Log, math.Log, exactLog, positive},
-	{"tanh", Tanh, math.Tanh, exactTanh, upTo(6)},
-	{"atan", Atan, math.Atan, exactAtan, upTo(10)},
+	{"sin", Sin, math.Sin, precise.Sin, angle},
+	{"cos", Cos, math.Cos, precise.Cos, angle},
+	{"tan", Tan, math.Tan, precise.Tan, upTo(10)},
+	{"exp", Exp, math.Exp, precise.Exp, upTo(10)},
+	{"log", Log, math.Log, precise.Log, positive},
+	{"tanh", Tanh, math.Tanh, precise.Tanh, upTo(6)},
+	{"atan", Atan, math.Atan, precise.Atan, upTo(10)},
 }
 
 // The margin is sound only if package math errs by much less, on this processor.
@@ -87,5 +89,28 @@ func TestEnclosuresMatchDenseSamples(t *testing.T) {
 				t.Fatalf("%s(%v) = %v, but the samples span %v", f.name, x, got, sampled)
 			}
 		}
+	}
+}
+
+func TestAnglesHoldTheTruth(t *testing.T) {
+	r := rand.New(rand.NewPCG(9, 10))
+	for range 300 {
+		x, y := upTo(4)(r), upTo(4)(r)
+		nearOne := math.Copysign(1-math.Ldexp(r.Float64(), -r.IntN(40)), x)
+		for _, c := range []struct {
+			got   Interval
+			truth *big.Float
+		}{
+			{Atan2(Point(y), Point(x)), precise.Atan2(exact(y), exact(x))},
+			{Asin(Point(nearOne)), precise.Asin(exact(nearOne))},
+			{Acos(Point(nearOne)), precise.Acos(exact(nearOne))},
+		} {
+			if !holds(c.got, c.truth) || c.got.Width() > 1e-13*c.got.Magnitude() {
+				t.Fatalf("at %v, %v and %v: got %v for %v", x, y, nearOne, c.got, c.truth)
+			}
+		}
+	}
+	if got := Atan2(Point(-1e-300), Point(-1e300)); got.Hi > -3 {
+		t.Errorf("just below the cut the angle is in %v", got)
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/parapet-shield/parapet/internal/precise"
 )
 
 var inf = math.Inf(1)
@@ -93,7 +95,7 @@ func TestPowers(t *testing.T) {
 		x, y := between(float64(r.IntN(2))*r.Float64(), 3*r.Float64()), between(4*r.Float64(), 4*r.Float64())
 		for _, p := range []float64{y.Lo, y.Hi} {
 			for _, base := range []float64{x.Mid(), x.Hi} {
-				if truth := exactExp(mul(exact(p), exactLog(exact(base)))); !holds(Pow(x, y), truth) {
+				if truth := precise.Exp(mul(exact(p), precise.Log(exact(base)))); !holds(Pow(x, y), truth) {
 					t.Fatalf("%v^%v = %v misses %v", x, y, Pow(x, y), truth)
 				}
 			}
