@@ -93,7 +93,7 @@ func countEscapes(t *testing.T, trials int, change func(*formula.Linearizer) Lin
 		followed++
 		allowed := 1e-9
 		if formulas[0].Compared()|formulas[1].Compared() != 0 {
-			allowed = 1e-4 // the point integrator is coarse where it slides
+			allowed = 1e-3 // the point integrator is coarse where it slides
 		}
 		for range 4 {
 			if by := escape(r, NewIntegrator(formulas, period), &box, period, stages); by > allowed {

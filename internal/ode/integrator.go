@@ -4,6 +4,7 @@ package ode
 
 import (
 	"math"
+	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/formula"
@@ -16,12 +17,18 @@ const (
 	// pathPoints is the fewest points of a path that are visited after its start.
 	pathPoints = 16
 
-	// A substep may be as short as finestShare of the duration, which pins down
-	// a jump in a derivative. After manyTries the least is coarsestShare, since
-	// a state that slides along a jump meets it in every substep.
-	finestShare   = 0x1p-34
-	coarsestShare = 0x1p-13
-	manyTries     = 400
+	// finestShare of the period is the shortest substep, which pins down a jump in
+	// a derivative.
+	finestShare = 0x1p-30
+
+	// A state that slides along a jump meets it in every substep, and error control
+	// stalls: stallTries cover less than stallShare of the period. The state then
+	// takes plain Euler steps of slideShare, in bursts, and so follows the jump to
+	// within that share of its effect on a period.
+	stallTries = 64
+	stallShare = 0x1p-14
+	slideShare = 0x1p-10
+	burst      = 32
 )
 
 // An Integrator follows the flow from a point, by the Runge-Kutta pair of Dormand
@@ -55,44 +62,67 @@ func (in *Integrator) AdvanceBy(duration float64, inputs, next []float64, visit 
 	copy(s.start[:], inputs)
 	next = next[:in.states]
 	copy(next, inputs)
-	longest := duration
+	longest, shortest := duration, max(duration, in.period)*finestShare
 	if visit != nil {
 		longest /= pathPoints
 	}
 	in.derivatives.Eval(s.start[:], s.slopes[0][:])
-	for t, h, tries := 0.0, longest, 0; t < duration; tries++ {
-		shortest := duration * finestShare
-		if tries > manyTries {
-			shortest = duration * coarsestShare
+	var t, checked float64
+	sliding := false
+	for h, tries := longest, 1; t < duration; tries++ {
+		if tries%stallTries == 0 {
+			sliding, checked = sliding || t-checked < stallShare*in.period, t
 		}
-		h = max(min(h, longest), shortest)
-		atLimit, last := h == shortest, t+h*(1+1e-9) >= duration
+		if sliding {
+			h = burst * slideShare * in.period
+		}
+		h = min(max(h, shortest), longest)
+		last := t+h*(1+1e-9) >= duration
 		if last {
 			h = duration - t
 		}
 		excess := in.try(&s, h)
 		switch {
-		case math.IsNaN(excess) && atLimit:
+		case excess <= 1 || h <= shortest:
+			sliding, s.start, s.slopes[0] = false, s.end, s.slopes[len(weights)]
+		case sliding:
+			in.slide(&s, h)
+		default:
+			h *= stretch(excess)
+			continue
+		}
+		if !s.finite(in.states) {
 			for d := range next {
 				next[d] = math.NaN()
 			}
 			return
-		case math.IsNaN(excess):
-			h /= 8
-			continue
-		case excess <= 1 || atLimit:
-			if t += h; last {
-				t = duration
-			}
-			s.start, s.slopes[0] = s.end, s.slopes[len(weights)]
-			copy(next, s.end[:])
-			if visit != nil {
-				visit(t, next)
-			}
 		}
-		if !last || excess > 1 {
-			h *= min(max(0.9*math.Pow(excess, -0.2), 0.1), 5)
+		if t += h; last {
+			t = duration
+		} else {
+			h *= stretch(excess)
 		}
+		if copy(next, s.start[:]); visit != nil {
+			visit(t, next)
+		}
+	}
+}
+
+// stretch returns the factor that brings a substep's error to a little below that allowed.
+func stretch(excess float64) float64 {
+	if math.IsNaN(excess) {
+		return 0.1
+	}
+	return min(max(0.9*math.Pow(excess, -0.2), 0.1), 5)
+}
+
+// slide takes a burst of Euler steps that lasts h.
+func (in *Integrator) slide(s *stages, h float64) {
+	for range burst {
+		for d := range in.states {
+			s.start[d] += h / burst * s.slopes[0][d]
+		}
+		in.derivatives.Eval(s.start[:], s.slopes[0][:])
 	}
 }
 
@@ -139,4 +169,8 @@ func (s *stages) combine(row []float64, d int) (sum float64) {
 		sum += weight * s.slopes[k][d]
 	}
 	return sum
+}
+
+func (s *stages) finite(states int) bool {
+	return !slices.ContainsFunc(s.start[:states], func(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) })
 }

@@ -28,7 +28,7 @@ func TestTheIntegratorMatchesClosedForms(t *testing.T) {
 		{"-x^2", "u", 1.0 / 3, 6, 1e-9},
 		{"-1000*(x - u)", "x", 3, 6 - 0.002, 1e-8},              // stiff
 		{"1", "where(x > 1.7, 1, 0)", 3, 1.3, 1e-8},             // a jump
-		{"-sign(x)", "x", 0, 0.5, 1e-3},                         // sliding along a jump
+		{"-sign(x)", "x", 0, 0.5, 3e-3},                         // sliding along a jump
 		{"-2*sqrt(max(x, 0))", "sqrt(max(x, 0))", 0, 0.5, 1e-6}, // a tank runs dry
 	} {
 		for _, visits := range []bool{false, true} {
@@ -61,5 +61,13 @@ func TestTheIntegratorDoesNotAllocate(t *testing.T) {
 	in, state := NewIntegrator(parse(t, "y", "-sin(x)"), 0.1), []float64{1, 0}
 	if n := testing.AllocsPerRun(10, func() { in.Advance(state, state, func(float64, []float64) {}) }); n > 0 {
 		t.Errorf("a step allocates %v times", n)
+	}
+}
+
+func TestSlidingTakesFewSubsteps(t *testing.T) {
+	state, points := []float64{5, 0, 0.3}, 0
+	NewIntegrator(parse(t, "u - sign(x - 5)", "1"), 1).Advance(state, state, func(float64, []float64) { points++ })
+	if points > 200 || math.Abs(state[0]-5) > 2e-3 || math.Abs(state[1]-1) > 1e-12 {
+		t.Errorf("%d substeps came to %v", points, state)
 	}
 }
