@@ -135,9 +135,13 @@ func (m *Map) gradeNoise(step image.Action, risk float64, horizon int) (radii []
 	return radii, tails
 }
 
+// reach returns a distance that the noise exceeds with at most the given chance.
 func reach(law noise.Law, tail float64) float64 {
-	if !(tail > 0) {
+	switch {
+	case !(tail > 0):
 		return law.Bound
+	case law.Kind == noise.Uniform:
+		return law.Bound * min(1-2*tail+0x1p-50, 1)
 	}
 	return law.Reach(tail)
 }

@@ -138,7 +138,7 @@ func (m *Model) Step(ctx context.Context, laws []noise.Law) (image.Source, error
 	}
 	t := m.tables()
 	for d, law := range laws {
-		if law.None() && len(m.grid.Disturbances) > 0 {
+		if law.None() {
 			t[d].increment = m.newIncrement(d)
 		}
 	}
