@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/noise"
@@ -55,11 +57,27 @@ func newSystem(ctx context.Context, p *problem.Problem, g *grid.Grid, opts Optio
 	default:
 		err = s.fromStatements(ctx, p, opts.Regressor)
 	}
+	s.assumptions = slices.Concat(s.assumptions, scopeOf(p))
 	if err == nil && p.SafeBetweenSteps() && !flows {
 		step := image.Action{Steps: 1, Images: s.images, Noise: s.noise, Envelope: s.envelope}
 		s.images, err = paths.Straight(ctx, g, step, p.Risk, p.Horizon)
 	}
 	return s, err
+}
+
+// scopeOf returns what a shield records of the disturbances and of the path.
+func scopeOf(p *problem.Problem) (assumptions []artifact.Assumption) {
+	for _, a := range p.Disturbances {
+		value := fmt.Sprintf("anywhere in [%v, %v]", a.Min, a.Max)
+		if a.Values != nil {
+			value = "one of " + strings.ReplaceAll(strings.Trim(fmt.Sprint(a.Values), "[]"), " ", ", ")
+		}
+		assumptions = append(assumptions, artifact.Assumption{Name: "disturbance", State: a.Name, Value: value})
+	}
+	if p.SafeBetweenSteps() {
+		assumptions = append(assumptions, artifact.Assumption{Name: "between_steps", Value: "the path within a step is safe too"})
+	}
+	return assumptions
 }
 
 // fromStatements takes the noise from the problem, and the boxes from the
