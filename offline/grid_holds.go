@@ -16,11 +16,11 @@ import (
 
 // An action loses up to a cell on each axis, however long it is. So the longest
 // hold should carry the slowest state over many cells, though not across its
-// range; and a hold that carries no state over a few cells gains nothing.
+// range. The shortest should carry the fastest state over a few.
 const (
 	longHoldCells  = 16
 	shortHoldCells = 3
-	holdRatio      = 4 // of one length to the next
+	leastRatio     = 2 // of one length to the next
 	mostHolds      = 3
 	longestHold    = 1024 // steps, for hold: auto
 )
@@ -65,8 +65,8 @@ func holdLengths(p *problem.Problem, paces []float64) (lengths []int) {
 	}
 	longest = min(longest, float64(limit))
 	shortest := max(shortHoldCells/slices.Max(paces), 1.5)
-	ratio := max(holdRatio, math.Pow(longest/shortest, 1.0/mostHolds))
-	for steps := longest; steps >= 1.5 && len(lengths) < mostHolds && (lengths == nil || steps >= shortest); steps /= ratio {
+	ratio := max(leastRatio, math.Pow(longest/shortest, 1.0/(mostHolds-1)))
+	for steps := longest; steps >= 1.5 && len(lengths) < mostHolds; steps /= ratio {
 		lengths = slices.Insert(lengths, 0, int(math.Round(steps)))
 	}
 	return lengths
