@@ -80,3 +80,13 @@ func TestShieldsHoldTheAdversary(t *testing.T) {
 		})
 	}
 }
+
+func BenchmarkAdversary(b *testing.B) {
+	p := loadExample(b, "cart")
+	s := must(shield.Load(must(offline.Compile(b.Context(), p, offline.Options{Effort: 0.1}))(b).Shield))(b)
+	c := attackConfig(b, p, s, 100)
+	c.Sequential = true
+	for b.Loop() {
+		must(Run(b.Context(), c))(b)
+	}
+}

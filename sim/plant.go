@@ -70,8 +70,10 @@ func (p *noisyPlant) stepLeaning(state, control, next, lean []float64, rng *rand
 		return fmt.Errorf("it has %d noise laws for %d states", len(p.laws), len(next))
 	}
 	p.f(state, control, next)
-	for d, law := range p.laws {
-		next[d] += law.Draw(rng)
+	for d := range p.laws {
+		if law := &p.laws[d]; !law.None() {
+			next[d] += law.Draw(rng)
+		}
 	}
 	if p.envelope != nil {
 		p.envelope.add(state, control, next, lean, rng)

@@ -42,7 +42,7 @@ func newInspectCommand() *cobra.Command {
 	var f inspectFlags
 	cmd := &cobra.Command{
 		Use:   "inspect FILE",
-		Short: "Show a shield's guarantee, assumptions, grid and provenance",
+		Short: "Show a shield's guarantee, assumptions, findings and map",
 		Long: `Show what a shield guarantees and on which assumptions, what the checks on its
 logs found, its grid, the files that it came from, and a map of what it permits.
 
@@ -142,7 +142,9 @@ func (in inspection) printGuarantee(w io.Writer, a *artifact.Artifact) {
 	printWrapped(w, "  ", fmt.Sprintf("A run that starts %s and applies every output of the shield "+
 		"leaves the safe set within %s with probability at most %s, whatever is proposed.",
 		describe.Start(a), in.duration(in.Horizon), formatBound(in.Risk)))
-	if a.Guarantee.Expires {
+	if describe.Certain(a.Guarantee) {
+		printRow(w, "longer runs", "the same: no run of any length leaves it")
+	} else if a.Guarantee.Expires {
 		printRow(w, "longer runs", "no bound: the guarantee ends at the horizon")
 	} else {
 		printRow(w, "over T steps", "at most %s + T x %s", formatBound(in.Eta), formatBound(in.Beta))
@@ -201,7 +203,7 @@ func (in inspection) printAxes(w io.Writer, a *artifact.Artifact) {
 	}
 	fmt.Fprintln(w, "\nLimits, and the least margins that plans keep from them at rest")
 	for _, l := range describe.Limits(a) {
-		printRow(w, l.Name, "%s; margins %s", l.Range, l.Margins)
+		printRow(w, l.Name, "%s; margins: %s", l.Range, l.Margins)
 	}
 }
 

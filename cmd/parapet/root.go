@@ -6,7 +6,7 @@ func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "parapet",
 		Short: "Safety shields for control loops, from logs or formulas",
-		Long: `Parapet turns a problem file and logs of a system into a shield: a table that
+		Long: `Parapet turns a problem file and logs of a system into a shield: a filter that
 passes a controller's safe proposals and corrects the others, with a bound on
 the chance of leaving the safe set.
 

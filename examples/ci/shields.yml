@@ -58,7 +58,7 @@ jobs:
         run: parapet verify "build/shields/$NAME.shield" --problem "$PROBLEM"
 
       - name: Attack
-        run: parapet simulate "$PROBLEM" --shield "build/shields/$NAME.shield" --policy adversary --runs 200
+        run: parapet simulate "$PROBLEM" "build/shields/$NAME.shield" --policy adversary --runs 200
 
       - name: Compare with the base commit
         run: |
@@ -73,7 +73,7 @@ jobs:
           parapet diff "$base.shield" "build/shields/$NAME.shield" --max-lost "$MAX_LOST"
 
       - name: Report
-        run: parapet report "$PROBLEM" --shield "build/shields/$NAME.shield" -o "build/shields/$NAME.html"
+        run: parapet report "$PROBLEM" "build/shields/$NAME.shield" -o "build/shields/$NAME.html"
 
       - uses: actions/upload-artifact@v7
         with:

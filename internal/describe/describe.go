@@ -74,6 +74,9 @@ func Start(a *artifact.Artifact) string {
 	return "in a certified cell"
 }
 
+// Certain reports whether the guarantee is that no run ever leaves the safe set.
+func Certain(g artifact.Guarantee) bool { return g.Risk == 0 && !g.Expires }
+
 // Premises returns, as sentences, what the guarantee assumes beside the
 // artifact's Assumptions.
 func Premises(a *artifact.Artifact) []string {
@@ -140,48 +143,4 @@ func SpecialCells(a *artifact.Artifact) (s Special) {
 		}
 	}
 	return s
-}
-
-// A Limit is one of a predictive shield's limits, in words.
-type Limit struct {
-	Name, Range string
-	Margins     string // how far inside its ends a plan rests at least
-}
-
-// Limits returns the limits of a predictive shield.
-func Limits(a *artifact.Artifact) []Limit {
-	var all []Limit
-	for i, l := range a.Plans.Limits {
-		below, above := a.Plans.Gains[0].Below[i], a.Plans.Gains[0].Above[i]
-		for _, g := range a.Plans.Gains {
-			below, above = min(below, g.Below[i]), min(above, g.Above[i])
-		}
-		words := Limit{Range: fmt.Sprintf("%.6g to %.6g", l.Lo, l.Hi), Margins: fmt.Sprintf("%.3g below, %.3g above", below, above)}
-		switch l.Kind {
-		case artifact.StateLimit:
-			s := a.States[l.Axis]
-			if words.Name = s.Name; l.Lo > s.Min || l.Hi < s.Max {
-				words.Range += " (a far end stands in for an infinite one)"
-			}
-		case artifact.ControlLimit:
-			words.Name = a.Controls[l.Axis].Name
-		case artifact.ChangeLimit:
-			words.Name = "change in " + a.Controls[l.Axis].Name
-		case artifact.HalfSpaceLimit:
-			words.Name, words.Range = weightedSum(a.States, l.Normal), fmt.Sprintf("at most %.6g", l.Hi)
-			words.Margins = fmt.Sprintf("%.3g", above)
-		}
-		all = append(all, words)
-	}
-	return all
-}
-
-func weightedSum(states []artifact.Axis, weights []float64) string {
-	var terms []string
-	for d, w := range weights {
-		if w != 0 {
-			terms = append(terms, fmt.Sprintf("%.4g %s", w, states[d].Name))
-		}
-	}
-	return strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- ")
 }

@@ -85,7 +85,7 @@ func (r *Report) WriteHTML(w io.Writer) error {
 		return err
 	}
 	t, err := template.New("page").Funcs(template.FuncMap{
-		"bound": numfmt.Bound, "count": numfmt.Count[int], "count64": numfmt.Count[int64], "percent": numfmt.Percent, "axis": describe.Axis, "control": describe.Control,
+		"bound": numfmt.Bound, "count": numfmt.Count[int], "count64": numfmt.Count[int64], "percent": numfmt.Percent, "certain": describe.Certain, "axis": describe.Axis, "control": describe.Control,
 		"share":   func(part, whole int64) string { return numfmt.Percent(float64(part) / float64(whole)) },
 		"seconds": func(steps int) string { return fmt.Sprintf("%.6g s", float64(steps)*p.Guarantee.Period) },
 		"words":   func(name string) string { return strings.ReplaceAll(name, "_", " ") },
@@ -155,7 +155,7 @@ func (r *Report) facts() []fact {
 			{"Permitted volume", numfmt.Percent(s.PermittedVolume), "of all states and controls together"},
 		}
 	}
-	const mostHeld = 2 // the plot has the others
+	const most = 3 // the plot has the other states
 	var facts []fact
 	figures := a.Plans.Figures
 	if figures.CertifiedShare >= 0 {
@@ -164,8 +164,10 @@ func (r *Report) facts() []fact {
 	if figures.LogPassed >= 0 {
 		facts = append(facts, fact{"Logged controls that pass", numfmt.Percent(figures.LogPassed), "of the steps that began in the safe set"})
 	}
-	for d, held := range figures.Holdable[:min(len(figures.Holdable), mostHeld)] {
-		facts = append(facts, fact{a.States[d].Name + " can be held", fmt.Sprintf("%.3g to %.3g", held[0], held[1]), "within " + describe.Axis(a.States[d])})
+	for d := range figures.Holdable {
+		if held, wide := describe.Holdable(a, d); wide && len(facts) < most {
+			facts = append(facts, fact{a.States[d].Name + " can be held", held, "within " + describe.Axis(a.States[d])})
+		}
 	}
 	return facts
 }

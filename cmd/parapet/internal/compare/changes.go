@@ -111,11 +111,12 @@ func planFacts(a *artifact.Artifact, fact func(kind, name, value string)) {
 	figures := a.Plans.Figures
 	fact("plans", "order", fmt.Sprint(a.Plans.Model.Order))
 	fact("plans", "gains", fmt.Sprint(len(a.Plans.Gains)))
-	for d, held := range figures.Holdable {
-		fact("plans", "holdable "+a.States[d].Name, fmt.Sprintf("[%.6g, %.6g]", held[0], held[1]))
+	for d := range figures.Holdable {
+		held, _ := describe.Holdable(a, d)
+		fact("plans", "holdable "+a.States[d].Name, held)
 	}
 	for _, l := range describe.Limits(a) {
-		fact("plans", "limit on "+l.Name, l.Range+" with margins of "+l.Margins)
+		fact("plans", "limit on "+l.Name, l.Range+"; margins: "+l.Margins)
 	}
 	if figures.LogPassed >= 0 {
 		fact("plans", "log passed", numfmt.Percent(figures.LogPassed))
