@@ -157,7 +157,7 @@ func checkPredictive(p *problem.Problem, opts Options) error {
 		return nil
 	}
 	for d := range p.States {
-		switch s, key := &p.States[d].Axis, fmt.Sprintf("states[%d]", d); {
+		switch s, key := &p.States[d].Axis, fmt.Sprintf("states[%d]", d+1); {
 		case s.Values != nil:
 			return refuse(key, "a discrete state", grid)
 		case s.Low != artifact.Unsafe || s.High != artifact.Unsafe:
@@ -169,7 +169,7 @@ func checkPredictive(p *problem.Problem, opts Options) error {
 		}
 	}
 	for d := range p.Controls {
-		c, key := &p.Controls[d], fmt.Sprintf("controls[%d]", d)
+		c, key := &p.Controls[d], fmt.Sprintf("controls[%d]", d+1)
 		if c.Values != nil && c.MaxStep > 0 {
 			return refuse(key+".max_step", "max_step on a control with values", "give the control a range, or "+grid)
 		}

@@ -192,7 +192,7 @@ func TestPredictiveRefusalsNameWhatTakesTheRoom(t *testing.T) {
 
 func TestWhatPredictiveCannotHonourIsRefusedByName(t *testing.T) {
 	for _, c := range [][4]string{
-		{", periodic: true", freePush, cartMotion, "a periodic axis"},
+		{", periodic: true", freePush, cartMotion, "test.yaml:5: states[1].periodic: method: predictive does not support a periodic axis"},
 		{", low: stop", freePush, cartMotion, "a stop or an exit"},
 		{"", "values: [-1, 1], max_step: 2", cartMotion, "max_step on a control with values"},
 		{"", "values: [1]", cartMotion, "one value"},

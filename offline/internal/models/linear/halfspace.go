@@ -18,7 +18,7 @@ func (m *Machine) addHalfSpaces(p *problem.Problem) error {
 	before := len(m.Limits)
 	for i, box := range p.Avoid {
 		if !m.addBox(box) {
-			return p.Errorf(fmt.Sprintf("avoid[%d]", i), notHalfSpace)
+			return p.Errorf(fmt.Sprintf("avoid[%d]", i+1), notHalfSpace)
 		}
 	}
 	var names []string
@@ -33,7 +33,7 @@ func (m *Machine) addHalfSpaces(p *problem.Problem) error {
 	}
 	for i, shape := range p.Obstacles {
 		if !m.addBox(shape.Box) && !m.addCondition(scope, shape.Condition) {
-			return p.Errorf(fmt.Sprintf("obstacles[%d]", i), notHalfSpace)
+			return p.Errorf(fmt.Sprintf("obstacles[%d]", i+1), notHalfSpace)
 		}
 	}
 	if n := len(m.Limits) - before; n > mostHalfSpaces {
