@@ -198,7 +198,7 @@ func (w *loopTwin) remember(set setName, reached bool, slots []uint16) error {
 func needSeen(t *testing.T, seen map[string]int, cases ...string) {
 	t.Helper()
 	for _, name := range cases {
-		if seen[name] < 3 {
+		if seen[name] < trials(10) {
 			t.Errorf("the case %q came up %d times", name, seen[name])
 		}
 	}
