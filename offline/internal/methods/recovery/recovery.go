@@ -16,6 +16,7 @@ import (
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/methods/expectation"
+	"github.com/parapet-shield/parapet/offline/internal/models/action"
 	"github.com/parapet-shield/parapet/offline/internal/work"
 )
 
@@ -43,6 +44,7 @@ func New(ctx context.Context, task barrier.Task, table *expectation.Table, s *ba
 		return nil, err
 	}
 	const chunk = 1 << 12
+	centres, creeping := newCentres(task, table), creepingChoices(task)
 	stalls := make([][]stall, (g.Cells+chunk-1)/chunk)
 	err = work.For(ctx, g.Cells, chunk, func(_, lo, hi int) error {
 		position, centre := make([]int, len(g.States)), make([]float64, len(g.States))
@@ -56,10 +58,12 @@ func New(ctx context.Context, task barrier.Task, table *expectation.Table, s *ba
 			case g.Avoided[cell] || s.Certified(cell) && !AtUnsafeEnd(g, position) && !borders[int32(cell)]:
 				continue
 			}
-			choices, heights = candidates(s.Kept.AppendControls(choices[:0], cell), menu, cell, g.ControlCells), heights[:0]
+			choices, heights = candidates(s.Kept.AppendControls(choices[:0], cell), menu, cell, creeping), heights[:0]
 			lowest := math.Inf(1)
 			for _, choice := range choices {
-				table.Centre(position, choice, centre)
+				if err := centres.find(position, choice, s.Certified(cell), centre); err != nil {
+					return err
+				}
 				heights = append(heights, land.at(centre))
 				lowest = min(lowest, heights[len(heights)-1])
 			}
@@ -81,12 +85,35 @@ func New(ctx context.Context, task barrier.Task, table *expectation.Table, s *ba
 }
 
 // candidates narrows a cell's kept choices to those that the runtime can always
-// make, and to whole control cells if there are any.
-func candidates(kept []int32, menu *barrier.Menu, cell, controlCells int) []int32 {
-	if len(kept) > 0 && int(kept[0]) < controlCells {
-		return slices.DeleteFunc(kept, func(choice int32) bool { return int(choice) >= controlCells || !menu.IsDependable(cell, choice) })
+// make, and to those that do not creep if there are any.
+func candidates(kept []int32, menu *barrier.Menu, cell int, creeping map[int32]bool) []int32 {
+	if len(creeping) > 0 && slices.ContainsFunc(kept, func(choice int32) bool { return !creeping[choice] }) {
+		return slices.DeleteFunc(kept, func(choice int32) bool { return creeping[choice] })
 	}
-	return kept
+	return slices.DeleteFunc(kept, func(choice int32) bool { return !menu.IsDependable(cell, choice) })
+}
+
+// creepingChoices returns, for a machine that can stand still, the choices with
+// a control cell that ends its range at 0. They promise some progress, but in
+// recovery the runtime outputs a range's end, and so would make none.
+func creepingChoices(task barrier.Task) map[int32]bool {
+	creeping := map[int32]bool{}
+	if !slices.ContainsFunc(task.Others, func(f action.Family) bool { return f.Zeroed != 0 }) {
+		return creeping
+	}
+	position, choice := make([]int, len(task.Grid.Controls)), int32(0)
+	for _, f := range task.Families() {
+		for control := range f.Grid.ControlCells {
+			grid.Split(f.Grid.Controls, control, position)
+			for d, a := range f.Grid.Controls {
+				if lo, hi := a.Bounds(position[d]); a.Values == nil && a.Cells > 1 && (lo == 0 && a.Min == 0 || hi == 0 && a.Max == 0) {
+					creeping[choice] = true
+				}
+			}
+			choice++
+		}
+	}
+	return creeping
 }
 
 // AtUnsafeEnd reports whether the cell at a position is the nearest to some
