@@ -36,9 +36,13 @@ learn: {states: {x: {amplitude: 0.05, linear: 1, lengthscales: {x: 0.3, u: 1}, n
 	}{
 		{cause: "cells", yaml: line(2, 0.02, "dynamics: {x: 2.5*x + u}"), says: "use cells {x: "},
 		{cause: "cells", yaml: line(4, 0.02, "dynamics: {x: u}\navoid: [{x: [0.4, 1]}]\ninitial: {x: [0, 0.1]}"), says: "overlaps an avoid box"},
-		{cause: "cells", yaml: line(400, 0, "dynamics: {x: 500*(x - 0.0025) + 0.0025}"), says: "but not the whole boxes"},
+		{cause: "cells", yaml: line(400, 0, "dynamics: {x: 500*(x - 0.0025) + 0.0025 + 0.04*u}"), says: "but not the whole boxes"},
 		{cause: "noise", yaml: line(40, 0.4, "dynamics: {x: x + u}"), says: "x: Gaussian, sd 0.4"},
-		{cause: "authority", yaml: line(40, 0.02, "dynamics: {x: x + u + 0.6}"), says: "widen the controls' ranges"},
+		{cause: "authority", yaml: line(40, 0.02, "dynamics: {x: x + u + 0.6}"), says: "widen the controls' ranges to u: [-1, 1]"},
+		{cause: "authority", yaml: line(40, 0.02, "dynamics: {x: 1.1*x + 0*u}"), says: "no value of u changes any state"},
+		{cause: "authority", yaml: line(40, 0.02, "dynamics: {x: x + u + 9}"), says: "check the signs and units"},
+		{cause: "cells", yaml: line(40, 0.001, "dynamics: {x: x + 0.002*u}\nhold: 1"), says: "short steps"},
+		{cause: "noise", yaml: line(40, 0.22, "dynamics: {x: x + u}"), says: "accept risk: 0.0"},
 		{cause: "method", yaml: line(20, 0.02, "dynamics: {x: 1.8*x + u}\nmethod: paper\ninitial: {x: [0.01, 0.02]}"), says: "use method: region"},
 		{cause: "data", yaml: line(40, 0.02, wary), log: leftHalf, says: "0 of the 200 transitions have x in [0, 1]"},
 	} {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/work"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
@@ -32,6 +33,10 @@ type Options struct {
 
 	// Note, when set, is told what was chosen, dropped or estimated on the way.
 	Note func(message string)
+
+	// Finding, when set, is told of findings on the logs as soon as they are known.
+	// The result holds them too, with the advice that has been tried since.
+	Finding func(artifact.Finding)
 }
 
 // withProgress returns a context under which the stages report to Progress.

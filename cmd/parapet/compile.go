@@ -7,12 +7,12 @@ import (
 	"io"
 	"math"
 	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/parapet-shield/parapet/cmd/parapet/internal/output"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
@@ -28,6 +28,7 @@ type compiled struct {
 type compileFlags struct {
 	output    string
 	strict    bool
+	progress  bool
 	minVolume share
 	effort    float64
 	memory    byteSize
@@ -36,31 +37,35 @@ type compileFlags struct {
 func newCompileCommand() *cobra.Command {
 	var f compileFlags
 	cmd := &cobra.Command{
-		Use:   "compile PROBLEM -o FILE",
+		Use:   "compile PROBLEM",
 		Short: "Compile a problem and its logs into a shield",
 		Long: `Compile a problem and its logs into a shield. The certificate, which verify
 needs, is written beside it: a.shield gets a.cert.
 
 If the problem cannot be certified or a gate fails, the exit status is 1 and
 neither file changes. With -o ` + os.DevNull + ` nothing is written in any case.`,
-		Example: `  parapet compile rover.yaml -o rover.shield
-  parapet compile rover.yaml -o rover.shield --strict --min-volume 60% --json`,
+		Example: `  parapet compile rover.yaml
+  parapet compile rover.yaml -o build/rover.shield --strict --min-volume 60% --json`,
 		Args:              needArgs("PROBLEM"),
 		ValidArgsFunction: completeFiles("yaml", "yml"),
 		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	flags := cmd.Flags()
-	flags.StringVarP(&f.output, "output", "o", "", "write the shield to `FILE`")
+	flags.StringVarP(&f.output, "output", "o", "", "write the shield to `FILE` (default: rover.shield for rover.yaml)")
 	flags.BoolVar(&f.strict, "strict", false, "fail on any finding that undermines the guarantee")
 	flags.Var(&f.minVolume, "min-volume", "fail if the permitted volume is below this, as 0.6 or 60%")
 	flags.Float64Var(&f.effort, "effort", 1, "multiply the work spent on permitting more by `FACTOR`")
 	flags.Var(&f.memory, "max-memory", "refuse work estimated to need more, as 4GiB (default: the machine's)")
+	flags.BoolVar(&f.progress, "progress", false, "print progress as lines on standard error, also when it is no terminal")
 	addJSONFlag(cmd)
 	return cmd
 }
 
 func (f compileFlags) run(cmd *cobra.Command, path string) error {
-	if err := f.check(path); err != nil {
+	if !cmd.Flags().Changed("output") {
+		f.output = defaultOutput(path, ".shield")
+	}
+	if err := f.check(); err != nil {
 		return err
 	}
 	p, err := problem.Load(path)
@@ -72,24 +77,28 @@ func (f compileFlags) run(cmd *cobra.Command, path string) error {
 			return err
 		}
 	}
+	if f.progress {
+		invocationOf(cmd).progress.useLines()
+	}
 	opts := offlineOptions(cmd)
-	opts.Effort, opts.MemoryLimit = f.effort, int64(f.memory)
+	brief := &findingsBrief{w: cmd.ErrOrStderr()}
+	opts.Effort, opts.MemoryLimit, opts.Finding = f.effort, int64(f.memory), brief.add
 	result, err := offline.Compile(cmd.Context(), p, opts)
 	if refusal, ok := errors.AsType[*offline.Refusal](err); ok {
+		brief.finish(refusal.Findings, "--json")
 		return refuse(cmd, path, *refusal)
 	} else if err != nil {
 		return inProblem(path, err)
 	}
-	return f.deliver(cmd, result)
+	return f.deliver(cmd, result, brief)
 }
 
 func (f compileFlags) discards() bool { return f.output == os.DevNull }
 
-func (f compileFlags) check(path string) error {
+func (f compileFlags) check() error {
 	switch {
 	case f.output == "":
-		base := filepath.Base(path)
-		return usagef("missing -o FILE, such as -o %s.shield", strings.TrimSuffix(base, filepath.Ext(base)))
+		return usagef("-o is empty; name a file, or leave -o out")
 	case !f.discards() && (f.output == "-" || output.IsStream(f.output)):
 		return usagef("-o %s: name a file, so that the certificate can lie beside it", f.output)
 	case !(0 < f.effort && f.effort <= math.MaxFloat64):
@@ -108,7 +117,6 @@ func inProblem(path string, err error) error {
 
 // refuse reports a problem that cannot be certified.
 func refuse(cmd *cobra.Command, path string, r offline.Refusal) error {
-	printFindings(cmd.ErrOrStderr(), r.Findings)
 	no := answerNo(inProblem(path, &r))
 	if !wantsJSON(cmd) {
 		return no
@@ -119,11 +127,17 @@ func refuse(cmd *cobra.Command, path string, r offline.Refusal) error {
 
 // deliver writes the shield and its certificate unless a gate fails, and
 // reports the shield either way.
-func (f compileFlags) deliver(cmd *cobra.Command, result *offline.Result) error {
+func (f compileFlags) deliver(cmd *cobra.Command, result *offline.Result, brief *findingsBrief) error {
 	c := compiled{summary: summarize(result.Artifact, len(result.Shield))}
-	printFindings(cmd.ErrOrStderr(), c.Findings)
 	no := f.gate(c.summary)
-	if no == nil && !f.discards() {
+	writes := no == nil && !f.discards()
+	if writes {
+		brief.finish(c.Findings, "parapet inspect")
+	} else {
+		brief.finish(c.Findings, "--json")
+	}
+	brief.advise(c.Findings)
+	if writes {
 		c.Shield, c.Certificate = f.output, certificatePath(f.output)
 		// The shield goes last: whoever watches for it finds its certificate in place.
 		err := writeOutputs(cmd, output.Bytes(c.Certificate, result.Certificate), output.Bytes(c.Shield, result.Shield))
@@ -144,8 +158,8 @@ func (f compileFlags) gate(s summary) error {
 	if n := s.undermining(); f.strict && n > 0 {
 		failed = append(failed, fmt.Sprintf("--strict: findings that undermine the guarantee: %d", n))
 	}
-	if s.PermittedVolume < float64(f.minVolume) {
-		failed = append(failed, fmt.Sprintf("--min-volume: the permitted volume is %.6g, below %v", s.PermittedVolume, float64(f.minVolume)))
+	if name, share := s.freedom(); share < float64(f.minVolume) {
+		failed = append(failed, fmt.Sprintf("--min-volume: the %s is %.6g, below %v", name, share, float64(f.minVolume)))
 	}
 	if len(failed) == 0 {
 		return nil
@@ -155,10 +169,16 @@ func (f compileFlags) gate(s summary) error {
 
 func (c compiled) print(w io.Writer) {
 	printWrapped(w, "", "Compiled "+c.Name)
-	printRow(w, "risk", "at most %s over %s", formatBound(c.Risk), c.duration(c.Horizon))
+	printRow(w, "risk", "at most %s over %s", numfmt.Bound(c.Risk), c.duration(c.Horizon))
+	if c.Expires {
+		printRow(w, "expires", "after those steps the shield promises nothing")
+	}
 	c.printConfidence(w)
-	c.printReach(w)
-	printRow(w, "shield", "%s (%s bytes)", cmp.Or(c.Shield, "not written"), formatCount(int64(c.Bytes)))
+	c.printFreedom(w)
+	if c.NeedsLoop {
+		printRow(w, "run it with", "a Loop, since it remembers earlier steps; Filter alone will not do")
+	}
+	printRow(w, "shield", "%s (%s bytes)", cmp.Or(c.Shield, "not written"), numfmt.Count(c.Bytes))
 	if c.Certificate != "" {
 		printRow(w, "certificate", "%s", c.Certificate)
 	}

@@ -25,7 +25,7 @@ func TestStrictFailsOnlyOnFindingsThatUndermine(t *testing.T) {
 		a.Findings = []artifact.Finding{{Check: "tails", Undermines: c.undermines}}
 		f := compileFlags{output: filepath.Join(dir, "a.shield"), strict: c.strict}
 		cmd := &cobra.Command{RunE: func(cmd *cobra.Command, _ []string) error {
-			return f.deliver(cmd, &offline.Result{Artifact: a})
+			return f.deliver(cmd, &offline.Result{Artifact: a}, &findingsBrief{w: cmd.ErrOrStderr()})
 		}}
 		addJSONFlag(cmd)
 		var stdout, stderr strings.Builder

@@ -40,7 +40,9 @@ func progressFunc(cmd *cobra.Command) func(stage string, fraction float64) {
 
 // progress owns the last line of the terminal.
 type progress struct {
+	stderr   io.Writer
 	terminal io.Writer // nil when there is none
+	lines    io.Writer // if set, it gets lines in place of the bar
 
 	mu    sync.Mutex
 	next  time.Time // of the earliest redraw
@@ -49,7 +51,7 @@ type progress struct {
 }
 
 func newProgress(stderr io.Writer) *progress {
-	p := &progress{next: time.Now().Add(progressDelay)}
+	p := &progress{stderr: stderr, next: time.Now().Add(progressDelay)}
 	if f, ok := stderr.(*os.File); ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
 		p.terminal = stderr
 	}
@@ -59,7 +61,7 @@ func newProgress(stderr io.Writer) *progress {
 // show draws the bar. Like clearLocked it drops the errors of drawing, which are
 // no reason to stop the work.
 func (p *progress) show(stage string, fraction float64) {
-	if p.terminal == nil {
+	if p.terminal == nil && p.lines == nil {
 		return
 	}
 	p.mu.Lock()
@@ -69,6 +71,10 @@ func (p *progress) show(stage string, fraction float64) {
 		return
 	}
 	p.next = now.Add(progressInterval)
+	if p.lines != nil {
+		fmt.Fprintf(p.lines, "progress: %d%% %s\n", int(100*max(fraction, 0)), plain.Line(stage))
+		return
+	}
 	if p.bar == nil || stage != p.stage {
 		p.clearLocked()
 		p.stage = stage
@@ -86,6 +92,13 @@ func (p *progress) show(stage string, fraction float64) {
 		// A bar that reaches its end stops drawing, and a stage may start again.
 		_ = p.bar.Set(int(min(fraction*progressSteps, progressSteps-1)))
 	}
+}
+
+// useLines makes progress print as lines, whether or not there is a terminal.
+func (p *progress) useLines() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.lines = p.stderr
 }
 
 func (p *progress) clear() {

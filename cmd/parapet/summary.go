@@ -2,11 +2,14 @@ package main
 
 import (
 	"encoding/hex"
+	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 )
 
 // A summary is what compile and inspect both say about a shield.
@@ -21,6 +24,8 @@ type summary struct {
 	Period     float64 `json:"period,omitempty"`
 	Confidence float64 `json:"confidence,omitempty"`
 	Nominal    bool    `json:"confidence_nominal"`
+	Expires    bool    `json:"expires,omitzero"`
+	NeedsLoop  bool    `json:"needs_loop,omitzero"`
 
 	Cells           int64   `json:"cells"`
 	CertifiedCells  int64   `json:"certified_cells"`
@@ -29,6 +34,7 @@ type summary struct {
 	UndecidedPairs  int64   `json:"undecided_pairs"`
 	PermittedVolume float64 `json:"permitted_volume"`
 	Bytes           int     `json:"bytes"`
+	plansSummary
 
 	States      []axisSummary         `json:"states"`
 	Controls    []controlSummary      `json:"controls"`
@@ -38,17 +44,32 @@ type summary struct {
 }
 
 type axisSummary struct {
-	Name     string     `json:"name"`
-	Range    [2]float64 `json:"range"`
-	Cells    int        `json:"cells"`
-	Periodic bool       `json:"periodic"`
-	Values   []float64  `json:"values,omitempty"`
+	Name     string      `json:"name"`
+	Range    [2]rangeEnd `json:"range"`
+	Cells    int         `json:"cells"`
+	Periodic bool        `json:"periodic"`
+	Values   []float64   `json:"values,omitempty"`
+	Low      string      `json:"low,omitzero"`
+	High     string      `json:"high,omitzero"`
+	Sensor   float64     `json:"sensor,omitzero"`
+}
+
+// A rangeEnd is null in JSON if it is infinite.
+type rangeEnd float64
+
+func (x rangeEnd) MarshalJSON() ([]byte, error) {
+	if math.IsInf(float64(x), 0) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(x))
 }
 
 type controlSummary struct {
 	axisSummary
 	Weight   float64 `json:"weight"`
 	Fallback float64 `json:"fallback"`
+	Delay    int     `json:"delay,omitzero"`
+	MaxStep  float64 `json:"max_step,omitzero"`
 }
 
 type inputSummary struct {
@@ -66,13 +87,14 @@ func summarize(a *artifact.Artifact, size int) summary {
 		Cells:   stats.Cells, CertifiedCells: stats.CertifiedCells,
 		Pairs: stats.Pairs, KeptPairs: stats.KeptPairs, UndecidedPairs: a.Undecided,
 		PermittedVolume: stats.PermittedVolume, Bytes: size,
+		Expires: g.Expires, NeedsLoop: a.NeedsLoop(), plansSummary: summarizePlans(a),
 		Assumptions: orEmpty(a.Assumptions), Findings: orEmpty(a.Findings), Inputs: []inputSummary{},
 	}
 	for _, axis := range a.States {
 		s.States = append(s.States, summarizeAxis(axis))
 	}
 	for _, c := range a.Controls {
-		s.Controls = append(s.Controls, controlSummary{summarizeAxis(c.Axis), c.Weight, c.Fallback})
+		s.Controls = append(s.Controls, controlSummary{summarizeAxis(c.Axis), c.Weight, c.Fallback, c.Delay, c.MaxStep})
 	}
 	for _, in := range a.Inputs {
 		s.Inputs = append(s.Inputs, inputSummary{in.Role, in.Name, hex.EncodeToString(in.SHA256[:])})
@@ -81,7 +103,24 @@ func summarize(a *artifact.Artifact, size int) summary {
 }
 
 func summarizeAxis(a artifact.Axis) axisSummary {
-	return axisSummary{a.Name, [2]float64{a.Min, a.Max}, a.Cells, a.Periodic, a.Values}
+	word := func(end artifact.End) string {
+		if end == artifact.Unsafe {
+			return ""
+		}
+		return end.String()
+	}
+	return axisSummary{a.Name, [2]rangeEnd{rangeEnd(a.Min), rangeEnd(a.Max)}, a.Cells, a.Periodic, a.Values, word(a.Low), word(a.High), a.Sensor}
+}
+
+// freedom returns the share that says best how much a shield permits, and its name.
+func (s summary) freedom() (name string, share float64) {
+	switch {
+	case s.LogPassed != nil:
+		return "share of the logged controls that pass", *s.LogPassed
+	case s.CertifiedShare != nil:
+		return "certified share of the safe set", *s.CertifiedShare
+	}
+	return "permitted volume", s.PermittedVolume
 }
 
 // orEmpty makes a list appear in JSON as [] and never as null.
@@ -99,10 +138,7 @@ func (s summary) undermining() int {
 }
 
 func (s summary) duration(steps int) string {
-	text := formatCount(int64(steps)) + " steps"
-	if steps == 1 {
-		text = "1 step"
-	}
+	text := numfmt.Plural(steps, "step")
 	if s.Period > 0 {
 		text += fmt.Sprintf(" (%.6g s)", float64(steps)*s.Period)
 	}
@@ -113,36 +149,46 @@ func (s summary) printConfidence(w io.Writer) {
 	switch {
 	case s.Confidence == 0:
 	case s.Nominal:
-		printRow(w, "confidence", "%v that the learned model's error bound holds; nominal, because some assumptions were estimated from the same logs", s.Confidence)
+		printRow(w, "confidence", "%v that the learned model's error bound holds; nominal, since that bound was estimated from the same logs", s.Confidence)
 	default:
 		printRow(w, "confidence", "%v that the learned model's error bound holds", s.Confidence)
 	}
 	if n := s.undermining(); n > 0 {
-		printRow(w, "IN DOUBT", "the logs contradict what the guarantee assumes (findings that undermine it: %d)", n)
+		printRow(w, "IN DOUBT", "the logs do not bear out what the guarantee assumes (%s)", numfmt.Plural(n, "finding"))
 	}
 }
 
+// printFreedom says in short how much a shield permits.
+func (s summary) printFreedom(w io.Writer) {
+	if s.predictive() {
+		s.printPlanFigures(w)
+		return
+	}
+	printRow(w, "certified starts", "%s of the safe set", numfmt.Percent(float64(s.CertifiedCells)/float64(s.Cells)))
+	printRow(w, "permitted volume", "%s of all states and controls together", numfmt.Percent(s.PermittedVolume))
+}
+
+// printReach says it in full.
 func (s summary) printReach(w io.Writer) {
-	printRow(w, "certified cells", "%s of %s (%s)", formatCount(s.CertifiedCells), formatCount(s.Cells),
-		formatShare(float64(s.CertifiedCells)/float64(s.Cells)))
-	printRow(w, "kept pairs", "%s of %s (%s)", formatCount(s.KeptPairs), formatCount(s.Pairs),
-		formatShare(float64(s.KeptPairs)/float64(s.Pairs)))
-	printRow(w, "permitted volume", "%s of the safe set times the control set", formatShare(s.PermittedVolume))
+	if s.predictive() {
+		s.printPlanFigures(w)
+		printRow(w, "plans", "%s, on a model of the last %s", numfmt.Plural(s.Plans, "feedback gain"), numfmt.Plural(s.Order, "reading"))
+		return
+	}
+	printRow(w, "certified cells", "%s of %s (%s)", numfmt.Count(s.CertifiedCells), numfmt.Count(s.Cells),
+		numfmt.Percent(float64(s.CertifiedCells)/float64(s.Cells)))
+	printRow(w, "kept pairs", "%s of %s (%s)", numfmt.Count(s.KeptPairs), numfmt.Count(s.Pairs),
+		numfmt.Percent(float64(s.KeptPairs)/float64(s.Pairs)))
+	printRow(w, "permitted volume", "%s of the safe set times the control set", numfmt.Percent(s.PermittedVolume))
 	if s.UndecidedPairs > 0 {
-		printRow(w, "undecided pairs", "%s, forbidden but not shown to be unsafe; compile --effort settles more", formatCount(s.UndecidedPairs))
+		printRow(w, "undecided pairs", "%s, forbidden but not shown to be unsafe; compile --effort settles more", numfmt.Count(s.UndecidedPairs))
 	}
 }
 
+// printFindings gives findings in full.
 func printFindings(w io.Writer, findings []artifact.Finding) {
 	for _, f := range findings {
-		heading := "finding: " + f.Check
-		if f.State != "" {
-			heading += " in " + f.State
-		}
-		if f.Undermines {
-			heading += " (undermines the guarantee)"
-		}
-		printWrapped(w, "", heading)
+		printWrapped(w, "", findingHeading(f))
 		printWrapped(w, "  seen:   ", f.Message)
 		printWrapped(w, "  threat: ", f.Threat)
 		printWrapped(w, "  advice: ", f.Advice)

@@ -21,6 +21,10 @@ const (
 	BendOfStep  = 0.3
 	BendOfRange = 0.2
 
+	// LeastBandShare of the error bound that a verifier's own fit gives must lie
+	// within a certificate's. Another processor's fit differs by a few percent.
+	LeastBandShare = 0.75
+
 	// NoiseConfidence is the level of the interval at whose upper end an
 	// estimated noise is taken, so that a short log errs on the wide side.
 	NoiseConfidence = 0.95

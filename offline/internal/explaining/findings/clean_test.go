@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
 	"github.com/parapet-shield/parapet/offline/internal/thresholds"
@@ -40,7 +41,9 @@ func TestCleanLogsRaiseNoFinding(t *testing.T) {
 			}
 			alarms := uint64(0)
 			for seed := range *seeds {
-				if findings := g.check(t, seed); len(findings) > 0 {
+				// These logs are clean in their noise; some are too short or too calm to reach every end.
+				findings := slices.DeleteFunc(g.check(t, seed), func(f artifact.Finding) bool { return f.Check == "unvisited_end" })
+				if len(findings) > 0 {
 					alarms++
 					t.Logf("seed %d: %s: %s", seed, names(findings), findings[0].Message)
 				}
@@ -75,11 +78,12 @@ func TestFalseAlarmsStayWithinTheirBudget(t *testing.T) {
 		for range 2 {
 			e.fits = append(e.fits, fit{residual: column(n, r.NormFloat64), sd: make([]float64, n), law: noise.New(1, 0), scale: 1})
 		}
-		if len(e.examine(t.Context()).Findings) > 0 {
+		e.data.Next = e.data.Inputs[:2]
+		if slices.ContainsFunc(e.examine(t.Context()).Findings, func(f artifact.Finding) bool { return f.Check != "unvisited_end" && f.Check != "unchecked" }) {
 			alarms++
 		}
 	}
-	if t.Logf("%d of %d logs raise a finding", alarms, logCount); alarms > thresholds.FalseAlarms*logCount {
+	if t.Logf("%d of %d logs raise a finding", alarms, logCount); float64(alarms) > thresholds.FalseAlarms*logCount {
 		t.Fail()
 	}
 }

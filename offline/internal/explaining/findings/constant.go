@@ -35,7 +35,7 @@ func constants(e evidence) (findings []artifact.Finding) {
 		if f.Undermines {
 			f.Threat = "the logs cannot show what it does, so the error bound at its other values rests on a norm bound that was estimated without them"
 		}
-		if d >= len(e.problem.States) {
+		if d >= len(e.problem.States) { // a control or a disturbance
 			f.Advice = fmt.Sprintf("check data.columns; log a run in which it varies or, if it never will, give it values: [%v]", column[0])
 		}
 		findings = append(findings, f)

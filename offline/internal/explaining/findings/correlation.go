@@ -1,11 +1,11 @@
 package findings
 
 import (
-	"context"
 	"fmt"
 	"math"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
 )
 
@@ -53,29 +53,22 @@ func (r *residuals) autocorrelation(origins []logs.Origin, alpha float64) lagged
 	return worst
 }
 
-func (e evidence) autocorrelations(ctx context.Context, states []*residuals, spikes []spike) (findings []artifact.Finding) {
-	var stride string
-	for _, r := range states {
-		m := r.autocorrelation(e.data.Origins, share/float64(len(states)))
-		if !m.found {
-			continue
-		}
-		if stride == "" {
-			stride = e.adviseStride(ctx, spikes)
-		}
-		cause := "look for a slow disturbance, a delay or a lag that should be a state"
-		if m.lag == 1 && m.correlation() < 0 {
-			cause = "a negative correlation is the mark of a noisy or coarse sensor, so measure " + r.name + " more finely"
-		}
-		findings = append(findings, r.warnOfGlitches([]artifact.Finding{{
-			Check: "autocorrelation", State: r.name, Undermines: true,
-			Message: fmt.Sprintf("the residuals of %s have correlation %.2f with those %s earlier, over %d pairs",
-				r.name, m.correlation(), count(m.lag, "step"), m.n),
-			Threat: "the risk and the error bound both assume that the noise is independent from step to step; noise with a memory can carry the state further",
-			Advice: stride + ". Otherwise, " + cause,
-		}})...)
+func (r *residuals) correlatedInTime(origins []logs.Origin, alpha float64) []artifact.Finding {
+	m := r.autocorrelation(origins, alpha)
+	if !m.found {
+		return nil
 	}
-	return findings
+	otherwise := "log the slow disturbance that moves " + r.name + ", or use method: predictive (untried)"
+	if m.lag == 1 && m.correlation() < 0 {
+		otherwise = "measure " + r.name + " more finely, since a negative correlation is the mark of a noisy or coarse sensor; or use method: predictive (untried)"
+	}
+	return []artifact.Finding{{
+		Check: "autocorrelation", State: r.name, Undermines: true,
+		Message: fmt.Sprintf("the residuals of %s have correlation %.2f with those %s earlier, over %d pairs",
+			r.name, m.correlation(), numfmt.Plural(m.lag, "step"), m.n),
+		Threat: "the risk and the error bound both assume that the noise is independent from step to step; noise with a memory can carry the state further",
+		Advice: r.shapeAdvice(otherwise),
+	}}
 }
 
 func crossCorrelations(states []*residuals) (findings []artifact.Finding) {

@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"sort"
 	"strings"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/shape"
 	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
@@ -58,8 +58,11 @@ type coverage struct {
 // gaps finds the large boxes without data: along each input, and then the
 // largest on any two of the inputs that have none alone.
 func gaps(e evidence) (findings []artifact.Finding) {
-	v := coverage{axes: e.problem.Inputs(), safe: safePoints(e.problem)}
+	v := coverage{axes: e.problem.Inputs()}
 	v.alpha = share / square(float64(len(v.axes)*bins*(bins+1)/2))
+	for d, column := range safePoints(e.problem) {
+		v.safe = append(v.safe, binned(v.axes[d], column))
+	}
 	for d, a := range v.axes {
 		v.logged = append(v.logged, binned(a, wrappedColumn(a, e.data.Inputs[d])))
 	}
@@ -73,7 +76,7 @@ func gaps(e evidence) (findings []artifact.Finding) {
 			Message: fmt.Sprintf("none of the %d transitions starts with %s, which is %.0f%% of the safe set times the control set",
 				e.data.Len(), strings.Join(sides, " and "), 100*volume),
 			Threat: "the model there is extrapolated, and its error bound rests on the kernel alone: a wide one permits less, and no logged step can refute a narrow one",
-			Advice: "log runs that go there, or narrow the ranges to what the logs cover",
+			Advice: "record runs that go there, with random controls from end to end",
 		}
 		if f.Undermines {
 			f.Threat = "the model there is extrapolated, with a norm bound that was estimated elsewhere: if the system bends there, the shield may permit what is unsafe"
@@ -172,32 +175,26 @@ func (p plane) isHole(b box) bool {
 	return false
 }
 
-// safePoints returns the bins of fixed points outside the avoid boxes, which no
-// log is expected to enter.
-func safePoints(p *problem.Problem) [][]int8 {
-	if len(p.Avoid) == 0 {
+// safePoints returns, by input, fixed points outside what is avoided, which no
+// log is expected to enter, and outside the goal, where the model is not needed.
+func safePoints(p *problem.Problem) [][]float64 {
+	avoided, err := shape.Avoided(p)
+	goal, _ := shape.Goal(p) // a valid problem's shapes have no fault
+	if err != nil || len(avoided)+len(goal) == 0 {
 		return nil
 	}
 	const draws = 10_000
 	axes, random := p.Inputs(), rand.New(rand.NewPCG(1, 1))
-	point, points := make([]float64, len(axes)), make([][]int8, len(axes))
-	holds := func(b problem.Box) bool {
-		for d, side := range b {
-			if point[d] <= side.Lo || point[d] >= side.Hi {
-				return false
-			}
-		}
-		return true
-	}
+	point, points := make([]float64, len(axes)), make([][]float64, len(axes))
 	for range draws {
 		for d, a := range axes {
 			if point[d] = a.Min + (a.Max-a.Min)*random.Float64(); a.Values != nil {
 				point[d] = a.Values[random.IntN(len(a.Values))]
 			}
 		}
-		if !slices.ContainsFunc(p.Avoid, holds) {
-			for d, a := range axes {
-				points[d] = append(points[d], bin(a, point[d]))
+		if state := point[:len(p.States)]; !avoided.Contains(state) && !goal.Contains(state) {
+			for d, x := range point {
+				points[d] = append(points[d], x)
 			}
 		}
 	}

@@ -91,36 +91,6 @@ func TestARefutedErrorBoundIsAFinding(t *testing.T) {
 	wantFindings(t, only("error_bound", g.check(t, 1)), "error_bound:x", "outside the error bound")
 }
 
-func TestTheAdvisedStridePasses(t *testing.T) {
-	for seed := range *seeds {
-		g := rig{rows: 2000, series: true, noise: coloured(0.04, 0.7), control: held(8), step: func(x, y, u float64) (float64, float64) {
-			return 0.8*x + 0.15*u, 0.7*y + 0.2*math.Sin(2*x)
-		}}
-		findings := only("autocorrelation", g.check(t, seed))
-		wantFindings(t, findings, "autocorrelation:x autocorrelation:y", "1 step earlier", " passed a trial of")
-		advised, _, _ := strings.Cut(strings.TrimPrefix(findings[0].Advice, "data."), " passed")
-		t.Log(advised)
-		g.more = "data: {" + advised + "}"
-		wantFindings(t, only("autocorrelation", g.check(t, seed)), "")
-	}
-}
-
-func TestAdviceWhereNoStridePasses(t *testing.T) {
-	row := 0
-	drift := onX(func(r *rand.Rand, _ [3]float64) float64 {
-		row++
-		return 0.06*math.Sin(float64(row)/9) + 0.01*r.NormFloat64()
-	})
-	for text, g := range map[string]rig{
-		"no longer step passed a trial, up to data.stride: 5": {rows: 550, series: true, control: held(60)},
-		"no longer step can be tried":                         {rows: 190, series: true},
-	} {
-		g.noise, g.stated, g.more = drift, "0.05", kernel
-		g.step = func(_, _, u float64) (float64, float64) { return 0.9 * u, 0 }
-		wantFindings(t, only("autocorrelation", g.check(t, 1)), "autocorrelation:x", text)
-	}
-}
-
 func TestSensorNoiseIsNamed(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	g := rig{rows: 600, series: true, noise: gaussian(0.01), stated: "0.05", more: kernel, edit: func(rows [][]float64) {
@@ -145,19 +115,17 @@ func TestAHugeGlitchIsBlamedForWhatItCauses(t *testing.T) {
 	}
 }
 
-func TestAShortLogGetsANote(t *testing.T) {
-	p, data := rig{rows: 12, noise: gaussian(0.05), stated: "0.05", more: kernel}.read(t, 1)
-	if r := learnAndCheck(t, p, data); len(r.Findings) != 0 || len(r.Notes) != 2 || !strings.Contains(r.Notes[0], "x: its noise is not checked") {
-		t.Errorf("got %+v", r)
-	}
+func TestAShortLogIsUnchecked(t *testing.T) {
+	findings := rig{rows: 12, noise: gaussian(0.05), stated: "0.05", more: kernel}.check(t, 1)
+	wantFindings(t, findings, "unchecked:x unchecked:y", "cannot be checked", "300 transitions")
 }
 
 func TestChecksRepeatAndCanBeCancelled(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	p, data := rig{rows: 800, series: true, noise: coloured(0.05, 0.5), stated: "0.05", more: kernel}.read(t, 1)
-	first := learnAndCheck(t, p, data)
+	first := learnAndCheck(t, p, data).Findings
 	runtime.GOMAXPROCS(5)
-	if again := learnAndCheck(t, p, data); len(first.Findings) == 0 || !reflect.DeepEqual(first, again) {
+	if again := learnAndCheck(t, p, data).Findings; len(first) == 0 || !reflect.DeepEqual(first, again) {
 		t.Errorf("got %+v and then %+v", first, again)
 	}
 	model, err := gp.Fit(t.Context(), p, data)

@@ -20,10 +20,9 @@ type fit struct {
 	law            noise.Law
 	scale          float64 // the noise that the model was learned with: the law's, or a floor above it
 	noiseEstimated bool
+	shapeEstimated bool // an envelope would take this state's noise from its residuals
 	normEstimated  bool
-	amplitude      float64
-	lengthscales   []float64 // by input
-	contradiction  string    // where the logs leave the error bound; empty if nowhere
+	contradiction  string // where the logs leave the error bound; empty if nowhere
 }
 
 // heldOut returns each state's residuals, and what was assumed of them.
@@ -33,10 +32,7 @@ func heldOut(ctx context.Context, model *gp.Model) ([]fit, error) {
 	err := work.For(ctx, len(fits), 1, func(_, d, _ int) error {
 		q := params[d]
 		fits[d] = fit{law: laws[d], scale: q.Scale, noiseEstimated: q.NoiseEstimated, normEstimated: q.NormBound.Estimated}
-		fits[d].amplitude = q.Amplitude.Value
-		for _, l := range q.Lengthscales {
-			fits[d].lengthscales = append(fits[d].lengthscales, l.Value)
-		}
+		fits[d].shapeEstimated = model.EstimatesShape(d)
 		fits[d].residual, fits[d].sd = model.HeldOut(d)
 		return nil
 	})
@@ -52,14 +48,14 @@ func learnQuietly(ctx context.Context, p *problem.Problem, data *logs.Transition
 	return heldOut(ctx, model)
 }
 
-// pick returns n steps, evenly spread over the first span.
-func pick(data *logs.Transitions, n, span int) *logs.Transitions {
+// pick returns n steps, evenly spread.
+func pick(data *logs.Transitions, n int) *logs.Transitions {
 	few := &logs.Transitions{
 		Inputs: make([][]float64, len(data.Inputs)), Next: make([][]float64, len(data.Next)),
-		Files: data.Files, Period: data.Period, Stride: data.Stride,
+		Files: data.Files, Binary: data.Binary, Period: data.Period, Stride: data.Stride,
 	}
 	for k := range n {
-		i := int(int64(k) * int64(span) / int64(n))
+		i := int(int64(k) * int64(data.Len()) / int64(n))
 		for d, column := range data.Inputs {
 			few.Inputs[d] = append(few.Inputs[d], column[i])
 		}
@@ -67,19 +63,8 @@ func pick(data *logs.Transitions, n, span int) *logs.Transitions {
 			few.Next[d] = append(few.Next[d], column[i])
 		}
 		o := data.Origins[i]
-		o.Follows = o.Follows && n == span
+		o.Follows = o.Follows && n == data.Len()
 		few.Origins = append(few.Origins, o)
 	}
 	return few
-}
-
-// mostlySharp reports whether the model's deviation is below the noise's at most steps.
-func (f fit) mostlySharp() bool {
-	sharp := 0
-	for _, sd := range f.sd {
-		if sd <= f.scale {
-			sharp++
-		}
-	}
-	return 2*sharp > len(f.sd)
 }

@@ -100,6 +100,12 @@ func describeSpikes(data *logs.Transitions, name string, spikes []spike) string 
 	return text + likewise(data, others)
 }
 
+// isOutliers reports whether a finding is that of the state's outliers. Unlike
+// spikes, they may be the far end of a heavy tail.
+func (r *residuals) isOutliers(f artifact.Finding, data *logs.Transitions) bool {
+	return f.Check == "glitch" && r.outliers != nil && f.Message == r.describeOutliers(data)
+}
+
 func (r *residuals) describeOutliers(data *logs.Transitions) string {
 	// A false row spoils the step into it and the step out of it; name it once.
 	var steps []int

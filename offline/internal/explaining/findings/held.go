@@ -1,6 +1,7 @@
 package findings
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -26,10 +27,45 @@ func unheld(e evidence) (findings []artifact.Finding) {
 	return findings
 }
 
+// heldStride returns the longest multiple of the step for which the logs hold
+// their controls, and that leaves enough steps to learn from; nil if there is none.
+func heldStride(ctx context.Context, p *problem.Problem, data *logs.Transitions) (longer *logs.Transitions, factor int) {
+	if len(data.Series()) == 0 {
+		return nil, 0
+	}
+	for factor = commonHold(p, data); factor > 1; factor-- {
+		if data.Len()/factor < 2*thresholds.FewestEnvelopeSteps {
+			continue
+		}
+		if longer, err := data.Longer(ctx, factor); err == nil && slices.Max(unheldSteps(p, longer)) == 0 {
+			return longer, factor
+		}
+	}
+	return nil, 0
+}
+
+// commonHold returns a number of steps for which the controls are nearly always
+// held, up to a limit.
+func commonHold(p *problem.Problem, data *logs.Transitions) int {
+	const longest = 100
+	var spells []int
+	controls := axes.Of(axes.NewLayout(p.Counts()), axes.Control, data.Inputs)
+	for i, start := 1, 0; i < data.Len(); i++ {
+		if slices.ContainsFunc(controls, func(u []float64) bool { return u[i] != u[i-1] }) {
+			spells, start = append(spells, i-start), i
+		}
+	}
+	if spells == nil {
+		return 0
+	}
+	slices.Sort(spells)
+	return min(spells[len(spells)/10], longest)
+}
+
 // unheldSteps counts, by control, the steps within which it moves, if they are many.
 func unheldSteps(p *problem.Problem, data *logs.Transitions) []int {
 	counts, many := make([]int, len(p.Controls)), int(thresholds.ManyMoves*float64(data.Len()))
-	for k, varied := range data.Varied {
+	for k, varied := range data.Varied[:min(len(data.Varied), len(counts))] {
 		if varied > many {
 			if n := min(varied, largeMoves(data, k, p.Controls[k].Axis)); n > many {
 				counts[k] = n

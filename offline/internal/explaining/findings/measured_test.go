@@ -27,17 +27,14 @@ func readMeasured(t *testing.T, yaml string) (*problem.Problem, *logs.Transition
 	return p, data
 }
 
-func TestTheTanksAreAutocorrelatedAtTheirOwnRate(t *testing.T) {
+func TestTheTanksHoldTheirPump(t *testing.T) {
 	p, data := readMeasured(t, `
 states: [{name: y1_lower, range: [0, 6]}, {name: y2_upper, range: [0, 7]}]
 controls: [{name: u, range: [0, 2.4]}]
-data: {files: [two-tanks/log.csv], time: t}
-learn: # stated only to keep the test quick
-  states:
-    y1_lower: {amplitude: 0.1, linear: 3, lengthscales: {y1_lower: 1, y2_upper: 1, u: 2}}
-    y2_upper: {amplitude: 0.2, linear: 3, lengthscales: {y1_lower: 2, y2_upper: 1, u: 1}}`)
-	findings := only("autocorrelation", learnAndCheck(t, p, data).Findings)
-	wantFindings(t, findings, "autocorrelation:y1_lower autocorrelation:y2_upper", "data.stride: ")
+data: {files: [two-tanks/log.csv], time: t}`)
+	if longer, factor := heldStride(t.Context(), p, data); factor != 15 || longer.Len() != 499 {
+		t.Errorf("the pump is held for 15 rows, and the stride found is %d", factor)
+	}
 }
 
 func TestTheHeatersHaveOneGlitch(t *testing.T) {

@@ -25,6 +25,13 @@ type residuals struct {
 	fit
 	name string
 
+	envelopeBarred bool  // by learn.noise
+	foretoldBy     probe // the cause that a finding of a delay or a hidden state names
+
+	// faintLag is the furthest that this cause can move the state in a step, if it is
+	// a faint lag and the only cause; else 0.
+	faintLag float64
+
 	glitched []bool // by step: it touches a spike, or is one of outliers
 	outliers []int  // steps that stand far off all others and touch no spike
 
@@ -41,6 +48,7 @@ func newResiduals(p *problem.Problem, data *logs.Transitions, fits []fit, spikes
 	states := make([]*residuals, len(fits))
 	for d, f := range fits {
 		r := &residuals{fit: f, name: p.States[d].Name, glitched: append([]bool(nil), touched...)}
+		r.envelopeBarred = p.Learn.Noise == problem.GaussianNoise
 		r.outliers = r.findOutliers()
 		for _, i := range r.outliers {
 			r.glitched[i] = true
@@ -96,13 +104,16 @@ func (r *residuals) clipped() []float64 {
 	return z
 }
 
-// tooFewSteps says so if the silence of the checks means nothing.
-func (r *residuals) tooFewSteps() []string {
-	if r.sharp >= thresholds.FewestSteps || r.floored() {
-		return nil
+// shapeAdvice is the advice on noise that is not independent, even and Gaussian.
+// The envelope comes first, unless it was free to apply.
+func (r *residuals) shapeAdvice(otherwise string) string {
+	switch {
+	case !r.noiseEstimated:
+		return fmt.Sprintf("remove the noise of %s from the problem, so that an envelope of the logged noise takes its place (untried); or %s", r.name, otherwise)
+	case r.envelopeBarred:
+		return "set learn.noise: auto, so that an envelope of the logged noise takes the Gaussian's place (untried); or " + otherwise
 	}
-	return []string{fmt.Sprintf("%s: its noise is not checked for independence or shape, which takes %d transitions that the model predicts well; there are %d",
-		r.name, thresholds.FewestSteps, r.sharp)}
+	return otherwise
 }
 
 // refutedBound passes on the model's own test of its error bound.

@@ -35,7 +35,7 @@ func (e evidence) hiddenNoise(ctx context.Context, states []*residuals) []float6
 	for d := range p.States {
 		p.States[d].Noise = nil
 	}
-	few := pick(e.data, min(n, max(rivalSteps, stepsPerInput*len(e.data.Inputs))), n)
+	few := pick(e.data, min(n, max(rivalSteps, stepsPerInput*len(e.data.Inputs))))
 	fits, err := learnQuietly(ctx, &p, few)
 	if err != nil {
 		return levels

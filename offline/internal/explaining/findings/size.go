@@ -49,7 +49,7 @@ func (r *residuals) noiseSize(alpha, hidden float64) []artifact.Finding {
 		return nil
 	}
 	f.Message = fmt.Sprintf("the residuals of %s have sd %.3g, but its stated noise is %s", r.name, level, describe(r.law))
-	f.Advice = fmt.Sprintf("remove the noise of %s so that it is estimated, or state one with sd near %.2g; noise is per step, in the units of the log", r.name, level)
+	f.Advice = fmt.Sprintf("remove the noise of %s so that it is estimated, or state one with sd near %.2g (untried); noise is per step, in the units of the log", r.name, level)
 	return []artifact.Finding{f}
 }
 

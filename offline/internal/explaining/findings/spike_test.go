@@ -103,5 +103,5 @@ func TestFrequentSpikesAreListedAndCounted(t *testing.T) {
 			rows[i][1] = 9 - float64(i)/100
 		}
 	}
-	wantFindings(t, only("glitch", g.check(t, 1)), "glitch:y", "a.csv:9: y is 8.93", "likewise a.csv:29, 49,", "and 9 more")
+	wantFindings(t, only("glitch", g.check(t, 1)), "glitch:y", "a.csv:9: y is 8.93", "likewise a.csv:29, 49,", "and 14 more")
 }

@@ -47,6 +47,18 @@ func contrast(in, out band) float64 {
 	return (a - b) / math.Sqrt(variance*(1/in.n+1/out.n))
 }
 
+// spread tests whether the noise is the same everywhere, in three ways of which
+// the first to find something speaks.
+func (r *residuals) spread(p *past, alpha float64) []artifact.Finding {
+	if findings := r.varyingNoise(p.evidence, alpha); findings != nil {
+		return findings
+	}
+	if findings := r.edgeNoise(p.evidence, alpha); findings != nil {
+		return findings
+	}
+	return r.noiseTrend(p, alpha)
+}
+
 // varyingNoise compares the residuals in each run of bands of each input with
 // all the others.
 func (r *residuals) varyingNoise(e evidence, alpha float64) []artifact.Finding {
@@ -84,8 +96,7 @@ func (r *residuals) varyingNoise(e evidence, alpha float64) []artifact.Finding {
 		Message: fmt.Sprintf("the residuals of %s have sd %.3g in the %.0f steps with %s, and %.3g in the other %.0f",
 			r.name, within.sd(), within.n, span(input, within.lo, within.hi), without.sd(), without.n),
 		Threat: fmt.Sprintf("the risk and the error bound assume the same noise everywhere (%s), and are too small where there is more", describe(r.law)),
-		Advice: fmt.Sprintf("narrow the range of %s to where the noise is even, or compile a shield for each part. "+
-			"Stating the larger noise, %.2g, is a margin but no proof", input, max(within.sd(), without.sd())),
+		Advice: r.shapeAdvice(fmt.Sprintf("narrow the range of %s to leave out the noisier part (untried)", input)),
 	}}
 }
 

@@ -6,7 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
 	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 )
@@ -19,6 +22,36 @@ type tail struct {
 	mark     float64
 	steps    []int // the furthest first
 	expected float64
+}
+
+// shape tests the noise by its moments, which show a mildly heavy or a lopsided
+// tail long before a count of its far end does.
+func (r *residuals) shape(alpha float64) []artifact.Finding {
+	if !r.showsNoise() || r.law.Bounded() {
+		return nil
+	}
+	values := slices.DeleteFunc(slices.Clone(r.noise), math.IsNaN)
+	n, variance := float64(len(values)), stat.Moment(2, values, nil)
+	skewness, kurtosis := stat.Moment(3, values, nil)/math.Pow(variance, 1.5), stat.Moment(4, values, nil)/square(variance)
+	if !(kurtosis-3 > thresholds.LargeKurtosis && beyond(kurtosisDeviate(kurtosis, n))/2 < alpha*3/4 ||
+		math.Abs(skewness) > thresholds.LargeSkewness && beyond(skewness/math.Sqrt(6/n)) < alpha/4) {
+		return nil
+	}
+	return []artifact.Finding{{
+		Check: "noise_shape", State: r.name, Undermines: true,
+		Message: fmt.Sprintf("the residuals of %s are not Gaussian: their kurtosis is %.2f and their skewness %.2f, where a Gaussian has 3 and 0", r.name, kurtosis, skewness),
+		Threat:  "a small risk is decided by the rarest noise, and such noise has much more of that than a Gaussian",
+		Advice:  r.shapeAdvice("log what else moves " + r.name + " as a disturbance"),
+	}}
+}
+
+// kurtosisDeviate turns the kurtosis of n Gaussian draws into a standard normal
+// deviate, as Anscombe and Glynn do.
+func kurtosisDeviate(kurtosis, n float64) float64 {
+	x := (kurtosis - 3*(n-1)/(n+1)) / math.Sqrt(24*n*(n-2)*(n-3)/(square(n+1)*(n+3)*(n+5)))
+	skew := 6 * (n*n - 5*n + 2) / ((n + 7) * (n + 9)) * math.Sqrt(6*(n+3)*(n+5)/(n*(n-2)*(n-3)))
+	a := 6 + 8/skew*(2/skew+math.Sqrt(1+4/square(skew)))
+	return (1 - 2/(9*a) - math.Cbrt((1-2/a)/(1+x*math.Sqrt(2/(a-4))))) / math.Sqrt(2/(9*a))
 }
 
 // heavyTails counts the residuals that a Gaussian would rarely give, and those
@@ -40,7 +73,7 @@ func (r *residuals) heavyTails(data *logs.Transitions, alpha float64, wrongSize 
 		if t.steps != nil {
 			furthest := math.Abs(r.residual[t.steps[0]])
 			f.Message = fmt.Sprintf("the noise of %s is stated to stay within %v, but the model's error cannot explain %s beyond that, up to %.3g: %s",
-				r.name, r.law.Bound, count(len(t.steps), "residual"), furthest, list(data, endsOf(data, t.steps)))
+				r.name, r.law.Bound, numfmt.Plural(len(t.steps), "residual"), furthest, list(data, endsOf(data, t.steps)))
 			f.Advice = fmt.Sprintf("state a Gaussian noise for %s, or remove its noise so that one is estimated", r.name)
 			return []artifact.Finding{f}
 		}
@@ -53,8 +86,7 @@ func (r *residuals) heavyTails(data *logs.Transitions, alpha float64, wrongSize 
 	furthest := math.Abs(r.noise[t.steps[0]])
 	f.Message = fmt.Sprintf("%d of %d residuals of %s lie beyond %v sd, where Gaussian noise of sd %.3g gives %.2g; the furthest is %.1f sd out: %s",
 		len(t.steps), r.sharp, r.name, t.mark, sd, t.expected, furthest/sd, list(data, endsOf(data, t.steps)))
-	f.Advice = fmt.Sprintf("look at those lines for an event that the states and controls leave out. If such steps are normal, keep a margin inside the true limits of %s: "+
-		"it takes a Gaussian of sd %.2g to reach as far in a log this long", r.name, furthest/math.Sqrt2/math.Erfcinv(1/float64(r.sharp)))
+	f.Advice = r.shapeAdvice("look at those lines for an event that the states and controls leave out, and log it as a disturbance")
 	return []artifact.Finding{f}
 }
 

@@ -5,11 +5,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
 )
 
 // mostPlaces is the most lines that a finding lists.
-const mostPlaces = 10
+const mostPlaces = 5
 
 // A place is a line of one of the logs.
 type place struct{ file, line int32 }
@@ -24,7 +25,7 @@ func list(data *logs.Transitions, places []place) string {
 		if i > 0 && p.file == shown[i-1].file {
 			names = append(names, fmt.Sprint(p.line))
 		} else {
-			names = append(names, fmt.Sprintf("%s:%d", data.Files[p.file].Name, p.line))
+			names = append(names, data.Place(p.file, p.line))
 		}
 	}
 	text := strings.Join(names, ", ")
@@ -42,17 +43,4 @@ func endsOf(data *logs.Transitions, steps []int) (places []place) {
 	return places
 }
 
-func span(name string, lo, hi float64) string {
-	if lo == hi {
-		return fmt.Sprintf("%s = %.4g", name, lo)
-	}
-	return fmt.Sprintf("%s in [%.4g, %.4g]", name, lo, hi)
-}
-
-// count returns "1 step" or "2 steps".
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
+func span(name string, lo, hi float64) string { return numfmt.Range(name, lo, hi, 4) }

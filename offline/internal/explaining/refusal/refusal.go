@@ -1,20 +1,15 @@
 // Package refusal finds the likely cause of a refusal by experiment: it eases one
-// thing at a time, and sees which makes the problem certifiable.
+// thing at a time, and sees which makes the problem certifiable. Its advice says
+// of each edit whether it was tried.
 package refusal
 
 import (
 	"context"
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/parapet-shield/parapet/internal/noise"
-	"github.com/parapet-shield/parapet/offline/internal/grid"
-	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
-	"github.com/parapet-shield/parapet/offline/internal/methods/expectation"
-	"github.com/parapet-shield/parapet/offline/internal/methods/region"
-	"github.com/parapet-shield/parapet/offline/internal/models/image"
-	"github.com/parapet-shield/parapet/offline/internal/work"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -23,12 +18,24 @@ type Case struct {
 	Problem *problem.Problem // with its cells
 	Noise   []noise.Law
 	Effort  float64 // below 1, it keeps the experiments to coarser grids
+	Best    float64 // the least risk that was certified; 1 if none was
 
-	// Images returns the image boxes on a grid, with or without the learning error.
-	Images func(ctx context.Context, g *grid.Grid, learningError bool) (image.Source, error)
+	// Logged holds each input's logged values; it is nil if nothing was learned.
+	Logged [][]float64
 
-	// Gap says where the logs tell least; it is nil if nothing was learned.
-	Gap func() string
+	// Predict gives the expected successor, with any disturbances after the controls.
+	Predict func(state, control, mean, halfWidth []float64)
+
+	// Certifiable runs an experiment. One that cannot be run is not certifiable.
+	Certifiable func(context.Context, Trial) bool
+}
+
+// A Trial is the case with something eased.
+type Trial struct {
+	Problem *problem.Problem
+	Error   float64 // the share of the learning error that is kept
+	Noise   float64 // the factor on the noise
+	Centres bool    // each image box shrinks to its centre
 }
 
 // A Verdict is a cause, the evidence for it, and what to change.
@@ -36,173 +43,127 @@ type Verdict struct {
 	Cause, Evidence, Advice string
 }
 
-// An easing is what an experiment changes.
-type easing struct {
-	finer bool    // more cells
-	exact bool    // no learning error
-	noise float64 // the factor on the noise
-	point bool    // each image box shrinks to its centre
-}
-
-var moreCells = easing{finer: true, noise: 1}
+// MostTrials is about the most experiments that Find runs.
+const MostTrials = 8
 
 // Find returns the likeliest cause.
-func Find(ctx context.Context, c Case) (Verdict, error) {
-	v, err := c.find(ctx)
-	if c.Problem.Method == problem.Paper && v.Cause != "method" {
-		v.Advice += "; this was tried with method: region, which asks for less"
-	}
-	return v, err
-}
-
-func (c Case) find(ctx context.Context) (Verdict, error) {
-	ladder := refinements(c.Problem, min(c.Effort, 1))
-	fine := ladder[len(ladder)-1]
-	experiments := c.experiments(fine)
-	for k, e := range experiments {
-		if e.easing == moreCells && fine == c.Problem || e.exact && e.noise == 1 && c.Gap == nil {
-			continue // it would change nothing
-		}
-		work.Report(ctx, "explaining", float64(k)/float64(len(experiments)))
-		p := c.Problem
-		if e.finer {
-			p = fine
-		}
-		switch ok, err := c.feasible(ctx, p, e.easing); {
-		case err != nil:
-			return Verdict{}, err
-		case ok && e.easing == moreCells:
-			return c.fewestCells(ctx, ladder[1:])
-		case ok:
-			return e.verdict(), nil
-		}
-	}
-	return c.authority(fine), nil
-}
-
-// fewestCells advises the first grid that is certifiable, given that the last is.
-func (c Case) fewestCells(ctx context.Context, ladder []*problem.Problem) (Verdict, error) {
-	for ; len(ladder) > 1; ladder = ladder[1:] {
-		if ok, err := c.feasible(ctx, ladder[0], moreCells); err != nil {
-			return Verdict{}, err
-		} else if ok {
-			break
-		}
-	}
-	return Verdict{"cells", "coarse cells: the problem is certifiable on a finer grid", "use cells " + listCells(ladder[0]) + " or more"}, nil
-}
-
-type experiment struct {
-	easing
-	verdict func() Verdict // nil for moreCells, whose verdict takes more experiments
-}
-
-// experiments lists the easings to try, the cheapest to act on first.
-func (c Case) experiments(fine *problem.Problem) []experiment {
-	cells := "cells " + listCells(fine)
-	data := func(also string) func() Verdict {
-		return func() Verdict {
-			return Verdict{"data", "too little data: without the learning error" + also + " the problem is certifiable; " + c.Gap(),
-				"log more there, or narrow the ranges to what the logs cover"}
-		}
-	}
-	noisy := func(how string) func() Verdict {
-		return func() Verdict {
-			return Verdict{"noise", fmt.Sprintf("noise (%s): the problem is certifiable with %s", c.listNoise(), how),
-				"widen the safe set, accept a larger risk or a shorter horizon, or reduce the noise"}
-		}
-	}
-	eased := ""
-	if c.Gap != nil {
-		eased = ", no learning error"
-	}
-	if fine != c.Problem {
-		eased += ", and " + cells
-	}
-	var list []experiment
+func Find(ctx context.Context, c Case) Verdict {
 	if c.Problem.Method == problem.Paper {
-		list = append(list, experiment{easing{noise: 1}, func() Verdict {
+		c.Problem = c.Problem.WithDefaults()
+		if c.Problem.Method = problem.Region; c.Certifiable(ctx, Trial{c.Problem, 1, 1, false}) {
 			return Verdict{"method", "method paper, which must keep every cell: the same image boxes are certifiable by method region",
-				"use method: region"}
-		}})
+				"use method: region (tried)"}
+		}
+		v := c.find(ctx)
+		v.Advice += "; the trials used method: region, which asks for less"
+		return v
 	}
-	return append(list,
-		experiment{easing: moreCells},
-		experiment{easing{exact: true, noise: 1}, data("")},
-		experiment{easing{noise: 0.25}, noisy("a quarter of it")},
-		experiment{easing{finer: true, exact: true, noise: 1}, data(", and with " + cells + ",")},
-		experiment{easing{finer: true, exact: true, noise: 0.25}, noisy("a quarter of it" + eased)},
-		experiment{easing{finer: true, exact: true}, noisy("none" + eased)},
-		experiment{easing{finer: true, exact: true, point: true}, func() Verdict {
-			return Verdict{"cells", "coarse cells: with no noise" + eased + ", the controls hold in the centres of the image boxes, but not the whole boxes",
-				"use more cells than that, narrow the ranges, or lengthen the step so that it crosses several cells"}
-		}},
-	)
-}
-
-func (c Case) authority(fine *problem.Problem) Verdict {
-	v := Verdict{"authority", "too little control authority: even without noise", "widen the controls' ranges or the safe set"}
-	if c.Problem.Initial != nil {
-		v.Advice += ", or move the initial set inward"
+	v := c.find(ctx)
+	const worthHaving = 0.1 // a larger risk is no guarantee to speak of
+	if c.Best < worthHaving && v.Cause != "cells" {
+		v.Advice = fmt.Sprintf("accept risk: %.2g (tried); or %s", numfmt.RoundUp(1.02*c.Best, 2), v.Advice)
 	}
-	if c.Gap != nil {
-		v.Evidence += " or learning error"
-	}
-	if fine != c.Problem {
-		v.Evidence += ", and with cells " + listCells(fine) + ","
-	}
-	v.Evidence += " the controls cannot hold the state in"
-	v.Advice += "; if one step moves the state by less than a cell, lengthen the step or use more cells"
 	return v
 }
 
-func (c Case) feasible(ctx context.Context, p *problem.Problem, e easing) (bool, error) {
-	ctx = work.WithProgress(ctx, func(string, float64) {})
-	task := barrier.Task{Grid: grid.New(p), Horizon: p.Horizon, Risk: p.Risk}
-	for _, law := range c.Noise {
-		task.Noise = append(task.Noise, noise.New(law.SD*e.noise, law.Bound*e.noise))
+func (c Case) find(ctx context.Context) Verdict {
+	pushes := c.measurePushes()
+	if v, ok := c.idleControls(pushes); ok {
+		return v
 	}
-	var err error
-	if task.Images, err = c.Images(ctx, task.Grid, !e.exact); err != nil {
-		return false, err
+	ladder := refinements(c.Problem, min(c.Effort, 1))
+	fine := ladder[len(ladder)-1]
+	if fine != c.Problem && c.Certifiable(ctx, Trial{fine, 1, 1, false}) {
+		return c.fewestCells(ctx, ladder[1:])
 	}
-	if e.point {
-		task.Images = centres{task.Images}
+	if v, ok := c.holdControls(ctx, pushes); ok {
+		return v
 	}
-	table, err := expectation.New(ctx, task, 1)
-	if err != nil {
-		return false, err
+	_, cellsMoved := c.longestPush(pushes)
+	if !cheap(fine) || cellsMoved < cellsPerPush {
+		fine = c.Problem
 	}
-	return region.Feasible(ctx, task, table)
+	if !c.Certifiable(ctx, Trial{fine, 0, 0, false}) {
+		return c.cellsOrAuthority(ctx, fine, pushes)
+	}
+	learned := c.Logged != nil
+	switch {
+	case learned && c.Certifiable(ctx, Trial{c.Problem, 0, 1, false}):
+		return c.tooLittleData(ctx, c.Problem)
+	case c.Certifiable(ctx, Trial{c.Problem, 1, 0.25, false}):
+		if c.Certifiable(ctx, Trial{c.Problem, 1, 0.5, false}) {
+			return c.tooMuchNoise("half of it")
+		}
+		return c.tooMuchNoise("a quarter of it")
+	case learned && fine != c.Problem && c.Certifiable(ctx, Trial{fine, 0, 1, false}):
+		return c.tooLittleData(ctx, fine)
+	case (learned || fine != c.Problem) && c.Certifiable(ctx, Trial{fine, 0, 0.25, false}):
+		return c.tooMuchNoise("a quarter of it" + c.alsoEased(fine))
+	case cellsMoved < cellsPerPush: // with no noise at all, it merely stands still
+		return c.cellsOrAuthority(ctx, fine, pushes)
+	}
+	return c.tooMuchNoise("none" + c.alsoEased(fine))
 }
 
-// centres are image boxes shrunk to points, as if cells had no width.
-type centres struct{ image.Source }
-
-func (c centres) Fill(state, first int, lo, hi []float64) error {
-	err := c.Source.Fill(state, first, lo, hi)
-	for k := range lo {
-		if centre := (lo[k] + hi[k]) / 2; !math.IsNaN(centre) {
-			lo[k], hi[k] = centre, centre
+// fewestCells advises a coarse grid that is certifiable, given that the last is.
+func (c Case) fewestCells(ctx context.Context, ladder []*problem.Problem) Verdict {
+	for len(ladder) > 1 {
+		if middle := (len(ladder) - 1) / 2; c.Certifiable(ctx, Trial{ladder[middle], 1, 1, false}) {
+			ladder = ladder[:middle+1]
+		} else {
+			ladder = ladder[middle+1:]
 		}
 	}
-	return err
+	return Verdict{"cells", "coarse cells: the problem is certifiable on a finer grid", "use cells " + listCells(ladder[0]) + " (tried)"}
+}
+
+// tooLittleData follows a trial in which p was certifiable without learning error.
+// That error falls with the square root of the rows.
+func (c Case) tooLittleData(ctx context.Context, p *problem.Problem) Verdict {
+	rows, cells := len(c.Logged[0]), ""
+	if p != c.Problem {
+		cells = ", with cells " + listCells(p)
+	}
+	v := Verdict{Cause: "data", Evidence: fmt.Sprintf("too little data: the problem is certifiable without the learning error%s; %s",
+		cells, Gap(p.Inputs(), c.Logged))}
+	amount := "well over %s transitions, as half the learning error was tried and is still too much"
+	if c.Certifiable(ctx, Trial{p, 0.5, 1, false}) {
+		amount = "about %s transitions, which halves the learning error (tried)"
+	}
+	v.Advice = "record runs that go all over the ranges, there above all: " + fmt.Sprintf(amount, numfmt.Count(4*rows)) + cells
+	return v
+}
+
+func (c Case) tooMuchNoise(eased string) Verdict {
+	laws := make([]string, len(c.Noise))
+	for d, law := range c.Noise {
+		laws[d] = fmt.Sprintf("%s: %v", c.Problem.States[d].Name, law)
+	}
+	v := Verdict{"noise", fmt.Sprintf("noise (%s): the problem is certifiable with %s", strings.Join(laws, "; "), eased),
+		"check that the noise is stated for one step; if so, the machine needs a wider safe set or less noise (untried)"}
+	if c.Logged != nil {
+		v.Advice = "record what else moves the machine, as states or disturbances, or use a finer sensor: all that is not logged counts as noise"
+	}
+	return v
+}
+
+// alsoEased names what a trial on a grid eased beside the noise.
+func (c Case) alsoEased(p *problem.Problem) (eased string) {
+	if c.Logged != nil {
+		eased = ", no learning error"
+	}
+	if p != c.Problem {
+		eased += ", and cells " + listCells(p)
+	}
+	return eased
 }
 
 func listCells(p *problem.Problem) string {
 	var parts []string
-	for _, a := range p.Inputs() {
+	for _, a := range p.Inputs()[:len(p.States)+len(p.Controls)] {
 		if a.Values == nil {
 			parts = append(parts, fmt.Sprintf("%s: %d", a.Name, a.Cells))
 		}
 	}
 	return "{" + strings.Join(parts, ", ") + "}"
-}
-
-func (c Case) listNoise() string {
-	parts := make([]string, len(c.Noise))
-	for d, law := range c.Noise {
-		parts[d] = fmt.Sprintf("%s: %v", c.Problem.States[d].Name, law)
-	}
-	return strings.Join(parts, "; ")
 }

@@ -4,15 +4,17 @@
 package envelope
 
 import (
+	"math"
 	"slices"
 
 	"github.com/parapet-shield/parapet/internal/noise"
 )
 
 // Params are one state's part of an envelope: its noise is at most Drift plus
-// rho times its scale. The certificate stores them under these field names.
+// Lag plus rho times its scale. The certificate stores them under these field names.
 type Params struct {
-	Drift float64
+	Drift float64 // bounds what earlier noise foretells
+	Lag   float64 // bounds the effect of an input that acts through a faint lag
 
 	// The scale is Scale times one factor for each input. Factors[input] holds
 	// that factor at equally spaced values from one end of the range to the
@@ -55,12 +57,27 @@ func (q *Params) LargestFactor(input int, lo, hi float64) float64 {
 // node returns the place of node k of n in [-1, 1].
 func node(k, n int) float64 { return 2*float64(k)/float64(n-1) - 1 }
 
-// factorAt interpolates between the nodes, and is constant beyond them.
-func factorAt(factors []float64, z float64) float64 {
+// locate returns the node of n before z, and the share of the way to the next.
+// Beyond the range it gives the nearer end.
+func locate(n int, z float64) (k int, share float64) {
 	position := 0.0
 	if z > -1 {
-		position = (min(z, 1) + 1) / 2 * float64(len(factors)-1)
+		position = (min(z, 1) + 1) / 2 * float64(n-1)
 	}
-	k := min(int(position), len(factors)-2)
-	return factors[k] + float64((position-float64(k))*(factors[k+1]-factors[k]))
+	k = min(int(position), n-2)
+	return k, position - float64(k)
+}
+
+func factorAt(factors []float64, z float64) float64 {
+	k, share := locate(len(factors), z)
+	return factors[k] + float64(share*(factors[k+1]-factors[k]))
+}
+
+// Matches reports whether recorded parameters are those that the logs give, but
+// for another processor's rounding. Any Lag only widens the envelope.
+func (q *Params) Matches(found *Params) bool {
+	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-3*b }
+	allNear := func(a, b []float64) bool { return slices.EqualFunc(a, b, near) }
+	return 0 <= q.Lag && q.Lag < math.Inf(1) && near(q.Drift, found.Drift) && near(q.Scale, found.Scale) && slices.EqualFunc(q.Factors, found.Factors, allNear) &&
+		allNear(q.Radii, found.Radii) && allNear(q.Tails, found.Tails) && q.Radius().Check() == nil
 }

@@ -45,7 +45,7 @@ func (g *process) enclose(ctx context.Context, b band, tolerance, budget float64
 		}
 		e.evaluate(noInput)
 		cursors[worker].visit(first, len(values)/2, func(i int, bounds []float64) {
-			mean, width := e.mean[i]+prior.constant, b.halfWidth(e.variance[i], e.rest[i])+rounding
+			mean, width := e.mean[i]+prior.constant, b.halfWidth(e.variance[i], e.rest[i])+g.drift()+rounding
 			if d := prior.carried; d >= 0 { // linear, so it interpolates exactly
 				mean += middle(axes[d]) + e.z.At(d, i)*halfRange(axes[d])
 				width += sumError * (math.Abs(middle(axes[d])) + halfRange(axes[d]))

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/internal/interval"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/models/image"
@@ -17,16 +18,6 @@ import (
 // Images returns boxes that hold the dynamics over the pairs of any grid on the
 // problem's ranges, with the problem's confidence.
 func (m *Model) Images(ctx context.Context, g *grid.Grid) (image.Source, error) {
-	return m.images(ctx, g, func(s *process) band { return s.band })
-}
-
-// MeanImages returns boxes that hold the learned mean, and so leave out the
-// learning error. They explain refusals; no guarantee rests on them.
-func (m *Model) MeanImages(ctx context.Context, g *grid.Grid) (image.Source, error) {
-	return m.images(ctx, g, func(s *process) band { return band{norm: s.posterior.norm()} })
-}
-
-func (m *Model) images(ctx context.Context, g *grid.Grid, bandOf func(*process) band) (image.Source, error) {
 	const stage = "bounding the model"
 	if err := m.checkGrid(g); err != nil {
 		return nil, err
@@ -42,7 +33,7 @@ func (m *Model) images(ctx context.Context, g *grid.Grid, bandOf func(*process) 
 	budget := min(1e10+2e3*float64(g.Pairs()), 6e10)
 	for d, state := range m.states {
 		work.Report(ctx, stage, float64(d)/float64(len(m.states)))
-		e, err := state.enclose(ctx, bandOf(state), grid.Width(g.States[d])/500, budget)
+		e, err := state.enclose(ctx, state.band, grid.Width(g.States[d])/500, budget)
 		if err != nil {
 			return nil, err
 		}
@@ -71,10 +62,16 @@ func (m *Model) checkGrid(g *grid.Grid) error {
 	return nil
 }
 
-// cellSpans returns the padded cells of each input on a lattice.
+// cellSpans returns the padded cells of each input on a lattice. A disturbance
+// has one span, so each box holds its worst.
 func (m *Model) cellSpans(g *grid.Grid, l lattice) [][]span {
 	spans := make([][]span, len(g.Inputs))
 	for d, a := range g.Inputs {
+		if role, _ := g.Layout.Role(d); role == axes.Disturbance {
+			own := m.sample.axes[d]
+			spans[d] = []span{newSpan(l.nodes[d], scaled(own, a.Min), scaled(own, a.Max))}
+			continue
+		}
 		for k := range a.Cells {
 			lo, hi := grid.Span(a, k)
 			spans[d] = append(spans[d], newSpan(l.nodes[d], scaled(m.sample.axes[d], lo), scaled(m.sample.axes[d], hi)))

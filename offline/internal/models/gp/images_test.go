@@ -106,7 +106,7 @@ plant:
 			if excess := boxesOf(t, g, m.Images).audit(t, g, plantOf(t, p)); excess > c.excess {
 				t.Errorf("the boxes are wider than the plant's images by %v, want at most %v", excess, c.excess)
 			}
-			boxesOf(t, g, m.MeanImages).audit(t, g, func(state, control, next []float64) {
+			boxesOf(t, g, m.Eased(0, 1).Images).audit(t, g, func(state, control, next []float64) {
 				m.Predict(state, control, next, make([]float64, len(next)))
 			})
 		})

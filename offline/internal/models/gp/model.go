@@ -23,8 +23,10 @@ var ErrParams = errors.New("the recorded model does not fit the problem and its 
 // goroutines.
 type Model struct {
 	problem *problem.Problem
+	data    *logs.Transitions
 	sample  *sample
 	states  []*process
+	even    *Model    // the same with even noise and no envelope; nil if this is that
 	scratch sync.Pool // of *prediction
 }
 
@@ -36,20 +38,26 @@ func Fit(ctx context.Context, p *problem.Problem, data *logs.Transitions) (*Mode
 }
 
 // Rebuild returns the model that Fit gave with these parameters. It trusts
-// nothing in them: what the problem states must match, an estimated noise and
-// norm bound must be what the logs give, an estimated kernel must explain them
-// about as well as a new fit, and sizes are limited.
+// nothing in them: what the problem states must match, an estimated noise, norm
+// bound and envelope must be what the logs give, an estimated kernel must be
+// about as likely and as cautious as a new fit, and sizes are limited.
 func Rebuild(ctx context.Context, p *problem.Problem, data *logs.Transitions, params []Params) (*Model, error) {
 	if len(params) != len(p.States) {
 		return nil, fmt.Errorf("%w: it has %d states, not %d", ErrParams, len(params), len(p.States))
 	}
-	return build(ctx, p, data, func(state int, t *target, stated Params) (*process, error) {
-		g, err := rebuild(ctx, t, stated, params[state].clone())
+	m, err := build(ctx, p, data, func(state int, t *target, stated Params) (*process, error) {
+		q := params[state].clone()
+		q.Envelope = nil
+		g, err := rebuild(ctx, p.WithDefaults(), t, stated, q)
 		if err != nil {
 			return nil, fmt.Errorf("%w: %w", ErrParams, err)
 		}
 		return g, nil
 	})
+	if err != nil {
+		return nil, err
+	}
+	return m.rebuildEnvelope(ctx, params)
 }
 
 func build(ctx context.Context, p *problem.Problem, data *logs.Transitions,
@@ -57,7 +65,10 @@ func build(ctx context.Context, p *problem.Problem, data *logs.Transitions,
 ) (*Model, error) {
 	const stage = "learning"
 	p = p.WithDefaults()
-	m := &Model{problem: p, sample: newSample(p.Inputs(), data), states: make([]*process, len(p.States))}
+	if err := refuseUnsupported(p); err != nil {
+		return nil, err
+	}
+	m := &Model{problem: p, data: data, sample: newSample(p.Inputs(), data), states: make([]*process, len(p.States))}
 	if len(m.sample.steps) == 0 {
 		return nil, nothingNear(m.sample.axes, data)
 	}
@@ -85,6 +96,17 @@ func build(ctx context.Context, p *problem.Problem, data *logs.Transitions,
 	return m, nil
 }
 
+// refuseUnsupported names what a learned model cannot take.
+func refuseUnsupported(p *problem.Problem) error {
+	switch {
+	case p.ODE != nil:
+		return p.Errorf("ode", "a grid cannot learn around an ode; remove the ode or data.files, or give one step of it as dynamics")
+	case p.Learn.Noise == problem.EnvelopeNoise && p.Method == problem.Paper:
+		return p.Errorf("learn.noise", "method: paper takes no envelope; use gaussian, or another method")
+	}
+	return nil
+}
+
 // nothingNear explains why no transition can be learned from.
 func nothingNear(axes []artifact.Axis, data *logs.Transitions) error {
 	if data.Len() == 0 {
@@ -98,6 +120,32 @@ func nothingNear(axes []artifact.Axis, data *logs.Transitions) error {
 	}
 	return fmt.Errorf("none of the %d transitions starts in or near the ranges: %s; check the ranges, the units and data.columns",
 		data.Len(), strings.Join(spans, "; "))
+}
+
+// altered returns a copy of the model in which each state has been changed.
+func (m *Model) altered(change func(state int, g *process)) *Model {
+	other := &Model{problem: m.problem, data: m.data, sample: m.sample, even: m.even}
+	for d, g := range m.states {
+		own := *g
+		change(d, &own)
+		other.states = append(other.states, &own)
+	}
+	return other
+}
+
+// Eased returns the model with a share of its learning error and of its noise.
+// It explains refusals; no guarantee rests on it.
+func (m *Model) Eased(errorShare, noiseShare float64) *Model {
+	return m.altered(func(_ int, g *process) {
+		b := g.band
+		g.band = band{errorShare * b.radius, errorShare * b.rest, errorShare*b.norm + (1-errorShare)*g.posterior.norm()}
+		g.params.NoiseSD, g.params.NoiseBound = noiseShare*g.params.NoiseSD, noiseShare*g.params.NoiseBound
+		if g.params.Envelope != nil {
+			e := *g.params.Envelope
+			e.Drift, e.Lag, e.Scale = noiseShare*e.Drift, noiseShare*e.Lag, noiseShare*e.Scale
+			g.params.Envelope = &e
+		}
+	})
 }
 
 // Params returns, by state, what Rebuild needs.
@@ -121,10 +169,10 @@ func (m *Model) Noise() []noise.Law {
 // Assumptions returns the noise, the kernel and the norm bound of each state.
 func (m *Model) Assumptions() []artifact.Assumption {
 	var all []artifact.Assumption
-	for _, g := range m.states {
+	for d, g := range m.states {
 		q, name := &g.params, g.target.axis.Name
 		all = append(all,
-			artifact.Assumption{Name: "noise", State: name, Value: q.law().String(), Estimated: q.NoiseEstimated},
+			artifact.Assumption{Name: "noise", State: name, Value: m.describeNoise(d), Estimated: q.NoiseEstimated},
 			artifact.Assumption{Name: "kernel", State: name, Value: g.describeKernel(), Estimated: q.kernelEstimated()},
 			artifact.Assumption{Name: "norm_bound", State: name, Value: fmt.Sprint(q.NormBound.Value), Estimated: q.NormBound.Estimated},
 		)

@@ -17,7 +17,10 @@ func (m *Model) Notes() []string {
 	}
 	for _, g := range m.states {
 		q, name := &g.params, g.target.axis.Name
-		if undefined := len(m.sample.steps) - len(g.target.y); undefined > 0 {
+		if n := g.target.censored; n > 0 {
+			notes = append(notes, fmt.Sprintf("%s: %d transitions end at or near a stop, which hides where they would have gone, and are not learned from", name, n))
+		}
+		if undefined := len(m.sample.steps) - len(g.target.y) - g.target.censored; undefined > 0 {
 			notes = append(notes, fmt.Sprintf("%s: its dynamics are undefined at %d transitions, which are not learned from", name, undefined))
 		}
 		if norm := g.posterior.norm(); !q.NormBound.Estimated && norm > q.NormBound.Value+g.posterior.noiseInNorm() {

@@ -46,6 +46,14 @@ func (b *basis) gather(ctx context.Context, t *target) (*moments, error) {
 			count := k.load(t.sample, lo, hi)
 			b.expand(k, noInput)
 			copy(k.features.Row(b.size), t.y[lo:hi])
+			if t.weights != nil {
+				weights := t.weights[lo : lo+count]
+				for i := range b.size + 1 {
+					floats.Mul(k.features.Row(i)[:count], weights)
+				}
+				floats.Mul(k.rest[:count], weights)
+				floats.Mul(k.rest[:count], weights)
+			}
 			k.features.TransposeTo(transpose)
 			simd.AddGram(m.gram, k.features.Columns(0, count), transpose.Band(0, count))
 			m.rest += floats.Sum(k.rest[:count])

@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/internal/formula"
 	"github.com/parapet-shield/parapet/offline/internal/models/simd"
 )
@@ -32,23 +31,38 @@ func (m *Model) newPrediction() *prediction {
 
 // Predict sets mean to the expected successor and halfWidth to the bound on its
 // error, noise apart. A periodic state's mean stays on the turn that the state
-// is on. Both are NaN where the problem's dynamics are undefined.
+// is on. Any disturbances follow the controls. Both are NaN where the problem's dynamics are undefined.
 func (m *Model) Predict(state, control, mean, halfWidth []float64) {
 	w, ok := m.scratch.Get().(*prediction)
 	if !ok {
 		w = m.newPrediction()
 	}
 	defer m.scratch.Put(w)
-	copy(w.x[copy(w.x, state):], control)
+	m.setInputs(w.x, state, control)
 	for d, a := range m.sample.axes {
-		w.x[d] = axes.Wrap(&a, w.x[d])
 		w.z[d] = scaled(a, w.x[d])
 	}
 	for d, g := range m.states {
 		prior, radius := g.target.prior.at(w.x, &w.box)
 		learned, variance, rest := g.at(w, w.pivots[d])
-		mean[d] = prior + learned + (state[d] - w.x[d])
-		halfWidth[d] = g.band.halfWidth(variance, rest) + radius + g.rounding(g.band.norm) + sumError*math.Abs(mean[d])
+		mean[d] = prior + learned
+		if g.target.axis.Periodic {
+			mean[d] += state[d] - w.x[d]
+		}
+		halfWidth[d] = g.band.halfWidth(variance, rest) + g.drift() + radius + g.rounding(g.band.norm) + sumError*math.Abs(mean[d])
+	}
+}
+
+// setInputs gathers a point as the model takes it. A disturbance that does not
+// follow the controls is at the middle of its range.
+func (m *Model) setInputs(x, state, control []float64) {
+	given := copy(x, state)
+	given += copy(x[given:], control)
+	for d, a := range m.sample.axes {
+		if d >= given {
+			x[d] = middle(a)
+		}
+		x[d] = Reading(a, x[d])
 	}
 }
 

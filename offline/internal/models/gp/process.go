@@ -36,8 +36,10 @@ func (b band) halfWidth(variance, remainder float64) float64 {
 
 // setBand sets the band, which shares the problem's confidence with those of the
 // other states.
-func (g *process) setBand(p *problem.Problem) error {
-	norm, failure := g.params.NormBound.Value, (1-p.Confidence)/float64(len(p.States))
+func (g *process) setBand(p *problem.Problem) error { return g.setBandFor(p, g.params.NormBound.Value) }
+
+func (g *process) setBandFor(p *problem.Problem, norm float64) error {
+	failure := (1 - p.Confidence) / float64(len(p.States))
 	radius := g.posterior.radius(norm, failure, g.target.priorRounding, p.Method == problem.Paper)
 	if !(radius <= huge) {
 		return fmt.Errorf("its error bound is %v; state a kernel and a norm bound nearer the size of the data", radius)

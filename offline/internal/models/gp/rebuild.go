@@ -5,13 +5,18 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"reflect"
+
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
+	"github.com/parapet-shield/parapet/offline/problem"
 )
 
 // rebuild returns the process of recorded parameters, if they are what the
 // problem states and about what the logs give. They need not be what a new fit
 // gives to the last digit, since another processor rounds differently.
-func rebuild(ctx context.Context, t *target, stated, q Params) (*process, error) {
+func rebuild(ctx context.Context, p *problem.Problem, t *target, stated, q Params) (*process, error) {
 	if err := q.check(&stated, t); err != nil {
 		return nil, err
 	}
@@ -45,8 +50,53 @@ func rebuild(ctx context.Context, t *target, stated, q Params) (*process, error)
 		}
 	}
 	g.params = q
-	g.posterior, err = g.posterior.posterior(q.Scale)
-	return g, err
+	if g.posterior, err = g.posterior.posterior(q.Scale); err != nil || fresh == nil {
+		return g, err
+	}
+	if err := errors.Join(g.setBand(p), fresh.setBand(p)); err != nil {
+		return nil, err
+	}
+	return g, g.asCautiousAs(fresh)
+}
+
+// asCautiousAs checks that the band holds most of another's, all over the
+// ranges. The likelihood cannot tell: a smoother kernel may fit the rows nearly
+// as well, and promise far more between and beyond them.
+func (g *process) asCautiousAs(fresh *process) error {
+	points := probePoints(g.target.axes)
+	own, other := g.newEvaluator(), fresh.newEvaluator()
+	for lo := 0; lo < len(points.steps); lo += batch {
+		count := own.load(points, lo, len(points.steps))
+		other.load(points, lo, len(points.steps))
+		own.evaluate(noInput)
+		other.evaluate(noInput)
+		for i := range count {
+			held := g.band.halfWidth(own.variance[i], own.rest[i]) - math.Abs(own.mean[i]-other.mean[i])
+			if wanted := fresh.band.halfWidth(other.variance[i], other.rest[i]); !(held >= thresholds.LeastBandShare*wanted) {
+				return fmt.Errorf("its kernel is less cautious than a fitted one: at one point its error bound leaves %.3g around the fitted mean, where %.3g is due",
+					max(held, 0), wanted)
+			}
+		}
+	}
+	return nil
+}
+
+// probePoints returns fixed points all over the ranges, many of them on faces,
+// edges and corners.
+func probePoints(axes []artifact.Axis) *sample {
+	const count, overshoot = 4096, 1.25
+	s, point := &sample{axes: axes, z: make([][]float64, len(axes))}, make([]float64, len(axes))
+	random := rand.New(rand.NewPCG(5, 6))
+	for i := range int32(count) {
+		for d, a := range axes {
+			point[d] = min(max(overshoot*(2*random.Float64()-1), scaled(a, a.Min)), scaled(a, a.Max))
+			if a.Values != nil {
+				point[d] = scaled(a, a.Values[random.IntN(len(a.Values))])
+			}
+		}
+		s.add(i, point)
+	}
+	return s
 }
 
 // check compares recorded parameters with what the problem states, and the
@@ -54,8 +104,6 @@ func rebuild(ctx context.Context, t *target, stated, q Params) (*process, error)
 func (q *Params) check(stated *Params, t *target) error {
 	inputs := len(stated.Lengthscales)
 	switch {
-	case q.Envelope != nil:
-		return errors.New("it has a noise envelope")
 	case q.Kernel != stated.Kernel:
 		return fmt.Errorf("its kernel is not %s", stated.Kernel)
 	case len(q.Lengthscales) != inputs:

@@ -37,7 +37,7 @@ func (m *Model) HeldOut(state int) (residual, sd []float64) {
 	g := m.states[state]
 	fit := g.atRows()
 	for row, step := range g.target.steps {
-		others := max(1-fit.variance[row]/square(g.params.Scale), sumError) // one less the row's leverage
+		others := max(1-fit.variance[row]/square(g.params.Scale/g.target.weight(row)), sumError) // one less the row's leverage
 		residual[step] = fit.residuals[row] / others
 		sd[step] = math.Sqrt(fit.variance[row]/others + fit.rest[row])
 	}

@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
-	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/internal/formula"
 	"github.com/parapet-shield/parapet/internal/interval"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
+	"github.com/parapet-shield/parapet/offline/internal/models/stated"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -46,15 +46,11 @@ func newPriorMean(p *problem.Problem, state int) (priorMean, error) {
 	prior := priorMean{carried: -1}
 	switch a := p.States[state].Axis; {
 	case p.Dynamics != nil:
-		var names []string
-		for _, input := range p.Inputs() {
-			names = append(names, input.Name)
-		}
-		f, err := formula.Parse(p.Dynamics[state], names)
+		formulas, _, err := stated.Formulas(p)
 		if err != nil {
 			return prior, err
 		}
-		prior.formula = f.Encloser()
+		prior.formula = formulas[state].Encloser()
 	case a.Periodic: // the wrapped successor jumps; the increment does not
 		prior.carried = state
 	case p.Method != problem.Paper:
@@ -99,7 +95,7 @@ func newSample(inputs []artifact.Axis, data *logs.Transitions) *sample {
 	for step := range data.Len() {
 		near := true
 		for d, a := range inputs {
-			point[d] = scaled(a, axes.Wrap(&a, data.Inputs[d][step]))
+			point[d] = scaled(a, Reading(a, data.Inputs[d][step]))
 			near = near && math.Abs(point[d]) <= reach
 		}
 		if near {
@@ -138,6 +134,9 @@ type target struct {
 	priorRounding float64   // bounds the Euclidean norm of the prior mean's rounding in y
 	spread        float64   // the root mean square of y
 
+	weights  []float64 // [row]: see [process.reweighted]; nil for even noise
+	censored int       // the rows left out because they end at or near a stop
+
 	// These limit an estimated kernel where the rows leave gaps.
 	gapSeverities  []float64 // [input]; see [sample.gapSeverity]
 	leastAmplitude float64
@@ -151,9 +150,14 @@ func newTarget(p *problem.Problem, state int, s *sample, data *logs.Transitions)
 	t := &target{sample: s, axis: p.States[state].Axis, prior: prior}
 	x, box := make([]float64, len(s.axes)), new(formula.Box)
 	defined, moves := make([]int, 0, len(s.steps)), 0.0
+	censored := s.censored(t.axis, data.Next[state])
 	for row, step := range s.steps {
+		if censored != nil && censored[row] {
+			t.censored++
+			continue
+		}
 		for d, a := range s.axes {
-			x[d] = axes.Wrap(&a, data.Inputs[d][step])
+			x[d] = Reading(a, data.Inputs[d][step])
 		}
 		mean, radius := prior.at(x, box)
 		if math.IsNaN(mean) {
@@ -176,6 +180,9 @@ func newTarget(p *problem.Problem, state int, s *sample, data *logs.Transitions)
 		}
 		moves += move * move
 	}
+	if t.censored == len(s.steps) {
+		return nil, fmt.Errorf("all %d transitions end at or near a stop, where they say nothing of its dynamics; log it away from the stop", len(s.steps))
+	}
 	if len(defined) == 0 {
 		return nil, fmt.Errorf("its dynamics are undefined at all %d transitions; correct the formula", len(s.steps))
 	}
@@ -195,7 +202,7 @@ func whereNext(data *logs.Transitions, step int) string {
 	if int(o.File) >= len(data.Files) {
 		return fmt.Sprintf("transition %d", step+1)
 	}
-	return fmt.Sprintf("%s:%d", data.Files[o.File].Name, o.NextLine)
+	return data.Place(o.File, o.NextLine)
 }
 
 // leastScale is the floor under the sub-Gaussian constant. It lets a log
