@@ -9,6 +9,8 @@ import (
 	"image"
 	"image/png"
 	"math"
+
+	"github.com/parapet-shield/parapet/internal/textenc"
 )
 
 // Limits on an image.
@@ -19,6 +21,9 @@ const (
 
 // Decode reads a PGM or a PNG.
 func Decode(data []byte) (image.Image, error) {
+	if text, err := textenc.FromWide(data); err == nil { // an editor may have saved a plain PGM so
+		data = bytes.TrimPrefix(text, []byte("\ufeff"))
+	}
 	switch {
 	case bytes.HasPrefix(data, []byte("\x89PNG")):
 		return decodePNG(data)

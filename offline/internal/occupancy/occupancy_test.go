@@ -45,6 +45,7 @@ func TestEveryFormOfOnePicture(t *testing.T) {
 		"P5\r\n3 2\r\n255\r\n" + string(shades),
 		"P5 3#width\n2 65535 \x00\x00\xfe\x00\xcd\xcd\xfe\x00\xff\xff\x00\xff",
 		"P2\n3 2\n15\n0 15 7 # the top row\n15\t15 1",
+		"\ufeffP2\r\n3 2\r\n1\r\n0 1 0\r\n1 1 0\r\n",
 		asPNG(t, gray), asPNG(t, indexed),
 	} {
 		if got := draw(t, data, usual); got != "..##.#" {
