@@ -6,6 +6,10 @@ LDFLAGS  = -s -w -X main.version=$(VERSION)
 
 PLATFORMS ?= linux/amd64 linux/arm64 linux/arm darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
+# The first Python that has the tools to build a wheel. Debian installs them for its own alone.
+PYTHON ?= $(shell for p in python3 /usr/bin/python3; do $$p -c '$(WHEEL_TOOLS)' 2>/dev/null && echo $$p && exit; done; echo python3)
+WHEEL_TOOLS = from build import ProjectBuilder; import setuptools, wheel
+
 # The browser test is a module of its own, so that users do not inherit its driver.
 MODULES = . sim/report/browser
 
@@ -14,7 +18,7 @@ MODULES = . sim/report/browser
 LINTER_VERSION = v2.15.0
 LINTER        ?= bin/lint-$(LINTER_VERSION)/golangci-lint
 
-.PHONY: build test demo lint linter check-generated test-shield test-cross test-browser paper bench explore dist clean help
+.PHONY: build test demo lint linter check-generated test-shield test-cross test-browser wheel test-python lint-python paper bench explore dist clean help
 
 build: ## build bin/parapet
 	$(GO) build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/parapet
@@ -53,6 +57,22 @@ test-cross: ## test the runtime on other processors, and the exported C
 test-browser: ## test the report in headless Chromium
 	bash .ci/browser
 
+wheel: ## build the Python package in dist/; it needs a C compiler
+	rm -f dist/parapet-*.whl
+	export GO='$(GO)' PARAPET_VERSION='$(VERSION)'; \
+	if $(PYTHON) -c '$(WHEEL_TOOLS)' 2>/dev/null; \
+	then $(PYTHON) -m build --wheel --no-isolation --outdir dist python; \
+	else $(PYTHON) -m pip wheel --no-deps --wheel-dir dist ./python; fi
+
+test-python: wheel ## install the wheel under build/, and test it
+	rm -rf build/python
+	$(PYTHON) -m pip install --quiet --no-deps --no-index --target build/python dist/parapet-*.whl
+	PYTHONPATH='$(CURDIR)/build/python'$${PYTHONPATH:+:$$PYTHONPATH} $(PYTHON) -m pytest -q -rs python/tests
+
+lint-python: ## flake8 on all Python, and mypy on the package
+	$(PYTHON) -m flake8
+	cd python && $(PYTHON) -m mypy src
+
 paper: ## rerun the paper's case studies
 	$(GO) run ./cmd/internal/paper
 
@@ -75,7 +95,7 @@ dist: ## build release archives, with checksums, in dist/
 	cd dist && $$(command -v sha256sum || echo shasum -a 256) parapet-* > SHA256SUMS
 
 clean: ## remove what the other targets made
-	rm -rf bin build dist
+	rm -rf bin build dist python/build python/src/*.egg-info
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
