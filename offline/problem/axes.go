@@ -10,13 +10,14 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/axes"
+	"github.com/parapet-shield/parapet/internal/formula"
 )
 
 // MaxPairs is the most state-control pairs that a grid may have.
 const MaxPairs = 2_000_000_000
 
 // MaxDisturbances is the most disturbances that a problem may have.
-const MaxDisturbances = 8
+const MaxDisturbances = formula.MaxDisturbances
 
 const (
 	maxNameLength = 200 // bytes
