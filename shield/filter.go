@@ -21,6 +21,7 @@ import (
 func (s *Shield) Filter(state, proposed, out []float64) Status {
 	// This is a short cut through filter for one control and a state within the
 	// grid. For a plain interval it has no call, and no branch that is hard to predict.
+	// It meets no hold: Loop.Step has a short cut of its own for those tables.
 	if s == nil || !s.quick || len(state) != len(s.states) || len(proposed) != 1 || len(out) != 1 {
 		return s.filter(state, proposed, out)
 	}
@@ -38,9 +39,6 @@ func (s *Shield) Filter(state, proposed, out []float64) Status {
 	}
 	r, u := s.rule(cell), proposed[0]
 	if !r.interval || !finite(u) {
-		if r.hold > 0 {
-			return needsMemory
-		}
 		return s.filterOne(r, proposed, out)
 	}
 	nearest := s.sides[r.set.start].clamp(u)

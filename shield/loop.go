@@ -59,15 +59,30 @@ func (l *Loop) Step(measured, proposed, out []float64) Status {
 	if next := l.next.Load(); next != nil {
 		return l.handOver(next, measured, proposed, out)
 	}
-	if !l.run.busy {
-		if status := l.run.tables.Filter(measured, proposed, out); status != needsMemory {
-			return status
+	// This is Filter's short cut again, which saves a call and a second look-up.
+	r, s := &l.run, l.run.tables
+	if !r.quick || len(measured) != len(s.states) || len(proposed) != 1 || len(out) != 1 {
+		return r.stepPlainly(measured, proposed, out)
+	}
+	cell := 0
+	if len(measured) == 2 && s.states[0].holds(measured[0]) && s.states[1].holds(measured[1]) {
+		cell = s.states[0].locate(measured[0])*s.states[1].Cells + s.states[1].locate(measured[1])
+	} else {
+		for d, x := range measured {
+			a := &s.states[d]
+			if !a.holds(x) {
+				return r.stepPlainly(measured, proposed, out)
+			}
+			cell = cell*a.Cells + a.locate(x)
 		}
 	}
-	if l.run.alwaysBusy {
-		return l.run.step(measured, proposed, out)
+	rule, u := s.rule(cell), proposed[0]
+	if !rule.interval || r.busy || !finite(u) {
+		return r.stepOne(rule, measured, proposed, out)
 	}
-	return l.run.stepInHold(measured, proposed, out)
+	nearest := s.sides[rule.set.start].clamp(u)
+	out[0] = nearest
+	return rule.statusOf(u, nearest)
 }
 
 // Observe takes the place of Step while something else is in charge: it

@@ -16,6 +16,7 @@ type run struct {
 	// Unless a run is busy, a step needs no more than Filter on the tables.
 	busy       bool // in this step
 	alwaysBusy bool
+	quick      bool // the short cut in Loop.Step applies
 
 	watched bool // a step has been observed, so the last output is known
 
@@ -42,6 +43,7 @@ func newRun(s *Shield, o loopOptions) run {
 	case s.grid != nil:
 		r.tables, r.alwaysBusy = s.grid, o.smooth || s.remembered() > 0
 	}
+	r.quick = r.tables.quick && !r.alwaysBusy
 	r.reset()
 	return r
 }
@@ -65,23 +67,34 @@ func (r *run) step(measured, proposed, out []float64) Status {
 	return status
 }
 
-// stepInHold is a short cut through step where a hold begins or goes on, for one
-// control, a certified cell and a proposal within the range.
-func (r *run) stepInHold(measured, proposed, out []float64) Status {
-	s, h := r.tables, &r.history
-	rule, _, status := s.lookUp(measured)
-	if !s.quick || status != Passed || len(proposed) != 1 || len(out) != 1 || !s.controls[0].holds(proposed[0]) {
-		return r.step(measured, proposed, out)
+// stepPlainly is step, by way of Filter where that is enough.
+func (r *run) stepPlainly(measured, proposed, out []float64) Status {
+	if !r.busy {
+		if status := r.tables.Filter(measured, proposed, out); status != needsMemory {
+			return status
+		}
 	}
-	if h.held > 0 && s.levels[rule.level] > 0 {
+	return r.step(measured, proposed, out)
+}
+
+// stepOne continues the short cut of Loop.Step, for any set and for a hold.
+func (r *run) stepOne(in *rule, measured, proposed, out []float64) Status {
+	s, h, status := r.tables, &r.history, in.status
+	switch {
+	case !r.busy && in.hold == 0:
+		return s.filterOne(in, proposed, out)
+	case status != Passed && status != Recovering || !s.controls[0].holds(proposed[0]):
+		return r.step(measured, proposed, out)
+	case h.held > 0 && s.levels[in.level] > 0:
 		h.held--
 		if status = h.heldStatus; status == Passed && proposed[0] != h.last[0] {
 			status = Projected
 		}
 		out[0] = h.last[0]
-	} else {
-		status = s.filterOne(rule, proposed, out)
-		h.held, h.heldStatus, h.last[0] = int(rule.hold), Passed, out[0]
+	default:
+		h.held, h.heldStatus = int(in.hold), status
+		status = s.filterOne(in, proposed, out)
+		h.last[0] = out[0]
 	}
 	r.settle()
 	return status
