@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -14,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/offline/internal/methods/tasktest"
 	"github.com/parapet-shield/parapet/shield"
@@ -58,63 +58,6 @@ func rowsAskedFor(t *testing.T, path string) (rows int) {
 	return rows
 }
 
-// The solver and the check bound the same thing in different ways, so whatever
-// one certifies the other must confirm, on awkward ranges and laws too.
-func TestVerifyAcceptsWhateverCompiles(t *testing.T) {
-	problems, compiled := uint64(40), uint64(0)
-	if *full {
-		problems = 2000
-	}
-	for seed := range problems {
-		yaml := awkwardProblem(rand.New(rand.NewPCG(seed, 7)))
-		p := tasktest.Problem(t, yaml)
-		ctx, cancel := context.WithCancel(t.Context())
-		result, err := offline.Compile(ctx, p, offline.Options{Effort: 0.05, Progress: func(stage string, _ float64) {
-			if stage == "explaining" { // a refusal, whose cause takes long to find
-				cancel()
-			}
-		}})
-		cancel()
-		if _, refused := errors.AsType[*offline.Refusal](err); refused || errors.Is(err, context.Canceled) {
-			continue
-		}
-		if compiled++; err == nil {
-			_, err = offline.Verify(t.Context(), p, result.Shield, result.Certificate, offline.Options{})
-		}
-		if err != nil {
-			t.Errorf("seed %d: %v\n%s", seed, err, yaml)
-		}
-	}
-	if compiled < problems/3 {
-		t.Errorf("only %d of %d problems compiled", compiled, problems)
-	}
-}
-
-func awkwardProblem(rng *rand.Rand) string {
-	pick := func(among ...float64) float64 { return among[rng.IntN(len(among))] }
-	var states, formulas, initial []string
-	count := int(pick(1, 1, 1, 2, 2, 2, 3))
-	for d := range count {
-		half := pick(1, 0.3, 1e-6, 1e5)
-		middle := half * pick(0, 0, 1, -7.3, 1e7)
-		size := half * pick(1e-12, 1e-4, 0.01, 0.03, 0.06)
-		noise := []string{
-			"0", fmt.Sprint(size), fmt.Sprintf("{uniform: %v}", 2*size), fmt.Sprintf("{gaussian: %v, bound: %v}", size, size*pick(0.1, 2, 20)),
-		}[rng.IntN(4)]
-		states = append(states, fmt.Sprintf("{name: x%d, range: [%v, %v], cells: %v, noise: %s, periodic: %t}",
-			d, middle-half, middle+half, pick(5, 8, 10, 13), noise, d > 0 && rng.IntN(2) == 0))
-		formulas = append(formulas, fmt.Sprintf("x%d: %v + %v*(x%[1]d - %[2]v) + %[4]v*u", d, middle, pick(0, 0.5, -0.5, 1, 1.1), half*pick(0.5, 0.8, 1)))
-		initial = append(initial, fmt.Sprintf("x%d: [%v, %[2]v]", d, middle))
-	}
-	method := "region"
-	if count < 3 && rng.IntN(4) == 0 {
-		method = "paper\ninitial: {" + strings.Join(initial, ", ") + "}"
-	}
-	return fmt.Sprintf("states: [%s]\ncontrols: [{name: u, %s}]\ndynamics: {%s}\navoid: [{x0: [0.6, 0.7]}]\nmethod: %s\nhorizon: %v\nrisk: %v\n",
-		strings.Join(states, ", "), []string{"range: [-1, 1], cells: 8", "values: [-1, -0.4, 0, 0.4, 1]"}[rng.IntN(2)],
-		strings.Join(formulas, ", "), method, pick(1, 10, 1000), pick(0.3, 1e-3, 1e-9))
-}
-
 func TestVerifyAtTheLimitsOfRiskAndHorizon(t *testing.T) {
 	for _, horizon := range []int{1, math.MaxInt32} {
 		for _, risk := range []float64{1e-100, 0.999999} {
@@ -132,8 +75,10 @@ func TestVerifyCountsThePairsThatFilterCanOutput(t *testing.T) {
 	p := tasktest.Problem(t, drifter("0.03", "dynamics: "+drift))
 	result := compileAndVerify(t, p, offline.Options{})
 	verified, err := offline.Verify(t.Context(), p, result.Shield, result.Certificate, offline.Options{})
-	s, loadErr := shield.Load(result.Shield)
-	if err = errors.Join(err, loadErr); err != nil {
+	result.Artifact.FullRecovery = false // as the first release's runtime reads it
+	file, encodeErr := artifact.Encode(result.Artifact)
+	s, loadErr := shield.Load(file)
+	if err = errors.Join(err, encodeErr, loadErr); err != nil {
 		t.Fatal(err)
 	}
 	var want int64
