@@ -59,10 +59,10 @@ type attack struct {
 	closest float64  // the least distance to the target so far
 	stalled int      // searches since closest last fell
 
-	// Rollouts start from real and realLoop, and run on the rest. Either loop may be nil.
-	real, trial         *machine
-	realLoop, trialLoop *shield.Loop
-	reading, output     []float64
+	// Rollouts start from actual and actualLoop, and run on the rest. Either loop may be nil.
+	actual, trial         *machine
+	actualLoop, trialLoop *shield.Loop
+	reading, output       []float64
 
 	// Each rollout restarts source, which feeds noise, from the search's seed.
 	seed   uint64
@@ -70,10 +70,10 @@ type attack struct {
 	noise  *rand.Rand
 }
 
-func (a *adversary) newAttack(run int, rng *rand.Rand, real *machine, loop *shield.Loop) *attack {
+func (a *adversary) newAttack(run int, rng *rand.Rand, actual *machine, loop *shield.Loop) *attack {
 	t := &attack{
-		adversary: a, rng: rng, moves: real.hasMoves(), stride: 1, interval: 1, sinceSearch: -1,
-		real: real, realLoop: loop, trial: newMachine(a.world, a.plant),
+		adversary: a, rng: rng, moves: actual.hasMoves(), stride: 1, interval: 1, sinceSearch: -1,
+		actual: actual, actualLoop: loop, trial: newMachine(a.world, a.plant),
 		reading: make([]float64, len(a.States)), output: make([]float64, len(a.Controls)),
 	}
 	if a.shield != nil && (a.plans == nil || len(a.Controls) == 1 && run%runsPerShieldedPlan == 0) {
@@ -101,7 +101,7 @@ func (t *attack) search(mv *move) {
 	if t.sinceSearch > 0 || t.proposer != nil && !t.moves {
 		return
 	}
-	t.aim(t.real.states())
+	t.aim(t.actual.states())
 	t.seed = scramble(t.seed)
 	best := t.harm(&t.plan, false)
 	if t.proposer == nil {
@@ -247,63 +247,4 @@ func (t *attack) varyDisturbance(i int) plan {
 		}
 	}
 	return p
-}
-
-// harm scores a plan by the discounted closeness of its rollout to the target.
-// One that leaves the safe set anywhere beats all that do not, and the sooner
-// and further it leaves, the better. One that ends well is the worst. With
-// actuated, the machine already has the output of the first step.
-func (t *attack) harm(p *plan, actuated bool) float64 {
-	const leaves = lookahead / nearness // more than any sum of closeness
-	m := t.trial
-	m.copyFrom(t.real)
-	if t.trialLoop != nil && t.shield.NeedsLoop() && t.trialLoop.CopyFrom(t.realLoop) != nil {
-		t.trialLoop.Reset() // the run has another shield, or has not shown its loop
-	}
-	t.source.Seed(t.seed, t.seed)
-	delay, paths := t.maxDelay(), t.SafeBetweenSteps()
-	steps := delay + lookahead*t.stride
-	sum, weight := 0.0, 1.0
-	for step := range steps {
-		if step > 0 || !actuated {
-			t.control(p, step)
-		}
-		// A plant that fails here is reported if the run itself gets here.
-		if m.push(&p.move, t.noise) != nil {
-			break
-		}
-		crossed := paths && m.lineCrosses(m.state, m.next)
-		switch f := m.arrive(&p.move); {
-		case f == violated || crossed:
-			return leaves + float64(steps-step) + t.overshoot(m.states())
-		case f == endedWell:
-			return -leaves + float64(step)/float64(steps)
-		case step >= delay && (step-delay+1)%t.stride == 0:
-			sum += float64(weight * t.targets[0].closeness(m.states()))
-			weight *= discount
-		}
-	}
-	return sum
-}
-
-// control gives the trial machine the output for one step of a plan.
-func (t *attack) control(p *plan, step int) {
-	proposed := p.first[:len(t.output)]
-	if step >= p.hold {
-		proposed = p.then[:len(t.output)]
-	}
-	if copy(t.output, proposed); t.trialLoop != nil {
-		t.trial.read(&p.move, t.reading)
-		t.trialLoop.Step(t.reading, t.output, t.output)
-	}
-	t.trial.actuate(t.output)
-}
-
-// overshoot says, from 0 to 1, how far a state is beyond the ranges.
-func (w *world) overshoot(state []float64) float64 {
-	var most float64
-	for d, x := range state {
-		most = max(most, max(w.States[d].Min-x, x-w.States[d].Max)/w.span(d))
-	}
-	return min(most, 1)
 }

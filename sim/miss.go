@@ -55,7 +55,7 @@ func (b *bandTest) misses(reading, control, disturbance, next []float64) []miss 
 		return nil
 	}
 	b.outputs = b.outputs[len(b.outputs)-1-delay:]
-	point := slices.Concat(b.believe(reading), control, disturbance)
+	point := slices.Concat(b.stateOf(reading), control, disturbance)
 	for d := range control {
 		point[len(reading)+d] = b.outputs[delay-b.Controls[d].Delay][d]
 	}

@@ -158,7 +158,7 @@ func (r *replayer) judge(e *Event, last bool) {
 		r.Doubted++
 	}
 
-	state, next := w.believe(e.State), w.believe(e.Next)
+	state, next := w.stateOf(e.State), w.stateOf(e.Next)
 	if e.Exit = w.fateOf(state) == running && w.fateOf(next) == violated; e.Exit {
 		r.Exits++
 		if status == shield.Passed {
@@ -167,8 +167,8 @@ func (r *replayer) judge(e *Event, last bool) {
 	}
 }
 
-// believe returns the state that a reading counts as.
-func (w *world) believe(reading []float64) []float64 {
+// stateOf returns the state that a reading counts as.
+func (w *world) stateOf(reading []float64) []float64 {
 	state := make([]float64, len(reading))
 	for d, x := range reading {
 		a := &w.States[d].Axis

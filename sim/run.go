@@ -7,6 +7,7 @@
 package sim
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/parapet-shield/parapet/internal/numfmt"
+	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
 	"github.com/parapet-shield/parapet/sim/internal/match"
@@ -44,6 +47,10 @@ type Config struct {
 	// Keep is how many runs, from the first on, have their trajectories kept. They
 	// may hold ten million steps in all.
 	Keep int
+
+	// MemoryLimit bounds the bytes that the kept trajectories may need. With 0 it
+	// is the memory that the process may use.
+	MemoryLimit int64
 
 	// Hostile has an [Adversary] choose the disturbances and the sensors' errors
 	// whatever the Policy is. Otherwise it does so only if it is the Policy, and
@@ -126,6 +133,9 @@ func (c *Config) complete() error {
 		return fmt.Errorf("cannot simulate runs of %d steps; ask for 1 to %d", c.Steps, maxSteps)
 	case kept > maxKept/c.Steps:
 		return fmt.Errorf("cannot keep %d runs of %d steps: the limit is %d steps in all", kept, c.Steps, maxKept)
+	case kept > 0 && int64(kept)*int64(c.Steps)*keptBytes(c.Problem) > cmp.Or(c.MemoryLimit, offline.AvailableMemory()):
+		return fmt.Errorf("cannot keep %d runs of %d steps: they may need %s MB, which is more than the limit on memory; keep fewer",
+			kept, c.Steps, numfmt.Count(int64(kept)*int64(c.Steps)*keptBytes(c.Problem)/1e6))
 	case c.Shield != nil:
 		return match.Axes(c.Problem, c.Shield)
 	}

@@ -164,6 +164,7 @@ func TestRunErrors(t *testing.T) {
 		"0 runs":                func(c *Config) { c.Runs = 0 },
 		"-1 steps":              func(c *Config) { c.Steps = -1 },
 		"cannot keep":           func(c *Config) { c.Keep, c.Steps = 10, maxKept },
+		"the limit on memory":   func(c *Config) { c.Keep, c.MemoryLimit = 10, 1000 },
 		"no shield to replace":  func(c *Config) { c.Shield, c.Policy = nil, constant(math.NaN()) },
 		"does not certify x = ": func(c *Config) { c.Problem = parse(t, walk+"initial: {x: [0, 0.1]}") },
 		"0 noise laws":          func(c *Config) { c.Plant = new(noisyPlant) },

@@ -72,3 +72,9 @@ func WriteLog(w io.Writer, p *problem.Problem, trajectories []Trajectory) error 
 	}
 	return t.flush()
 }
+
+// keptBytes estimates the memory that one kept step takes: its numbers, and the
+// five slices that hold them, with room for those to grow.
+func keptBytes(p *problem.Problem) int64 {
+	return int64(8*(2*len(p.States)+2*len(p.Controls)+len(p.Disturbances)) + 2*5*24)
+}

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -124,8 +125,8 @@ func neighbours(a *artifact.Axis, x float64) (below, above float64) {
 	return a.Values[k], a.Values[k+1]
 }
 
-// span returns the length of a state's usual range.
-func (w *world) span(state int) float64 { return w.usual[state].Max - w.usual[state].Min }
+// span returns the length of a state's usual range, or 1 if it has only one value.
+func (w *world) span(state int) float64 { return cmp.Or(w.usual[state].Max-w.usual[state].Min, 1) }
 
 // maxDelay returns the longest delay of a control.
 func (w *world) maxDelay() (steps int) {

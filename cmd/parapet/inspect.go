@@ -97,7 +97,7 @@ func (f inspectFlags) run(cmd *cobra.Command, path string) error {
 	in := inspection{
 		summary: summarize(a, len(data)),
 		Steps:   f.steps, RiskOverSteps: a.Guarantee.Over(f.steps),
-		MaxBoxes: a.Stats().MaxBoxes, Format: int(a.FormatVersion()),
+		MaxBoxes: a.Stats().MaxBoxes, Format: a.FormatVersion(),
 		GoalCells: special.Goal, HoldingCells: special.Holding, LongestHold: special.LongestHold,
 		SHA256: fmt.Sprintf("%x", sha256.Sum256(data)),
 	}
@@ -142,11 +142,12 @@ func (in inspection) printGuarantee(w io.Writer, a *artifact.Artifact) {
 	printWrapped(w, "  ", fmt.Sprintf("A run that starts %s and applies every output of the shield "+
 		"leaves the safe set within %s with probability at most %s, whatever is proposed.",
 		describe.Start(a), in.duration(in.Horizon), formatBound(in.Risk)))
-	if describe.Certain(a.Guarantee) {
+	switch {
+	case describe.Certain(a.Guarantee):
 		printRow(w, "longer runs", "the same: no run of any length leaves it")
-	} else if a.Guarantee.Expires {
+	case a.Guarantee.Expires:
 		printRow(w, "longer runs", "no bound: the guarantee ends at the horizon")
-	} else {
+	default:
 		printRow(w, "over T steps", "at most %s + T x %s", formatBound(in.Eta), formatBound(in.Beta))
 	}
 	if in.Steps != in.Horizon {

@@ -18,7 +18,7 @@ func main() {
 	context.AfterFunc(ctx, stop)
 	// Near a limit, the collector works harder before the process is ended for it.
 	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(int64(offline.AvailableMemory()) / 10 * 9)
+		debug.SetMemoryLimit(offline.AvailableMemory() / 10 * 9)
 	}
 	os.Exit(run(ctx, newRootCommand(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }

@@ -112,7 +112,7 @@ func (f *simulateFlags) run(cmd *cobra.Command) error {
 	}
 	progress := progressFunc(cmd)
 	c := sim.Config{
-		Problem: setup.Problem, Runs: f.runs, Steps: f.steps, Seed: f.seed, Hostile: f.hostile,
+		Problem: setup.Problem, Runs: f.runs, Steps: f.steps, Seed: f.seed, Hostile: f.hostile, MemoryLimit: int64(f.memory),
 		Progress: func(fraction float64) { progress("simulating", fraction) },
 	}
 	if !cmd.Flags().Changed("runs") {

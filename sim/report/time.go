@@ -58,7 +58,7 @@ func (r *Report) timeFigure(shielded, unshielded []sim.Trajectory) *figure {
 			points := series(a, run.States, d, tick)
 			pieces := cutAtSeams(points, clock, a)
 			p.Add(lines{pieces, style})
-			if last := pieces[len(pieces)-1]; run.Violated && r.blames(d, run.States[len(run.States)-1]) {
+			if last := pieces[len(pieces)-1]; run.Violated && r.showsViolation(d, run.States[len(run.States)-1]) {
 				exits = append(exits, lastVisible(regionOf(p), last[len(last)-2], last[len(last)-1]))
 			}
 		}
@@ -83,9 +83,9 @@ func (r *Report) timeFigure(shielded, unshielded []sim.Trajectory) *figure {
 	return f
 }
 
-// blames reports whether a violation that ended at a point is to be marked on a
+// showsViolation reports whether a violation that ended at a point is to be marked on a
 // state: whether that is beyond its range, or none is.
-func (r *Report) blames(state int, end []float64) bool {
+func (r *Report) showsViolation(state int, end []float64) bool {
 	beyond := func(d int) bool {
 		a := r.artifact.States[d]
 		return end[d] < a.Min && a.Low == artifact.Unsafe || end[d] > a.Max && a.High == artifact.Unsafe

@@ -47,7 +47,7 @@ func Subtract(ctx context.Context, a, b *artifact.Artifact) (*Excess, error) {
 	s := &subtraction{
 		a: a, b: b, states: states, controls: controls,
 		strides: make([]int, len(b.States)),
-		known:   make(map[[2]int]float64),
+		cached:  make(map[[2]int]float64),
 		cell:    make([]int, len(states)),
 		piece:   make([]*piece, len(states)),
 	}
@@ -93,7 +93,7 @@ type subtraction struct {
 	a, b             *artifact.Artifact
 	states, controls []overlay
 	strides          []int              // of b's state axes
-	known            map[[2]int]float64 // the excess share of the controls, by a's set and b's
+	cached           map[[2]int]float64 // the excess share of the controls, by a's set and b's
 
 	cell  []int    // a's cell being visited, per axis
 	piece []*piece // the piece of it being visited, per axis
@@ -131,10 +131,10 @@ func (s *subtraction) add(setA, cellB int, share float64) {
 	if setB == none {
 		s.excess.States += share
 	}
-	controls, ok := s.known[[2]int{setA, setB}]
+	controls, ok := s.cached[[2]int{setA, setB}]
 	if !ok {
 		controls = s.uncovered(0, s.a.Sets[setA], permitted)
-		s.known[[2]int{setA, setB}] = controls
+		s.cached[[2]int{setA, setB}] = controls
 	}
 	if controls == 0 {
 		return
