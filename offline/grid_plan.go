@@ -3,7 +3,6 @@ package offline
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -57,17 +56,23 @@ func (c *compilation) read(ctx context.Context) (err error) {
 }
 
 func (c *compilation) checkGrid() error {
-	g := c.grid
+	g, avoided := c.grid, "an avoid box"
+	if len(c.problem.Obstacles) > 0 {
+		avoided = "a place to avoid"
+	}
 	if !slices.Contains(g.Avoided, false) {
-		return errors.New("every cell overlaps an avoid box; shrink the boxes or use more cells")
+		return fmt.Errorf("every cell overlaps %s; avoid less, or use more cells", avoided)
+	}
+	if len(c.problem.Goal) > 0 && !slices.Contains(g.Goal, true) {
+		return c.problem.Errorf("goal", "no cell lies wholly inside a goal and outside all that is avoided; widen it, write it as a box along cell edges, or use more cells")
 	}
 	for _, cell := range g.Initial {
 		if g.Avoided[cell] {
 			return &Refusal{
-				Reason:   fmt.Sprintf("the initial cell (%s) overlaps an avoid box", grid.Describe(g.States, cell)),
+				Reason:   fmt.Sprintf("the initial cell (%s) overlaps %s", grid.Describe(g.States, cell), avoided),
 				BestRisk: 1, Cause: "cells",
-				Evidence: "coarse cells: an avoid box removes every cell that it overlaps, and a state on an edge belongs to the cell above it",
-				Advice:   "use more cells, or move the initial set away from the box",
+				Evidence: "coarse cells: " + avoided + " removes every cell that it overlaps, and a state on an edge belongs to the cell above it",
+				Advice:   "use more cells, or move the initial set away from it",
 			}
 		}
 	}

@@ -27,6 +27,7 @@ func TestWhatAGridMethodCannotDoIsRefusedByItsKey(t *testing.T) {
 		{", sensor: 0.1, low: exit", "", "", "states[1].low", "together with sensor"},
 		{", sensor: 0.1", "", "hold: 4", "states[1].sensor", "together with hold"},
 		{"", ", delay: 1", "hold: 4", "controls[1].delay", "together with hold"},
+		{"", "", "goal: [x > 0.95]", "goal", "no cell lies wholly inside a goal"},
 		{"", ", delay: 9", "", "controls[1].delay", "at most 8 past outputs"},
 		{"", ", delay: 7", "", "controls[1].delay", "multiplies the grid by its 10 cells"},
 		{"", ", max_step: 0.05", "", "controls[1].max_step", "give u at least 40 cells"},
