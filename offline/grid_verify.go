@@ -122,6 +122,9 @@ func (v *verifier) checkFindings(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
+	if omitted, _ := findings.Unrecorded(v.shield.Findings, report.Findings); len(omitted) > 0 {
+		return falseClaim("the shield leaves out the finding %s, which undermines its guarantee: %s", omitted[0].Check, omitted[0].Message)
+	}
 	v.findings = slices.Concat(report.Findings, v.findings)
 	return nil
 }

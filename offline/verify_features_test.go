@@ -2,7 +2,9 @@ package offline_test
 
 import (
 	"errors"
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,6 +14,7 @@ import (
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/offline/internal/methods/tasktest"
+	"github.com/parapet-shield/parapet/offline/internal/models/envelope"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -219,5 +222,45 @@ dynamics: {level: 0.5*level + 0.2*pump + 0.2}`)
 			}
 		}
 		*number = compiled
+	}
+}
+
+func TestVerifyRejectsTamperingWithTheNoiseOfALog(t *testing.T) {
+	const yaml = `
+states: [{name: x, range: [-1, 1], cells: 40}]
+controls: [{name: u, range: [-1, 1], cells: 8}]
+horizon: 20
+risk: 0.02
+data: {files: [run.csv], time: t, time_unit: s}
+learn: {noise: %s}`
+	coloured := trueMachine{
+		f:     func(x, u, _, next []float64) { next[0] = 0.9*x[0] + 0.5*u[0] },
+		noise: func(rng *rand.Rand, _, w []float64) { w[0] = 0.7*w[0] + 0.02*rng.NormFloat64() },
+	}
+	scaled := func(of func(*envelope.Params) []float64) tampering {
+		return tampering{check: "claim", change: func(f forgery) {
+			for k := range of(f.cert.Learned[0].Envelope) {
+				of(f.cert.Learned[0].Envelope)[k] *= 0.8
+			}
+		}}
+	}
+	for noise, tamperings := range map[string]map[string]tampering{
+		"gaussian": {"a finding left out": {change: func(f forgery) { f.Findings = nil }, check: "claim", reason: "autocorrelation"}},
+		"envelope": {
+			"smaller radii":   scaled(func(e *envelope.Params) []float64 { return e.Radii }),
+			"lighter tails":   scaled(func(e *envelope.Params) []float64 { return e.Tails }),
+			"smaller factors": scaled(func(e *envelope.Params) []float64 { return e.Factors[0] }),
+			"no factors":      {change: func(f forgery) { f.cert.Learned[0].Envelope.Factors = nil }, check: "claim"},
+			"no drift":        {change: func(f forgery) { f.cert.Learned[0].Envelope.Drift = 0 }, check: "claim"},
+			"no envelope":     {change: func(f forgery) { f.cert.Learned[0].Envelope = nil }, check: "claim"},
+			"a smaller beta":  {change: func(f forgery) { f.claim(f.cert.Eta, f.cert.Beta/1000) }, check: "violation", reason: "envelope"},
+		},
+	} {
+		p := tasktest.Problem(t, fmt.Sprintf(yaml, noise))
+		opts := offline.Options{Logs: coloured.log(p, 300, 1), Effort: 0.02}
+		honest := compileAndVerify(t, p, opts)
+		for name, want := range tamperings {
+			t.Run(name, func(t *testing.T) { want.test(t, forge(t, p, honest, opts, want.change)) })
+		}
 	}
 }
