@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -105,15 +106,37 @@ func taggedKeys(t *testing.T) (facts []string) {
 
 var (
 	cComment = regexp.MustCompile(`(?s)/\*.*?\*/`)
-	cName    = regexp.MustCompile(`(?m)^#define .*\S|PARAPET_\w+ = \d+|^\} \w+;|^static inline [^{;\n]*\)`)
+	cInclude = regexp.MustCompile(`#include "(\w+)\.h"`)
+	cName    = regexp.MustCompile(`(?m)^#define .*\S|PARAPET_\w+ = \d+|^static inline \w+ [^{;\n]*\);`)
 )
 
-// cNames lists the macros, statuses, types and functions of each shield's header.
+// cNames lists the macros, statuses and prototypes of each shield's header.
 func cNames(t *testing.T, r release, parapet program) (facts []string) {
 	for _, path := range r.glob(t, "shields/*.shield") {
 		public, _, _ := bytes.Cut([]byte(parapet.mustRun(t, "export", path, "--c")), []byte("What follows is private"))
 		for _, name := range cName.FindAll(cComment.ReplaceAll(public, nil), -1) {
 			facts = append(facts, string(name))
+		}
+	}
+	return facts
+}
+
+// cProgram builds the release's client.c on today's headers, with warnings as
+// errors, and lists what it prints.
+func cProgram(t *testing.T, r release, parapet program) (facts []string) {
+	dir := t.TempDir()
+	for _, m := range cInclude.FindAllSubmatch(readFile(t, r.path("client.c")), -1) {
+		name := string(m[1])
+		parapet.mustRun(t, "export", r.path("shields", name+".shield"), "--c", "-o", filepath.Join(dir, name+".h"))
+	}
+	for compiler, language := range map[string]string{"gcc": "c", "g++": "c++"} {
+		if _, err := exec.LookPath(compiler); err != nil {
+			t.Skipf("%s is not installed", compiler)
+		}
+		client := filepath.Join(dir, "client.exe")
+		program(compiler).mustRun(t, "-x", language, "-Wall", "-Wextra", "-Werror", "-I", dir, "-o", client, r.path("client.c"))
+		for line := range strings.Lines(program(client).mustRun(t)) {
+			facts = append(facts, language+": "+strings.TrimSpace(line))
 		}
 	}
 	return facts

@@ -8,8 +8,8 @@
 // Each folder of testdata is the record of one release. Its facts are lines of
 // text, and a test fails when a line is no longer true. New facts break nothing.
 //
-// To record a release, copy the newest folder, add problems and commands that use
-// what is new, and at the release's commit run
+// To record a release, copy the newest folder, make its problems, commands.txt and
+// client.c use what is new, and at the release's commit run
 //
 //	go test ./internal/promises -record release-2
 //

@@ -38,6 +38,7 @@ var topics = map[string]func(*testing.T, release, program) []string{
 	"flags.txt":        commandFlags,
 	"json-keys.txt":    jsonKeys,
 	"c-names.txt":      cNames,
+	"c-program.txt":    cProgram,
 	"problem-keys.txt": problemValues,
 	"contents.txt":     shieldContents,
 	"answers.txt":      shieldAnswers,
