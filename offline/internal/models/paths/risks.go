@@ -55,4 +55,4 @@ func Tails(levels int, risk float64, horizon int) []float64 {
 }
 
 // Levels is how many levels grade noise that has no bound.
-const Levels = 48
+const Levels = 120

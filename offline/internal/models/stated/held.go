@@ -89,8 +89,8 @@ func stops(states []artifact.Axis) (formulas []*formula.Formula, err error) {
 
 // heldNoise bounds the noise that builds up within a hold. On each state, after
 // each loop step, that is a weighted sum of independent draws, whose spread
-// [ode.Noise] knows. Radii are in units of those spreads, and the tails are union
-// bounds, so they hold however the sums depend on one another.
+// [ode.Noise] knows. Radii are in units of those spreads, and their tails
+// hold however the sums depend on one another.
 type heldNoise struct {
 	scales []float64 // by state, of one draw
 
@@ -98,9 +98,17 @@ type heldNoise struct {
 	end          noise.Envelope // of all states at the last step
 }
 
-// endTails are the chances of the envelope's boxes, as powers of the last one. They
-// are dense where most of the mass lies, since a barrier pays for that in every hold.
-var endTails = []float64{0.02, 0.06, 0.13, 0.23, 0.35, 0.48, 0.6, 0.72, 0.85, 1}
+// endTails returns the chances of the envelope's boxes, down to the least. They are
+// dense where most of the mass lies, since a barrier pays for that in every hold.
+func endTails(least float64) []float64 {
+	const far = 35
+	tails := []float64{0.85, 0.65, 0.45, 0.3, 0.18}
+	last := tails[len(tails)-1]
+	for k := 1.0; k <= far; k++ {
+		tails = append(tails, last*math.Pow(least/last, k/far))
+	}
+	return tails
+}
 
 // newHeldNoise returns nil if there is no noise.
 func (m *Model) newHeldNoise(steps int, laws []noise.Law) *heldNoise {
@@ -115,11 +123,11 @@ func (m *Model) newHeldNoise(steps int, laws []noise.Law) *heldNoise {
 	}
 	// radius returns one that any of so many sums passes with at most a chance.
 	radius := func(chance float64, sums int) float64 {
-		tail := chance / float64(2*sums)
-		if gaussian {
-			return noise.New(1, 0).Reach(tail) * (1 + 1e-9)
+		if gaussian { // by Šidák's inequality, independent sums are the worst
+			each := -math.Expm1(math.Log1p(-chance) / float64(sums))
+			return noise.New(1, 0).Reach(each/2) * (1 + 1e-9)
 		}
-		return math.Sqrt(-2*math.Log(tail)) * (1 + 1e-9)
+		return math.Sqrt(-2*math.Log(chance/float64(2*sums))) * (1 + 1e-9)
 	}
 	reached := 0
 	for d := range laws {
@@ -136,8 +144,7 @@ func (m *Model) newHeldNoise(steps int, laws []noise.Law) *heldNoise {
 		w.radii = append(w.radii, radius(tail, steps*reached))
 		w.tails[level] = min(tail+float64(len(laws))*least, 1)
 	}
-	for _, power := range endTails {
-		tail := math.Pow(least, power)
+	for _, tail := range endTails(least) {
 		w.end.Radii, w.end.Tails = append(w.end.Radii, radius(tail, reached)), append(w.end.Tails, tail)
 	}
 	return w
