@@ -14,8 +14,8 @@ import (
 )
 
 // maxWork bounds the work of one course, in substeps times the size of the
-// formulas. When it is spent, the blocks that are left stay as they are, and
-// their boxes are wider than they need be.
+// formulas. A long hold may take up to 8 times as much. When it is spent, the
+// blocks that are left stay as they are, with wider boxes than they need.
 const maxWork = 1 << 25
 
 // A course is the run under one control cell for some loop steps: the flow of an
@@ -72,7 +72,7 @@ type task struct {
 type outcome struct {
 	leaf *leaf
 	cut  int // the input to halve, or moreSubsteps
-	work int
+	work int64
 }
 
 const moreSubsteps = -1
@@ -85,9 +85,9 @@ func (c *course) enclose(ctx context.Context) (*flowImages, error) {
 	}
 	f := &flowImages{course: c, tree: []fork{{}}}
 	followers := make([]*follower, work.Workers())
-	spent, ahead := 0, 0
+	var spent, ahead int64
 	for open := []task{{block: wholeGrid(c.grid), substeps: 1}}; len(open) > 0; {
-		outcomes, final := make([]outcome, len(open)), spent+3*ahead > maxWork
+		outcomes, final := make([]outcome, len(open)), (spent+3*ahead)/int64(min(1+c.steps/32, 8)) > maxWork
 		err := work.For(ctx, len(open), 1, func(worker, k, _ int) error {
 			if followers[worker] == nil {
 				followers[worker] = c.newFollower()

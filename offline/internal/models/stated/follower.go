@@ -2,7 +2,6 @@ package stated
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
@@ -10,6 +9,9 @@ import (
 	"github.com/parapet-shield/parapet/internal/ode"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 )
+
+// maxCourseSubsteps is the most substeps of one block in a whole course.
+const maxCourseSubsteps = 1 << 17
 
 // A follower is one goroutine's means to follow blocks.
 type follower struct {
@@ -21,20 +23,11 @@ type follower struct {
 	size            int       // the work of one substep
 
 	// Of the last block:
+	box    *formula.Box
+	start  ode.Map
 	stages []stage
 	worst  probe
 	calls  int // of a linearizer
-}
-
-// A stage is the block at one moment of the course.
-type stage struct {
-	ode.Map
-	share float64 // of the course that has passed
-
-	// joined says that the path from the stage before must be safe too. That path
-	// is within stray of a straight line, as in [ode.Step].
-	joined        bool
-	stray, spread [artifact.MaxStates]float64
 }
 
 func (c *course) newFollower() *follower {
@@ -61,7 +54,7 @@ func (c *course) newFollower() *follower {
 // if the block is final or can hardly be bettered.
 func (f *follower) settle(ctx context.Context, t *task, final bool) (o outcome) {
 	f.calls = 0
-	defer func() { o.work = f.calls * f.size }()
+	defer func() { o.work = int64(f.calls) * int64(f.size) }()
 	if cut, ok := f.discreteCut(&t.block); ok && !final {
 		f.calls = f.steps
 		return outcome{cut: cut}
@@ -75,8 +68,9 @@ func (f *follower) settle(ctx context.Context, t *task, final bool) (o outcome) 
 	if err != nil {
 		return outcome{leaf: &leaf{err: err}}
 	}
-	l.bow = f.bow(&t.block, &l.end)
+	l.bow = f.bow(&l.end)
 	if f.risks != nil {
+		f.stages = f.thin(f.stages[:1:1], 0, len(f.stages)-1)
 		f.gradeBlock(ctx, &t.block, l)
 	}
 	return outcome{leaf: l}
@@ -84,8 +78,9 @@ func (f *follower) settle(ctx context.Context, t *task, final bool) (o outcome) 
 
 // follow runs the course from a block, and records its stages.
 func (f *follower) follow(t *task) (*leaf, error) {
-	f.set.Start(t.box(f.spans))
-	f.stages, f.worst = f.stages[:0], probe{score: -1}
+	f.box = t.box(f.spans)
+	f.set.Start(f.box)
+	f.start, f.stages, f.worst = f.set.Map(), f.stages[:0], probe{score: -1}
 	l, substeps := new(leaf), t.substeps
 	joined := f.problem.SafeBetweenSteps() || f.steps == 1
 	for step := range f.steps {
@@ -98,6 +93,9 @@ func (f *follower) follow(t *task) (*leaf, error) {
 			})
 		} else {
 			err = f.jump(f.mover, f.moving)
+		}
+		if err == nil && f.calls > maxCourseSubsteps {
+			err = ode.ErrTooFast
 		}
 		if err != nil {
 			return nil, err
@@ -167,26 +165,4 @@ func (f *follower) record(steps float64, joined bool) *stage {
 	}
 	f.stages = append(f.stages, s)
 	return &f.stages[len(f.stages)-1]
-}
-
-// bow bounds how far the stages, and the paths between them, leave the straight
-// line from the start to the linear part of the end.
-func (f *follower) bow(b *block, end *ode.Map) []float64 {
-	box, bow := b.box(f.spans), make([]float64, len(f.formulas))
-	for d := range bow {
-		var farthest, stray float64
-		for k := range f.stages {
-			s := &f.stages[k]
-			off := math.Abs(s.Centre[d]-(1-s.share)*s.Origin[d]-s.share*end.Centre[d]) + s.Error[d]
-			for j, slope := range s.Row(d) {
-				if slope -= s.share * end.Row(d)[j]; j == d {
-					slope -= 1 - s.share
-				}
-				off += math.Abs(slope) * box[j].Width() / 2
-			}
-			farthest, stray = max(farthest, off), max(stray, s.stray[d])
-		}
-		bow[d] = (farthest + stray + end.Error[d]) * (1 + 0x1p-40)
-	}
-	return bow
 }

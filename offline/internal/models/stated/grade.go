@@ -30,10 +30,12 @@ func (f *follower) gradeBlock(ctx context.Context, b *block, l *leaf) {
 	if f.noise != nil {
 		g.radii = f.noise.radii
 	}
-	for k := range f.stages {
-		for d, spread := range f.stages[k].spread {
-			g.widest[d] = max(g.widest[d], spread*g.radii[len(g.radii)-1])
+	for d := range f.formulas {
+		var spread, swell float64
+		for k := range f.stages {
+			spread, swell = max(spread, f.stages[k].spread[d]), max(swell, f.stages[k].swell[d])
 		}
+		g.widest[d] = (spread + swell) * g.radii[len(g.radii)-1]
 	}
 	for count := 1; count%1024 != 0 || ctx.Err() == nil; count++ {
 		pair := 0
@@ -89,8 +91,9 @@ func (g *grader) unsafe(k int, from, to *paths.Box, radius float64) bool {
 	}
 	first := s.joined && k == 0
 	for d := range g.formulas {
-		segment.From[d] = widen(from[d], radius*before.spread[d]+s.stray[d])
-		segment.To[d], segment.Limits[d] = widen(to[d], radius*s.spread[d]+s.stray[d]), g.limits[d]
+		stray := s.stray[d] + radius*s.swell[d]
+		segment.From[d], segment.To[d] = widen(from[d], radius*before.spread[d]+stray), widen(to[d], radius*s.spread[d]+stray)
+		segment.Limits[d] = g.limits[d]
 	}
 	if g.wraps(&segment.To) {
 		return true
@@ -106,7 +109,7 @@ func (g *grader) unsafe(k int, from, to *paths.Box, radius float64) bool {
 		if first {
 			change = widen(change, 4*s.stray[d]) // at the share s of the way, it is within s times this
 		} else {
-			change = widen(interval.Hull(change, widen(before.Change(d, g.starts[:]), radius*before.spread[d])), s.stray[d])
+			change = widen(interval.Hull(change, widen(before.Change(d, g.starts[:]), radius*before.spread[d])), s.stray[d]+radius*s.swell[d])
 		}
 		if g.steps == 1 && g.limits[d] == interval.Whole() {
 			g.limits[d] = g.barriers(g.leaf, d, g.tube[d], 2*g.leaf.bow[d], true, &g.at, &g.starts)

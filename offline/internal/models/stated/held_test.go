@@ -135,6 +135,44 @@ func TestHoldsBoundTheirRuns(t *testing.T) {
 	}
 }
 
+// Stages are merged to save time, which must lose no part of the path.
+func TestALongHoldIsCheckedAlongItsCurve(t *testing.T) {
+	for _, model := range []string{"period: 0.01\node: {x: y, y: -x}", "dynamics: {x: x + 0.01*y, y: y - 0.01*x}"} {
+		m := newMachine(t, `
+states: [{name: x, range: [-1, 1], cells: 40, noise: 0}, {name: y, range: [-1, 1], cells: 40, noise: 0}]
+controls: [{name: u, values: [0]}]
+avoid: [{x: [0.5, 0.55], y: [0, 0.05]}]
+`+model)
+		const steps = 200
+		action, err := m.Held(t.Context(), steps, m.laws)
+		if err != nil {
+			t.Fatal(err)
+		}
+		unsafe, hazards := 0.0, 0.0
+		m.each(t, action.Images, func(p *image.Pair) {
+			risk, failed := action.Images.(image.Hazard).Risk(p.Number), false
+			for corner := range 4 {
+				x, y := -0.999+0.05*float64(p.Position[0])+0.048*float64(corner/2), -0.999+0.05*float64(p.Position[1])+0.048*float64(corner%2)
+				for range steps {
+					if x, y = x+0.01*y, y-0.01*x; m.continuous() {
+						x, y = x/math.Hypot(1, 0.01), y/math.Hypot(1, 0.01)
+					}
+					failed = failed || m.unsafe([]float64{x, y})
+				}
+			}
+			if hazards += risk; failed {
+				unsafe++
+			}
+			if failed && risk != 1 {
+				t.Fatalf("%s: a run from the cell %v is unsafe, and its risk is %v", model, p.Position, risk)
+			}
+		})
+		if hazards > 1.15*unsafe {
+			t.Errorf("%s: %v pairs have a hazard, and runs show only %v", model, hazards, unsafe)
+		}
+	}
+}
+
 func TestAHoldMayNotJumpAWallBetweenLoopSteps(t *testing.T) {
 	const wall = `
 states: [{name: x, range: [0, 10], cells: 100, noise: 0}]
