@@ -53,7 +53,7 @@ type cellClass struct {
 
 type tableSet struct {
 	Share string     `json:"share"`
-	Boxes [][][2]int `json:"boxes"` // the first and last cell, by box and control
+	Boxes [][][2]int `json:"boxes"` // the first and last cell, by box and control; a side of no cells is an edge
 }
 
 // sliding reports whether the page holds every slice.
@@ -97,7 +97,7 @@ func (r *Report) cellAdder(t *cellTable) func(cell int) {
 		rule  uint32
 		value float64
 	}
-	classes, sets := map[likeness]int{}, map[int]int{}
+	classes, sets := map[likeness]int{}, map[setUse]int{}
 	return func(cell int) {
 		value := r.shading.value(cell)
 		if value > 0 {
@@ -106,12 +106,13 @@ func (r *Report) cellAdder(t *cellTable) func(cell int) {
 		like := likeness{r.artifact.Cells[cell], value}
 		if _, known := classes[like]; !known {
 			rule := r.shading.rule(cell)
-			if _, known := sets[rule.Set]; !known {
-				sets[rule.Set] = len(t.Sets)
-				t.Sets = append(t.Sets, r.tableSet(rule.Set))
+			use := setUse{rule.Set, r.artifact.FullRecovery && rule.Kind != artifact.Certified}
+			if _, known := sets[use]; !known {
+				sets[use] = len(t.Sets)
+				t.Sets = append(t.Sets, r.tableSet(use))
 			}
 			classes[like] = len(t.Classes)
-			t.Classes = append(t.Classes, r.class(cell, sets[rule.Set], value))
+			t.Classes = append(t.Classes, r.class(cell, sets[use], value))
 		}
 		t.Cells = append(t.Cells, classes[like])
 	}
@@ -130,12 +131,27 @@ func (r *Report) class(cell, set int, value float64) cellClass {
 	}
 }
 
-func (r *Report) tableSet(set int) tableSet {
-	s := tableSet{Share: numfmt.Percent(r.shading.kept[set])}
-	for _, box := range r.artifact.Sets[set] {
+// A setUse is a set of controls, and whether only the strongest of them are output.
+type setUse struct {
+	set       int
+	strongest bool
+}
+
+func (r *Report) tableSet(use setUse) tableSet {
+	s := tableSet{Share: numfmt.Percent(r.shading.kept[use.set])}
+	for _, box := range r.artifact.Sets[use.set] {
 		sides := make([][2]int, len(box.First))
-		for d := range sides {
-			sides[d] = [2]int{box.First[d], box.Last[d]}
+		for d, c := range r.artifact.Controls {
+			lo, _ := c.Bounds(box.First[d])
+			_, hi := c.Bounds(box.Last[d])
+			switch newLo, newHi := c.Strongest(lo, hi); {
+			case use.strongest && newHi < hi:
+				sides[d] = [2]int{0, -1}
+			case use.strongest && newLo > lo:
+				sides[d] = [2]int{c.Cells, c.Cells - 1}
+			default:
+				sides[d] = [2]int{box.First[d], box.Last[d]}
+			}
 		}
 		s.Boxes = append(s.Boxes, sides)
 	}

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 )
 
 // envelopeSteps is the most logged steps that are set against the envelope.
@@ -20,7 +21,7 @@ const envelopeSteps = 20_000
 // envelopeFigure sets the share of the logged steps beyond each radius against
 // the envelope's bound on it, on a logarithmic scale.
 func (r *Report) envelopeFigure(ctx context.Context, radii, tails []float64) (*figure, error) {
-	logged, err := r.loggedRadii(ctx)
+	logged, unexplained, err := r.loggedRadii(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -49,34 +50,38 @@ func (r *Report) envelopeFigure(ctx context.Context, radii, tails []float64) (*f
 	p.Add(dots{slices.Concat(thin(points[:rest]), points[rest:]), translucent(blue, 190)}, line)
 	return &figure{
 		name: "envelope", panels: []*plot.Plot{p}, size: vg.Point{X: 380, Y: 210},
-		keys:    []key{{"assumed", line}, {"logged", swatch{blue}}},
-		caption: "The guarantee assumes that large noise is no commoner than the line says. A step's size is what its residuals have beyond the model's error bound.",
+		keys: []key{{"assumed", line}, {"logged", swatch{blue}}},
+		caption: "The guarantee assumes that large noise is no commoner than the line says. The dots are whole residuals, which may pass the line " +
+			"by what the model's error bound covers. Beyond that bound lie " + numfmt.Part(unexplained, len(logged), "step") + ".",
 	}, nil
 }
 
-// loggedRadii returns the radius of the noise in each logged step, ascending.
-func (r *Report) loggedRadii(ctx context.Context) ([]float64, error) {
+// loggedRadii returns the radius of each logged step's residuals, ascending, and
+// counts the steps that lie beyond the model's error bound.
+func (r *Report) loggedRadii(ctx context.Context) (radii []float64, unexplained int, err error) {
 	m, n := r.config.Model, len(r.artifact.States)
 	t, residuals := m.Transitions(), make([][]float64, n)
 	for d := range residuals {
 		residuals[d] = m.Residuals(d)
 	}
-	var radii []float64
 	mean, halfWidth, scale := make([]float64, n), make([]float64, n), make([]float64, n)
 	for i := 0; i < t.Len() && ctx.Err() == nil; i += 1 + t.Len()/envelopeSteps {
 		state, input := t.State(i), append(t.Control(i), t.Disturbance(i)...)
 		m.Predict(state, input, mean, halfWidth)
 		m.NoiseScale(state, input, scale)
-		radius := 0.0
+		radius, beyond := 0.0, false
 		for d := range n {
-			if scale[d] > 0 {
-				radius = max(radius, (math.Abs(residuals[d][i])-halfWidth[d])/scale[d])
+			if size := math.Abs(residuals[d][i]); scale[d] > 0 {
+				radius, beyond = max(radius, size/scale[d]), beyond || size > halfWidth[d]
 			}
 		}
-		if finite(radius) {
-			radii = append(radii, radius)
+		if !finite(radius) {
+			continue // the step was not learned from
+		}
+		if radii = append(radii, radius); beyond {
+			unexplained++
 		}
 	}
 	slices.Sort(radii)
-	return radii, ctx.Err()
+	return radii, unexplained, ctx.Err()
 }

@@ -66,7 +66,7 @@ function pictureOf(set) {
   pen.fillRect(0, 0, width, height);
   pen.fillStyle = table.colours.removed[0];
   for (const [[left, right], [bottom, top] = [0, 0]] of set.boxes) {
-    pen.fillRect(left, height - 1 - top, right - left + 1, top - bottom + 1);
+    pen.fillRect(Math.min(left, width - 1), height - 1 - Math.max(top, 0), Math.max(right - left + 1, 1), Math.max(top - bottom + 1, 1));
   }
   const directions = table.controls.map((control, d) => `${control.label} ${["across", "up"][d]}`).join(", ");
   return [pen.canvas, line("key", `${directions}; dark is removed`)];

@@ -12,7 +12,11 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/plot/plotter"
+
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline"
+	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
 	"github.com/parapet-shield/parapet/sim"
 )
@@ -191,5 +195,39 @@ func TestBadConfigs(t *testing.T) {
 	cancel()
 	if _, err := New(ctx, yard()); !errors.Is(err, context.Canceled) {
 		t.Errorf("error %v after a cancellation", err)
+	}
+}
+
+func TestAnEnvelopeTakesThePlaceOfTheNoiseLaw(t *testing.T) {
+	stated := parse(oneState)
+	var log bytes.Buffer
+	if err := sim.Sample(t.Context(), &log, stated, must(sim.FormulaPlant(stated)), 600, 1); err != nil {
+		t.Fatal(err)
+	}
+	p := stated.WithDefaults()
+	p.Dynamics, p.States[0].Noise, p.Learn.Noise, p.Data.Files = nil, nil, problem.EnvelopeNoise, []string{"log.csv"}
+	opts := offline.Options{Effort: 0.1, Logs: []offline.Log{{Name: "log.csv", Data: log.Bytes()}}}
+	result := must(offline.Compile(t.Context(), p, opts))
+	page := pageOf(t, Config{Problem: p, Shield: result.Shield, Model: must(offline.OpenModel(t.Context(), p, result.Certificate, opts))})
+	for text, want := range map[string]bool{
+		"Against the noise envelope": true, "stays within the envelope": true, " of 600 steps (": true,
+		"Against the noise law": false, "noise is independent": false,
+	} {
+		if strings.Contains(page, text) != want {
+			t.Errorf("the page has %q: %v", text, !want)
+		}
+	}
+}
+
+func TestALongRunKeepsItsExtremes(t *testing.T) {
+	rows := make([][]float64, 10*timePoints)
+	for step := range rows {
+		rows[step] = []float64{0}
+	}
+	rows[1234][0], rows[1235][0] = 7, -3
+	points := series(artifact.Axis{}, rows, 0, 0.5)
+	i := slices.Index(points, plotter.XY{X: 617, Y: 7})
+	if len(points) > timePoints+4 || i < 0 || points[i+1].Y != -3 || points[len(points)-1].X != 3999.5 {
+		t.Errorf("%d points, with the peak at %d", len(points), i)
 	}
 }
