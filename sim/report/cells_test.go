@@ -1,6 +1,7 @@
 package report
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -36,7 +37,8 @@ func TestCellsBoundTheBarrierAndTheRisk(t *testing.T) {
 				t.Fatalf("cell %v of barrier %v: %+v is loose", cell, b, class)
 			case class.Kind == "certified" && risk > numfmt.RoundUp(g.Risk, 3):
 				t.Fatalf("cell %v: %+v is above the guarantee", cell, class)
-			case class.Removed != wantShade(r, state) || table.Sets[class.Set].Share != numfmt.Percent(permittedShare(r, state)):
+			case class.Removed != wantShade(r, state) || !sameControls(r, table.Sets[class.Set], state) ||
+				class.Kind == "certified" && table.Sets[class.Set].Share != numfmt.Percent(permittedShare(r, state)):
 				t.Fatalf("cell %v: %+v is not what the runtime does", cell, class)
 			}
 		}
@@ -69,4 +71,19 @@ func TestLargeShieldGetsOneSlice(t *testing.T) {
 	if err := r.WriteHTML(&page); err != nil || strings.Contains(page.String(), "<input") || !strings.Contains(page.String(), "too large") {
 		t.Errorf("the page has a slider, or does not say why not (error %v)", err)
 	}
+}
+
+// sameControls reports whether a set's sides, as the script reads them, are the runtime's in a state.
+func sameControls(r *Report, s tableSet, state []float64) bool {
+	set, _ := r.shield.Permitted(state)
+	same := set.Len() == len(s.Boxes)
+	for i := 0; same && i < set.Len(); i++ {
+		for d, c := range r.artifact.Controls {
+			lo, _ := c.Bounds(s.Boxes[i][d][0])
+			_, hi := c.Bounds(s.Boxes[i][d][1])
+			wantLo, wantHi := set.Bounds(i, d)
+			same = same && math.Abs(lo-wantLo)+math.Abs(hi-wantHi) < 1e-6
+		}
+	}
+	return same
 }
