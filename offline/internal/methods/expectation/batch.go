@@ -49,12 +49,12 @@ func (b *batch) add(cells []int32, k int, pick Pick) {
 
 // flush bounds the batch's pairs, hands them over cell by cell, and empties it.
 // It returns the work, in bounds formed.
-func (b *batch) flush(values, unrolled []float64, use Use) (spent int64) {
+func (b *batch) flush(values, unrolled []float64, ceiling func(k int) float64, use Use) (spent int64) {
 	b.bounds = slices.Grow(b.bounds[:0], len(b.choices))[:len(b.choices)]
 	for k := range b.families {
 		switch f := &b.families[k]; {
 		case f.nested != nil:
-			spent += b.boundNested(f, values)
+			spent += b.boundNested(f, values, ceiling)
 		case len(b.families) == 1 && f.hazard == nil && f.splits == nil:
 			b.boundPlain(f, unrolled)
 		default:
@@ -156,7 +156,7 @@ func (b *batch) addBoxes(f *family, at int32, pair, control int) {
 
 // boundNested bounds a family's pairs by their nested boxes, and returns the
 // work that this took beyond one bound a pair.
-func (b *batch) boundNested(f *family, values []float64) int64 {
+func (b *batch) boundNested(f *family, values []float64, ceiling func(k int) float64) int64 {
 	const readsPerBound = 24
 	b.scanner.values, b.scanner.reads = values, 0
 	for k, cell := range b.cells {
@@ -168,7 +168,8 @@ func (b *batch) boundNested(f *family, values []float64) int64 {
 			control := int(b.choices[at] - f.first)
 			pair := int(cell)*f.grid.ControlCells + control
 			if b.bounds[at] = f.pathRisk(pair); b.bounds[at] < 1 {
-				b.bounds[at] = min(b.bounds[at]+inflate*f.nested.bound(&b.scanner, b.position, pair, control), 1)
+				q := f.nested.bound(&b.scanner, b.position, pair, control, ceiling(int(b.places[k]))-b.bounds[at])
+				b.bounds[at] = min(b.bounds[at]+inflate*q, 1)
 			}
 		}
 	}

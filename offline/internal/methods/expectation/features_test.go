@@ -185,6 +185,32 @@ func TestNestedBoxesAgreeWithASearchOfEachBox(t *testing.T) {
 	}
 }
 
+func TestACeilingChangesNoBoundBelowIt(t *testing.T) {
+	spared := 0
+	for seed := range uint64(20) {
+		r := rand.New(rand.NewPCG(seed, 10))
+		task := tasktest.Random(r)
+		b, ceiling := withEnds(r, task), r.Float64()
+		withEnvelope(r, &task)
+		s, every := newTable(t, task, 1).NewSweeper(), upTo(task.Grid.ControlCells)
+		want, got := sweepAll(t, s, b), make([]float64, task.Grid.Pairs())
+		err := s.SweepBelow(t.Context(), b, upTo(task.Grid.Cells), func(int) float64 { return ceiling },
+			func(_ int, choices []int32) []int32 { return append(choices, every...) },
+			func(cell int, _ []int32, bounds []float64) { copy(got[cell*len(every):], bounds) })
+		for pair, q := range got {
+			if err != nil || q != want[pair] && (q != 1 || want[pair] <= ceiling) {
+				t.Fatalf("seed %d, pair %d: got %v and %v, want %v under the ceiling %v", seed, pair, q, err, want[pair], ceiling)
+			}
+			if q != want[pair] {
+				spared++
+			}
+		}
+	}
+	if spared == 0 {
+		t.Error("the ceiling never saved any work")
+	}
+}
+
 // branching splits every third pair into its own box and that of the next pair,
 // and gives the pairs' paths a risk.
 type branching struct{ tasktest.Boxes }

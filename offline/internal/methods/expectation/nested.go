@@ -150,8 +150,9 @@ func (s spread) cells(radius float64) span {
 
 // bound returns Σ Mass(k) × (the largest value in box k) + Beyond. The noise's
 // radius is within radius k with at least the first k masses together, and the
-// largest value can only grow with k, so this is at least the expectation.
-func (n *nested) bound(s *scanner, position []int, pair, control int) float64 {
+// largest value can only grow with k, so this is at least the expectation. Once
+// the sum is sure to pass the ceiling, it returns 1.
+func (n *nested) bound(s *scanner, position []int, pair, control int, ceiling float64) float64 {
 	for d := range n.axes {
 		s.spreads[d] = n.axes[d].spread(position, pair, control)
 	}
@@ -159,6 +160,9 @@ func (n *nested) bound(s *scanner, position []int, pair, control int) float64 {
 	sum, rest := 0.0, 1.0
 	for k, radius := range n.Radii {
 		highest := s.widen(radius)
+		if sum+float64(rest*highest) > ceiling {
+			return 1
+		}
 		if highest >= 1 {
 			break
 		}

@@ -83,6 +83,12 @@ func (s *Sweeper) Slab() int { return min(s.grid.Cells, max(2*s.size, s.grid.Cel
 // values lie in [0, 1] and must not change meanwhile. Pick and use run in
 // parallel, for different cells.
 func (s *Sweeper) Sweep(ctx context.Context, b []float64, cells []int32, pick Pick, use Use) error {
+	return s.SweepBelow(ctx, b, cells, func(int) float64 { return 1 }, pick, use)
+}
+
+// SweepBelow is Sweep for a caller that has no use for a bound above the ceiling
+// of the cell at place k. Such a bound may be given as 1, which saves work.
+func (s *Sweeper) SweepBelow(ctx context.Context, b []float64, cells []int32, ceiling func(k int) float64, pick Pick, use Use) error {
 	if len(cells) == 0 {
 		return ctx.Err()
 	}
@@ -98,7 +104,7 @@ func (s *Sweeper) Sweep(ctx context.Context, b []float64, cells []int32, pick Pi
 			for ; k < hi && len(batch.choices) < s.size; k++ {
 				batch.add(cells, k, pick)
 			}
-			spent.Add(batch.flush(b, unrolled, use))
+			spent.Add(batch.flush(b, unrolled, ceiling, use))
 		}
 		return nil
 	})

@@ -159,7 +159,8 @@ func (s *solver) prune(ctx context.Context, a *attempt) error {
 func (s *solver) pruneTier(ctx context.Context, a *attempt, cells []int32, tier int) error {
 	var mu sync.Mutex
 	pick := func(cell int, choices []int32) []int32 { return append(choices, s.menu.Offered(cell, tier)...) }
-	return s.sweeper.Sweep(ctx, a.values, cells, pick, func(k int, choices []int32, bounds []float64) {
+	restorable := func(k int) float64 { return max(a.values[cells[k]], a.limit) + a.beta }
+	return s.sweeper.SweepBelow(ctx, a.values, cells, restorable, pick, func(k int, choices []int32, bounds []float64) {
 		cell := int(cells[k])
 		b := a.values[cell]
 		for l, q := range bounds {

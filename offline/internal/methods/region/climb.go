@@ -161,7 +161,8 @@ func (c *climb) improve(ctx context.Context, cells []int32, tier int) error {
 		}
 	}
 	pick := func(cell int, choices []int32) []int32 { return append(choices, c.menu.Dependable(cell, tier)...) }
-	return c.sweeper.Sweep(ctx, c.values, c.failing, pick, func(k int, choices []int32, bounds []float64) {
+	present := func(k int) float64 { return c.bounds[c.places[k]] }
+	return c.sweeper.SweepBelow(ctx, c.values, c.failing, present, pick, func(k int, choices []int32, bounds []float64) {
 		if best := slices.Index(bounds, slices.Min(bounds)); bounds[best] <= c.bounds[c.places[k]] {
 			c.policy[c.failing[k]], c.bounds[c.places[k]] = uint16(choices[best]), bounds[best]
 		}
