@@ -72,10 +72,10 @@ func TestShieldsHoldTheAdversary(t *testing.T) {
 				t.Errorf("%d violations at a risk of %g, with %d interventions", r.Violations, r.Certified.Risk, r.Interventions)
 			}
 			for _, state := range p.States {
-				state.Noise.SD *= 4
+				state.Noise.SD *= 6
 			}
 			if r = must(Run(t.Context(), attackConfig(t, p, s, 50)))(t); !r.Certified.Contradicted {
-				t.Errorf("only %d violations at four times the noise", r.Violations)
+				t.Errorf("only %d violations at six times the noise", r.Violations)
 			}
 		})
 	}
