@@ -98,7 +98,7 @@ func writePredictive(p *problem.Problem, data *logs.Transitions, task predictive
 	a := &artifact.Artifact{
 		Name: p.Name, Method: string(p.Method), States: m.States, Controls: m.Controls, Plans: plans,
 		Guarantee:   artifact.Guarantee{Horizon: p.Horizon, Period: cmp.Or(p.Data.Period, p.Period)},
-		Assumptions: m.Assumptions, Findings: task.Findings(plans),
+		Assumptions: append(m.Assumptions, scopeOf(p)...), Findings: task.Findings(plans),
 	}
 	g := &a.Guarantee
 	if data != nil || slices.ContainsFunc(m.Noise, func(l noise.Law) bool { return !l.None() }) {

@@ -56,7 +56,7 @@ func attack(t *testing.T, p *problem.Problem, s *shield.Shield, runs int) int {
 func TestPredictiveShieldsFromFormulasHold(t *testing.T) {
 	const gust = "disturbances: [{name: gust, range: [-0.25, 0.25]}]\node: {x: v, v: u + gust}"
 	for name, c := range map[string]struct{ with, without [3]string }{
-		"a remainder":   {[3]string{"", freePush, "ode: {x: v, v: u + 0.5*x^3}"}, [3]string{"", freePush, "ode: {x: v, v: u + 0.3*x}"}},
+		"a remainder":   {[3]string{"", freePush, "ode: {x: v, v: u + 0.6*x^3}"}, [3]string{"", freePush, "ode: {x: v, v: u + 0.1*x}"}},
 		"a disturbance": {[3]string{"", freePush, gust}, [3]string{"", freePush, cartMotion}},
 		"a delay":       {[3]string{"", freePush + ", delay: 2", cartMotion}, [3]string{"", freePush, cartMotion}},
 		"a rate limit":  {[3]string{"", freePush + ", max_step: 0.2", cartMotion}, [3]string{"", freePush, cartMotion}},

@@ -17,10 +17,8 @@ func (predictiveMethod) verify(ctx context.Context, v *verifier) (err error) {
 	if err := checkPredictive(p, Options{Regressor: v.opts.Regressor}); err != nil {
 		return err
 	}
-	if v.logs != nil {
-		if v.data, err = v.opts.stepsIn(ctx, p, v.logs); err != nil {
-			return err
-		}
+	if err := v.readLogs(ctx); err != nil {
+		return err
 	}
 	machine, err := linear.Rebuild(ctx, p, v.data, &a.Plans.Model)
 	if errors.Is(err, linear.ErrOtherModel) {
@@ -28,7 +26,7 @@ func (predictiveMethod) verify(ctx context.Context, v *verifier) (err error) {
 	} else if err != nil {
 		return err
 	}
-	if err := v.checkPremises(machine.Assumptions); err != nil {
+	if err := v.checkPremises(append(machine.Assumptions, scopeOf(p)...)); err != nil {
 		return err
 	}
 	if v.pairs, err = plans.Check(ctx, machine, a.Plans, a.Guarantee.Beta); err != nil {

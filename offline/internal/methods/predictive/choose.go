@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/planmodel"
 	"github.com/parapet-shield/parapet/offline/internal/models/linear"
 	"github.com/parapet-shield/parapet/shield"
 	"gonum.org/v1/gonum/floats"
@@ -53,10 +54,10 @@ func (t *Task) try(rests *linear.RestSet, c *candidate) (*trial, error) {
 		situations = t.logged
 	}
 	situations(s, trialSteps, func(status shield.Status, judge func(proposed []float64) shield.Status) {
-		record(guaranteed(status))
+		record(planmodel.Guaranteed(status))
 		record(status == shield.Passed)
 		extreme := random.extreme()
-		record(guaranteed(status) && judge(extreme) == shield.Passed)
+		record(planmodel.Guaranteed(status) && judge(extreme) == shield.Passed)
 	})
 	for d, l := range t.Machine.Limits[:len(t.Machine.States)] {
 		lo, hi := c.holds(d)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/noise"
+	"github.com/parapet-shield/parapet/internal/planmodel"
 	"github.com/parapet-shield/parapet/offline/internal/models/linear"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
@@ -42,13 +43,9 @@ func (t *Task) measure(ctx context.Context, plans *artifact.Plans) error {
 		plans.Figures.LogPassed = share(t.logged, loggedSteps, func(status shield.Status) bool { return status == shield.Passed })
 	}
 	if t.Machine.Model.Order == 1 {
-		plans.Figures.CertifiedShare = share(t.sampled, shareSamples, guaranteed)
+		plans.Figures.CertifiedShare = share(t.sampled, shareSamples, planmodel.Guaranteed)
 	}
 	return ctx.Err()
-}
-
-func guaranteed(status shield.Status) bool {
-	return status == shield.Passed || status == shield.Projected
 }
 
 // A visitor is given the status of a situation's own proposal, and can judge others.
@@ -78,40 +75,22 @@ func (t *Task) logged(s *shield.Shield, most int, visit visitor) {
 
 // sampled visits so many states of the usual ranges, each with a random proposal.
 func (t *Task) sampled(s *shield.Shield, n int, visit visitor) {
-	random, start := newSampler(t.Machine), newStarter(s)
+	random, probe := newSampler(t.Machine), planmodel.NewProbe(s)
 	out := make([]float64, len(t.Machine.Controls))
 	for range n {
 		state := random.state()
-		loop := start.at(state)
+		loop := startAt(probe, state, out)
 		judge := func(proposed []float64) shield.Status { return loop.Preview(state, proposed, out) }
 		visit(judge(random.control()), judge)
 	}
 }
 
-// A starter gives a loop the history of a machine that has been at one state,
-// under the controls that the model assumes before a run.
-type starter struct {
-	loop     *shield.Loop
-	model    artifact.LinearModel
-	controls []artifact.Control
-}
-
-func newStarter(s *shield.Shield) *starter {
-	return &starter{s.NewLoop(), s.Plans().Model, s.Controls()}
-}
-
-func (s *starter) at(state []float64) *shield.Loop {
-	centred := floats.SubTo(make([]float64, len(state)), state, s.model.Centre[:len(state)])
-	before := make([]float64, len(s.controls))
-	for d, weights := range s.model.Before {
-		u := s.model.Centre[len(state)+d] + floats.Dot(weights[:len(state)], centred) + weights[len(state)]
-		before[d] = min(max(u, s.controls[d].Min), s.controls[d].Max)
-	}
-	s.loop.Reset()
-	for range s.model.Warmup {
-		s.loop.Observe(state, before)
-	}
-	return s.loop
+// startAt gives a probe the history of a machine that has been at one state, under
+// the controls that the model assumes before a run.
+func startAt(probe *planmodel.Probe, state, before []float64) *shield.Loop {
+	probe.Before(state, before)
+	probe.Rest(state, before)
+	return probe.Loop
 }
 
 // CoversInitial reports whether some gain of a shield carries the guarantee from
@@ -129,13 +108,13 @@ func CoversInitial(m *linear.Machine, plans *artifact.Plans, initial problem.Box
 // is convex, so the box's corners decide, as long as each discrete control has
 // the same value at all of them. A side that is left open is the usual range.
 func coversInitial(s *shield.Shield, initial problem.Box) bool {
-	start, usual, states := newStarter(s), s.Plans().Figures.Usual, s.States()
-	proposed, out, corner := make([]float64, len(start.controls)), make([]float64, len(start.controls)), make([]float64, len(initial))
+	probe, usual, states, controls := planmodel.NewProbe(s), s.Plans().Figures.Usual, s.States(), s.Controls()
+	proposed, out, corner := make([]float64, len(controls)), make([]float64, len(controls)), make([]float64, len(initial))
 	var everyCorner func(d int) bool
 	everyCorner = func(d int) bool {
 		if d == len(corner) {
-			ok := guaranteed(start.at(corner).Preview(corner, proposed, out))
-			for k, c := range start.controls {
+			ok := planmodel.Guaranteed(startAt(probe, corner, out).Preview(corner, proposed, out))
+			for k, c := range controls {
 				ok = ok && (c.Values == nil || out[k] == proposed[k])
 			}
 			return ok
@@ -159,9 +138,9 @@ func coversInitial(s *shield.Shield, initial problem.Box) bool {
 		if d == len(proposed) {
 			return everyCorner(0)
 		}
-		values := start.controls[d].Values
+		values := controls[d].Values
 		if values == nil {
-			values = []float64{start.controls[d].Fallback}
+			values = []float64{controls[d].Fallback}
 		}
 		return slices.ContainsFunc(values, func(u float64) bool {
 			proposed[d] = u

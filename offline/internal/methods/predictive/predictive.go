@@ -91,6 +91,12 @@ func (t *Task) plansOf(rests *linear.RestSet, candidates ...*candidate) *artifac
 			lo, hi := c.holds(d)
 			holdable = [2]float64{min(holdable[0], lo+m.Model.Centre[d]), max(holdable[1], hi+m.Model.Centre[d])}
 		}
+		// A state that is pinned at rest, such as a speed, is found only to within the fit.
+		for side, end := range holdable {
+			if math.Abs(end) < 1e-4*m.Limits[d].Width() {
+				holdable[side] = 0
+			}
+		}
 		p.Figures.Holdable, p.Figures.Usual = append(p.Figures.Holdable, holdable), append(p.Figures.Usual, m.Limits[d].Usual)
 	}
 	p.Figures.Rests = slices.MaxFunc(candidates, byRoom(m)).usualRests(m, rests)
