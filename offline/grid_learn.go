@@ -5,7 +5,6 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/explaining/findings"
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/models/envelope"
@@ -49,7 +48,7 @@ func (c *compilation) solveLearned(ctx context.Context, attempt func(context.Con
 }
 
 // checkLogs tests the model's assumptions, and gives it a noise envelope where
-// the logs call for one. It tells each finding as soon as it is sure to stand.
+// the logs call for one. It tells the findings at once, before any solving.
 func (c *compilation) checkLogs(ctx context.Context) (findings.Report, error) {
 	const stage = "checking the logs"
 	work.Report(ctx, stage, 0)
@@ -58,53 +57,60 @@ func (c *compilation) checkLogs(ctx context.Context) (findings.Report, error) {
 		return report, err
 	}
 	work.Report(ctx, stage, 1)
-	var told []artifact.Finding
-	tell := func(all []artifact.Finding) {
-		for _, f := range all {
-			if c.opts.Finding != nil && !slices.Contains(told, f) {
-				c.opts.Finding(f)
-				told = append(told, f)
-			}
-		}
-	}
 	choice := c.problem.Learn.Noise
 	if choice == problem.EnvelopeNoise || choice == problem.AutoNoise && c.problem.Method != problem.Paper && report.CallsForEnvelope() {
-		tell(slices.DeleteFunc(slices.Clone(report.Findings), func(f artifact.Finding) bool { return report.Covers(f) || !f.Undermines }))
-		if err := c.takeEnvelope(ctx, report.FaintLags()); err != nil {
+		if report, err = c.takeEnvelope(ctx, report); err != nil {
 			return report, err
 		}
-		if c.model.Enveloped() {
-			report = report.UnderEnvelope(c.model)
+	}
+	for _, f := range report.Findings {
+		if c.opts.Finding != nil {
+			c.opts.Finding(f)
 		}
 	}
-	tell(report.Findings)
 	c.findings = slices.Clone(report.Findings)
 	return report, ctx.Err()
 }
 
-// takeEnvelope puts an envelope in place of the model's Gaussian noise. Unless
-// the problem insists, it keeps the Gaussian if the envelope certifies nothing.
-func (c *compilation) takeEnvelope(ctx context.Context, lags []float64) error {
-	insists := c.problem.Learn.Noise == problem.EnvelopeNoise
+// takeEnvelope puts an envelope in place of the model's Gaussian noise, and returns
+// the report on that. Unless the problem insists, it keeps the Gaussian and its
+// report if the envelope certifies nothing.
+func (c *compilation) takeEnvelope(ctx context.Context, gaussian findings.Report) (findings.Report, error) {
 	if !c.model.EstimatesAnyShape() {
 		c.opts.notef("learn.noise: there is no envelope, since every state's noise is stated or too small to measure")
-		return nil
+		return gaussian, nil
 	}
-	enveloped, err := c.model.WithEnvelope(ctx, lags)
+	insists := c.problem.Learn.Noise == problem.EnvelopeNoise
+	enveloped, report, err := c.envelop(ctx, gaussian)
 	switch {
 	case err != nil && !errors.Is(err, envelope.ErrTooFew):
-		return err
+		return gaussian, err
 	case err != nil && insists:
-		return c.problem.Errorf("learn.noise", "an envelope takes %d transitions in or near the ranges; log more, or use auto", thresholds.FewestEnvelopeSteps)
+		return gaussian, c.problem.Errorf("learn.noise", "an envelope takes %d transitions in or near the ranges; log more, or use auto", thresholds.FewestEnvelopeSteps)
 	case err != nil:
-		c.opts.notef("the noise is not plainly Gaussian, and an envelope of it takes %d transitions", thresholds.FewestEnvelopeSteps)
+		return gaussian, nil
 	case insists:
-		c.model = enveloped
 	case c.variant(c.problem, enveloped).certifies(trials(ctx, "trying a noise envelope", 1)()):
-		c.opts.notef("the logged noise is not independent, even and Gaussian, so the guarantee assumes only an envelope of it")
-		c.model = enveloped
+		c.opts.notef("the logged noise does not look independent, even and Gaussian, so the guarantee assumes only an envelope of it")
 	default:
-		c.opts.notef("an envelope of the logged noise certifies nothing, so the noise is taken to be Gaussian, against the findings")
+		c.opts.notef("an envelope of the logged noise certifies nothing, so the noise is taken to be Gaussian")
+		return gaussian.WithHints(), nil
 	}
-	return nil
+	c.model = enveloped
+	return report, nil
+}
+
+// envelop returns the model with an envelope, and the report on it.
+func (c *compilation) envelop(ctx context.Context, report findings.Report) (*gp.Model, findings.Report, error) {
+	model, err := c.model.Smoothed(ctx)
+	if err == nil && model != c.model {
+		report, err = findings.Check(ctx, c.problem, c.data, model)
+	}
+	if err == nil {
+		model, err = model.WithEnvelope(ctx, report.FaintLags())
+	}
+	if err != nil {
+		return nil, report, err
+	}
+	return model, report.UnderEnvelope(model), nil
 }

@@ -28,8 +28,8 @@ const (
 	// twice the reach that Gaussian noise needs.
 	TailMargin = 1
 
-	// FurthestRadii, the very largest, give a second law for the tail, so that an
-	// event which a log shows only a few times is not taken for its worst.
+	// FurthestRadii, the very largest, and a third as many give further laws for the
+	// tail, so that an event which a log shows only a few times is not taken for its worst.
 	FurthestRadii = 6
 
 	// MostRowWeight limits how much more a quiet row may count than a usual one, so

@@ -32,6 +32,18 @@ func (r Report) CallsForEnvelope() bool {
 		!slices.ContainsFunc(r.Findings, func(f artifact.Finding) bool { return spoilsResiduals(f) && !r.Covers(f) })
 }
 
+// WithHints returns the report with its first hint as a finding that does not
+// undermine, if there is no other: the hint called for an envelope in vain.
+func (r Report) WithHints() Report {
+	if len(r.hints) > 0 && !slices.ContainsFunc(r.Findings, r.Covers) {
+		hint := r.hints[0]
+		hint.Undermines, hint.Message = false, hint.Message+"; this may be chance"
+		hint.Advice = "record a longer log, which will tell"
+		r.Findings = append(slices.Clone(r.Findings), hint)
+	}
+	return r
+}
+
 // FaintLags returns, by state, what an envelope must allow for a faint lag.
 func (r Report) FaintLags() []float64 {
 	lags := make([]float64, len(r.states))
@@ -46,15 +58,18 @@ func (r Report) FaintLags() []float64 {
 // UnderEnvelope returns the report on the same model with an envelope. It lacks
 // the findings that the envelope covers, and tests the envelope's own assumption.
 func (r Report) UnderEnvelope(model *gp.Model) Report {
+	var refuted []artifact.Finding
 	r.states = slices.Clone(r.states)
 	for d, q := range model.Params() {
-		if q.Envelope.Lag+model.LagInBand(d) < 0.999*r.states[d].faintLag { // another processor rounds otherwise
-			r.states[d] = new(*r.states[d])
-			r.states[d].faintLag = 0
+		s := *r.states[d]
+		if q.Envelope.Lag+model.LagInBand(d) < 0.999*s.faintLag { // another processor rounds otherwise
+			s.faintLag = 0
 		}
+		s.contradiction = model.Contradiction(d)
+		r.states[d], refuted = &s, append(refuted, s.refutedBound()...)
 	}
-	kept := slices.DeleteFunc(slices.Clone(r.Findings), r.Covers)
-	r.Findings = ranked(append(kept, r.evidence.exceededEnvelope(model.HeldOutChances())...))
+	kept := slices.DeleteFunc(slices.Clone(r.Findings), func(f artifact.Finding) bool { return r.Covers(f) || f.Check == "error_bound" })
+	r.Findings = ranked(slices.Concat(kept, refuted, r.evidence.exceededEnvelope(model.HeldOutChances())))
 	return r
 }
 

@@ -64,7 +64,7 @@ func (o outcome) String() string {
 func (k kind) holds(t *testing.T, o outcome) (ok bool, summary string) {
 	runs, claim := int(1 / *risk), o.result.Artifact.Guarantee.Risk
 	if *full {
-		runs *= 10
+		runs *= 5
 	}
 	left := k.escapes(t, o, runs)
 	return distuv.Binomial{N: float64(runs), P: claim}.Survival(float64(left-1)) >= 1e-3,

@@ -64,6 +64,11 @@ func (l *Log) foretell(state int, steps []int) []float64 {
 	for k, i := range few.Steps {
 		foretold[i] = residuals[i] - rest[k]/max(1-span.Leverage(k), 0.5)
 	}
+	// Many predictors foretell something of any noise. Keep the share that comes true.
+	said := few.Now(foretold)
+	if share := floats.Dot(said, few.Now(residuals)) / floats.Dot(said, said); share < 1 {
+		floats.Scale(max(share, 0), foretold)
+	}
 	return foretold
 }
 

@@ -62,9 +62,9 @@ type tail struct {
 	exponential  float64  // the upper end of the scale of an exponential law
 	heavier      []pareto // the laws with a heavier shape that the radii leave open
 
-	// furthest is an exponential law of the few largest radii alone. Rare kicks on
+	// furthest are exponential laws of the few largest radii alone. Rare kicks on
 	// top of ordinary noise hardly move a law that is fitted to hundreds.
-	furthest struct{ start, share, scale float64 }
+	furthest []tail
 }
 
 // A pareto is a generalised Pareto law, whose tail is (1 + shape*x/scale)^(-1/shape).
@@ -77,7 +77,11 @@ func (t *tail) radius(chance float64) float64 {
 	for _, law := range t.heavier {
 		excess = max(excess, law.scale*math.Expm1(law.shape*rarity)/law.shape)
 	}
-	return max(t.start+excess, t.furthest.start+t.furthest.scale*math.Log(t.furthest.share/chance))
+	radius := t.start + excess
+	for _, few := range t.furthest {
+		radius = max(radius, few.radius(chance))
+	}
+	return radius
 }
 
 // fitTail fits the largest of the sorted radii.
@@ -92,9 +96,11 @@ func fitTail(sorted []float64) *tail {
 	}
 	mean, freedom := max(stat.Mean(excesses, nil), 1e-9), float64(2*k)
 	t.exponential = mean * freedom / distuv.ChiSquared{K: freedom}.Quantile(1-thresholds.NoiseConfidence)
-	few := thresholds.FurthestRadii
-	t.furthest.start, t.furthest.share = sorted[n-few-1], float64(few)/float64(n)
-	t.furthest.scale = (stat.Mean(sorted[n-few:], nil) - t.furthest.start) * (1 + thresholds.TailMargin/math.Sqrt(float64(few)))
+	for _, few := range []int{thresholds.FurthestRadii, thresholds.FurthestRadii / 3} {
+		start := sorted[n-few-1]
+		scale := (stat.Mean(sorted[n-few:], nil) - start) * (1 + thresholds.TailMargin/math.Sqrt(float64(few)))
+		t.furthest = append(t.furthest, tail{start: start, share: float64(few) / float64(n), exponential: scale})
+	}
 	t.heavier = plausibleLaws(excesses, mean)
 	return t
 }

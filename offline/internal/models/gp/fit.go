@@ -30,7 +30,7 @@ func fit(ctx context.Context, t *target, stated Params) (*process, error) {
 	}
 	other, err := fitWith(ctx, t, t.refine(ctx, g.params), g.params.Scale)
 	if err == nil && other.posterior.evidence() > g.posterior.evidence()+decisive {
-		g = other
+		g, other.unrefined = other, g
 	}
 	return g, ctx.Err()
 }

@@ -46,9 +46,7 @@ func Rebuild(ctx context.Context, p *problem.Problem, data *logs.Transitions, pa
 		return nil, fmt.Errorf("%w: it has %d states, not %d", ErrParams, len(params), len(p.States))
 	}
 	m, err := build(ctx, p, data, func(state int, t *target, stated Params) (*process, error) {
-		q := params[state].clone()
-		q.Envelope = nil
-		g, err := rebuild(ctx, p.WithDefaults(), t, stated, q)
+		g, err := rebuild(ctx, p.WithDefaults(), t, stated, params[state].clone())
 		if err != nil {
 			return nil, fmt.Errorf("%w: %w", ErrParams, err)
 		}

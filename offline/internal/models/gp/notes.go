@@ -54,15 +54,16 @@ func (m *Model) gapped() (names []string) {
 }
 
 // Contradiction says where the logs themselves lie outside a state's error
-// bound, by more than noise explains. It is empty if they do so nowhere.
+// bound and drift, by more than noise explains. It is empty if they do so nowhere.
 func (m *Model) Contradiction(state int) string {
 	g := m.states[state]
 	fit := g.atRows()
-	halfWidths := make([]float64, len(fit.variance))
+	residuals, halfWidths := make([]float64, len(fit.variance)), make([]float64, len(fit.variance))
 	for row, v := range fit.variance {
-		halfWidths[row] = g.band.halfWidth(v, fit.rest[row])
+		weight := g.target.weight(row) // which makes the noise even
+		residuals[row], halfWidths[row] = weight*fit.residuals[row], weight*(g.band.halfWidth(v, fit.rest[row])+g.drift())
 	}
-	worst, found := g.worstPatch(fit.residuals, halfWidths)
+	worst, found := g.worstPatch(residuals, halfWidths)
 	if !found {
 		return ""
 	}

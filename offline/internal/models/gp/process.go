@@ -18,6 +18,7 @@ type process struct {
 	band      band
 	atRows    func() rowFit // computed on first use
 
+	unrefined *process                      // with the kernel that the search gave, if a refinement replaced it
 	unrounded struct{ noise, norm float64 } // the estimates; 0 for what is stated
 }
 

@@ -20,10 +20,15 @@ func rebuild(ctx context.Context, p *problem.Problem, t *target, stated, q Param
 	if err := q.check(&stated, t); err != nil {
 		return nil, err
 	}
+	enveloped := q.Envelope != nil
+	q.Envelope = nil // it is checked once every state is rebuilt
 	var fresh *process
 	if stated.kernelEstimated() {
 		var err error
-		if fresh, err = fit(ctx, t, stated); err != nil || reflect.DeepEqual(fresh.params, q) {
+		if fresh, err = fit(ctx, t, stated); err == nil && enveloped {
+			fresh, err = fresh.smoothed(ctx)
+		}
+		if err != nil || reflect.DeepEqual(fresh.params, q) {
 			return fresh, err
 		}
 	}

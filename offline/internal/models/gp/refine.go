@@ -121,8 +121,13 @@ func (t *target) thinned(limit int) *target {
 	if len(t.y) <= limit {
 		return t
 	}
-	part, rows := *t, t.shuffled()[:limit]
-	part.sample, part.y = t.only(rows), make([]float64, limit)
+	return t.onlyRows(t.shuffled()[:limit])
+}
+
+// onlyRows returns the target of the given rows.
+func (t *target) onlyRows(rows []int) *target {
+	part := *t
+	part.sample, part.y = t.only(rows), make([]float64, len(rows))
 	for i, row := range rows {
 		part.y[i] = t.y[row]
 	}
