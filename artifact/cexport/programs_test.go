@@ -71,6 +71,16 @@ const char *alarm(const double *x, double *u)
 			t.Errorf("%v\n%s", err, output)
 		}
 	}
+	if _, err := exec.LookPath("c++"); err == nil {
+		check := exec.Command("c++", strings.Fields("-std=c++11 -fsyntax-only -Wall -Wextra -Werror -pedantic -x c++ -")...)
+		check.Stdin = strings.NewReader(export(t, named("a"), "p") + program + `
+int code(int) { return 0; }
+int code(parapet_status status) { return status == parapet_status::PARAPET_PASSED; }
+`)
+		if output, err := check.CombinedOutput(); err != nil {
+			t.Errorf("as C++: %v\n%s", err, output)
+		}
+	}
 }
 
 func TestFloat32HeaderHasNoDouble(t *testing.T) {

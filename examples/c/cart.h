@@ -33,10 +33,14 @@ typedef char cart_needs_double_constants[sizeof(0.1) == sizeof(double) ? 1 : -1]
 
 #ifndef PARAPET_STATUS_DEFINED
 #define PARAPET_STATUS_DEFINED
-/* What the shield did. Whatever the status, out is the control to apply. It is an
- * int, so that a switch need not name the statuses that its shield never gives. */
+/* What the shield did. Whatever the status, out is the control to apply. The type holds
+ * the three statuses below too, yet a switch need not name those. */
+#ifdef __cplusplus
+enum parapet_status : int {
+#else
 typedef int parapet_status;
 enum {
+#endif
     PARAPET_INVALID = 0,    /* the state is NaN or infinite, or a pointer is null: the fallback */
     PARAPET_PASSED = 1,     /* certified: the proposal, wrapped on a periodic axis */
     PARAPET_PROJECTED = 2,  /* certified: the nearest permitted control, or that of a hold or a plan */
