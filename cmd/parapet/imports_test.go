@@ -22,6 +22,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		"offline":  {"artifact", "internal", "shield", "offline"},
 		"sim":      {"artifact", "internal", "shield", "offline", "sim"},
 		"cmd":      {"artifact", "internal", "shield", "offline", "sim", "cmd"},
+		"python":   {"artifact", "internal", "shield", "offline", "python"},
 	}
 	// A problem's shapes, and probes of a shield, each have one home that several folders share.
 	exceptions := map[string]string{"internal/shape": "offline/problem", "internal/planmodel": "shield"}

@@ -32,12 +32,13 @@ func (l linux) limit(own int64) int64 {
 		limit = min(limit, kilobytes<<10)
 	}
 	// These limits also count what is reserved and never used. Go reserves much
-	// at its start, and then an arena at a time.
+	// at its start, and then an arena at a time. It has the first one already, so
+	// small work fits however little is left.
 	const arena = 64 << 20
 	for name, use := range map[string]string{"Max address space": "VmSize:", "Max data size": "VmData:"} {
 		if most, ok := l.number("proc/self/limits", name); ok {
 			kilobytes, _ := l.number("proc/self/status", use)
-			limit = min(limit, max(most-max(kilobytes<<10-own, 0)-arena, 1))
+			limit = min(limit, max(most-max(kilobytes<<10-own, 0)-arena, arena/2))
 		}
 	}
 	return limit

@@ -34,7 +34,7 @@ func TestTheLeastOfTheKernelsLimitsCounts(t *testing.T) {
 			"proc/self/limits": "Max address space   2147483648   unlimited   bytes\n",
 			"proc/self/status": "VmPeak: 9 kB\nVmSize:\t1048576 kB\n",
 		}, (2048 - 1024 + 10 - 64) * mega},
-		"ulimit -d, used up": {map[string]string{"proc/self/limits": "Max data size   1000   1000   bytes\n"}, 1},
+		"ulimit -d, used up": {map[string]string{"proc/self/limits": "Max data size   1000   1000   bytes\n"}, 32 * mega},
 	} {
 		root := fstest.MapFS{}
 		for path, text := range c.files {
