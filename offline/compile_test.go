@@ -129,6 +129,14 @@ func TestWhatCannotFitIsTurnedDownBeforeAnyWork(t *testing.T) {
 	}
 }
 
+func TestAHugeGridIsTurnedDownBeforeItIsLaidOut(t *testing.T) {
+	p := tasktest.Problem(t, strings.ReplaceAll(brakingCart, "40", "5000")+cartDynamics)
+	_, err := offline.Compile(t.Context(), p, offline.Options{MemoryLimit: 100e6})
+	if err == nil || !strings.Contains(err.Error(), "25000000 state cells need at least 800 MB") {
+		t.Errorf("got %v", err)
+	}
+}
+
 // regressor is an offline.Regressor made of a function.
 type regressor func(state, control, next []problem.Interval) error
 

@@ -1,6 +1,7 @@
 package offline_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -107,6 +108,22 @@ dynamics: {x: x + u}`
 	for reading, want := range map[float64]shield.Status{0.5: shield.Passed, -0.5: shield.Passed, 0.11: shield.Recovering, 0.95: shield.Recovering} {
 		if got := s.Filter([]float64{reading}, []float64{0.15}, []float64{0}); got != want {
 			t.Errorf("at the reading %v: got %v, want %v", reading, got, want)
+		}
+	}
+}
+
+// A run starts with the fallback on its way, and that alone throws the state out.
+func TestAShieldThatNoRunCanStartIsRefused(t *testing.T) {
+	for _, method := range []string{"region", "horizon"} {
+		_, err := offline.Compile(t.Context(), tasktest.Problem(t, `
+states: [{name: x, range: [-1, 1], cells: 10, noise: 0}]
+controls: [{name: u, values: [0, 3], delay: 1, fallback: 3}]
+horizon: 10
+risk: 1e-3
+dynamics: {x: 0.5*x + u}
+method: `+method), offline.Options{Effort: 0.001})
+		if _, refused := errors.AsType[*offline.Refusal](err); !refused {
+			t.Errorf("method %s: got %v, want a refusal", method, err)
 		}
 	}
 }

@@ -34,6 +34,9 @@ func (c *compilation) plan(ctx context.Context) error {
 	if err := checkSlots(c.problem); err != nil {
 		return err
 	}
+	if err := c.checkRoomForCells(); err != nil {
+		return err
+	}
 	c.grid = grid.New(c.problem)
 	if err := c.checkGrid(); err != nil {
 		return err
@@ -78,6 +81,17 @@ func (c *compilation) checkGrid() error {
 	}
 	if c.method.checkSize != nil {
 		return c.method.checkSize(g)
+	}
+	return nil
+}
+
+// checkRoomForCells turns down a large grid that cannot fit before it is laid
+// out, which itself takes memory. A smaller one gets the full estimate.
+func (c *compilation) checkRoomForCells() error {
+	const largeGrid = 5_000_000
+	cells := grid.Count(c.problem.Inputs()[:len(c.problem.States)])
+	if need, limit := budget.Cells(cells), cmp.Or(c.opts.MemoryLimit, budget.Machine()); cells > largeGrid && need > limit {
+		return fmt.Errorf("%d state cells need at least %s of memory, and the limit is %s; use fewer cells", cells, budget.Format(need), budget.Format(limit))
 	}
 	return nil
 }

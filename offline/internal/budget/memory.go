@@ -37,7 +37,7 @@ func Memory(p *problem.Problem, g *grid.Grid, depends func(state int) []int, row
 // extras returns the bytes for what goes beyond one image box a pair.
 func extras(p *problem.Problem, g *grid.Grid, rows int) int64 {
 	const (
-		perSlotCell = 56 // as perCell, and copies of the grid's own tables
+		perSlotCell = 56 // as in Cells, and copies of the grid's own tables
 		perSplit    = 24 // a guess: few pairs have several boxes, or there are few pairs
 		holds       = 3  // the most lengths
 	)
@@ -69,6 +69,10 @@ func SlotBlocks(p *problem.Problem) int64 {
 // Verifying estimates the peak bytes of a verification.
 func Verifying(g *grid.Grid, rows int) int64 { return common(g, rows) + inequality.Memory(g) }
 
+// Cells returns the bytes that so many state cells take in any case: barriers,
+// policies, work lists, distances and rules.
+func Cells(cells int) int64 { return 32 * int64(cells) }
+
 // common returns the bytes that compiling and verifying both take.
 func common(g *grid.Grid, rows int) int64 {
 	const (
@@ -76,9 +80,8 @@ func common(g *grid.Grid, rows int) int64 {
 		learner  = 48 << 20 // with up to three inputs
 		perInput = 40 << 20 // beyond those, as the rank grows
 		perRow   = 512      // the logs, and the residuals
-		perCell  = 32       // barriers, policies, work lists, distances, rules
 	)
-	bytes := program + int64(g.Cells)*perCell
+	bytes := program + Cells(g.Cells)
 	if rows > 0 {
 		bytes += learner + perInput*int64(max(len(g.Inputs)-3, 0)) + int64(rows)*perRow
 	}

@@ -32,7 +32,7 @@ type Task struct {
 	Envelope *image.Envelope // if not nil, it takes the place of Noise
 
 	Others   []action.Family    // the further actions, shortest first
-	Controls []artifact.Control // for their largest steps; may be nil
+	Controls []artifact.Control // for their slots and largest steps; nil if there are none
 
 	Horizon int
 	Risk    float64
@@ -74,17 +74,30 @@ func (t Task) Failure(hardest int) string {
 	return fmt.Sprintf("the initial cell (%s) is not safe %s", grid.Describe(t.Grid.States, hardest), asked)
 }
 
+// Starts returns the cells in which a run can start, from first up to end: all
+// of them, or with slots those where each slot is at its control's fallback.
+func (t Task) Starts() (first, end int) {
+	block, cells := 0, t.Grid.Cells
+	for _, c := range t.Controls {
+		for range c.Slots() {
+			block, cells = block*c.Cells+c.Locate(c.Fallback), cells/c.Cells
+		}
+	}
+	return block * cells, (block + 1) * cells
+}
+
 // Hardest returns the cell that decides whether some values meet the task: the
-// initial cell of the largest value or, with no initial set, the cell of the
+// initial cell of the largest value or, with no initial set, the start of the
 // least that is no goal.
 func (t Task) Hardest(values []float64) int {
 	g := t.Grid
 	if len(g.Initial) > 0 {
 		return slices.MaxFunc(g.Initial, func(i, j int) int { return cmp.Compare(values[i], values[j]) })
 	}
-	hardest := max(slices.Index(g.Goal, false), 0)
-	for cell, b := range values {
-		if b < values[hardest] && !g.Goal[cell] {
+	first, end := t.Starts()
+	hardest := first + max(slices.Index(g.Goal[first:end], false), 0)
+	for cell := first; cell < end; cell++ {
+		if values[cell] < values[hardest] && !g.Goal[cell] {
 			hardest = cell
 		}
 	}

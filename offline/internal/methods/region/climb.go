@@ -36,7 +36,7 @@ type climb struct {
 	overshot bool     // some value may be above the least that would do
 
 	// The climb is given up when hopes falls to 0. It counts down as cells that
-	// are initial, or all cells if none is, pass the ceiling.
+	// are initial, or all starts if none is, pass the ceiling.
 	ceiling float64
 	hopes   int
 }
@@ -58,14 +58,16 @@ func (s *solver) newClimb(a *attempt, kept *barrier.Pairs) *climb {
 func (c *climb) giveUpAbove(ceiling float64) {
 	c.ceiling = ceiling
 	if len(c.Grid.Initial) == 0 {
-		c.hopes = len(c.cellsWhere(func(cell int) bool { return c.values[cell] <= ceiling }))
+		first, end := c.Starts()
+		c.hopes = len(c.cellsWhere(func(cell int) bool { return first <= cell && cell < end && c.values[cell] <= ceiling }))
 	}
 }
 
 // set gives a cell a higher value.
 func (c *climb) set(cell int, b float64) {
 	if c.values[cell] <= c.ceiling && b > c.ceiling {
-		if _, initial := slices.BinarySearch(c.Grid.Initial, cell); initial || len(c.Grid.Initial) == 0 {
+		first, end := c.Starts()
+		if _, initial := slices.BinarySearch(c.Grid.Initial, cell); initial || len(c.Grid.Initial) == 0 && first <= cell && cell < end {
 			c.hopes--
 		}
 	}
