@@ -23,13 +23,17 @@ type Transitions struct {
 // files that it names. Where p.Data has control files, the second half of logs
 // stands for them.
 func ReadTransitions(ctx context.Context, p *problem.Problem, logs []Log) (*Transitions, error) {
-	opts := Options{Logs: logs}
-	files, err := opts.logFiles(p)
+	return Options{Logs: logs}.ReadTransitions(ctx, p)
+}
+
+// ReadTransitions is [ReadTransitions] for o.Logs, within o.MemoryLimit.
+func (o Options) ReadTransitions(ctx context.Context, p *problem.Problem) (*Transitions, error) {
+	files, err := o.logFiles(p)
 	if err != nil {
 		return nil, err
 	}
 	defer releaseFiles(sizeOf(files...))
-	steps, err := opts.logMemory().Read(ctx, p, files)
+	steps, err := o.logMemory().Read(ctx, p, files)
 	if err != nil {
 		return nil, err
 	}

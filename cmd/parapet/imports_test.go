@@ -21,6 +21,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		"shield":   {"artifact", "shield"},
 		"offline":  {"artifact", "internal", "shield", "offline"},
 		"sim":      {"artifact", "internal", "shield", "offline", "sim"},
+		"python":   {"artifact", "internal", "shield", "offline", "python"},
 		"cmd":      {"artifact", "internal", "shield", "offline", "sim", "cmd"},
 		"python":   {"artifact", "internal", "shield", "offline", "python"},
 	}

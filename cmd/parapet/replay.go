@@ -100,7 +100,7 @@ func (f *replayFlags) read(cmd *cobra.Command, setup *sim.Setup) (*offline.Trans
 	default:
 		return nil, usagef("missing LOG: %s names none of its own", f.problem)
 	}
-	transitions, err := offline.ReadTransitions(cmd.Context(), &p, nil)
+	transitions, err := setup.Options.ReadTransitions(cmd.Context(), &p)
 	if err != nil {
 		return nil, err
 	}
