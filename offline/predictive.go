@@ -82,11 +82,12 @@ func taskOf(ctx context.Context, p *problem.Problem, data *logs.Transitions) (pr
 	return predictive.Task{Machine: machine, Initial: p.Initial, Beta: beta}, err
 }
 
-// noteFarEnds tells of each stand-in for an infinite end that the machine can reach.
+// noteFarEnds tells of each stand-in for an infinite end. With logs it leaves
+// out those beyond where the machine can rest.
 func noteFarEnds(m *linear.Machine, plans *artifact.Plans, opts Options) {
 	for d, l := range m.Limits[:len(m.States)] {
 		for side, end := range [2]float64{l.Lo, l.Hi} {
-			if l.Far[side] && math.Abs(plans.Figures.Holdable[d][side]-end) < l.Width() {
+			if l.Far[side] && (m.Log == nil || math.Abs(plans.Figures.Holdable[d][side]-end) < l.Width()) {
 				opts.notef("%s is infinite, but the shield stops it at %.3g; give a finite end to choose another place", l.End(side), end)
 			}
 		}
@@ -162,6 +163,8 @@ func checkPredictive(p *problem.Problem, opts Options) error {
 			return refuse(key, "a discrete state", grid)
 		case s.Low != artifact.Unsafe || s.High != artifact.Unsafe:
 			return refuse(key, "an end that is a stop or an exit", "write inf or -inf for an end that is no hazard, or "+grid)
+		case p.Initial != nil && math.IsInf(min(p.Initial[d].Hi, s.Max)-max(p.Initial[d].Lo, s.Min), 0):
+			return refuse("initial", "an initial set without end", "give it a finite range of "+s.Name)
 		default:
 			if err := checkAxis(key, s); err != nil {
 				return err

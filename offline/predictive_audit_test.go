@@ -1,7 +1,9 @@
 package offline_test
 
 import (
+	"bytes"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -85,6 +87,8 @@ func TestAMisleadingLogGivesASafePredictiveShieldOrADoubtedOne(t *testing.T) {
 		firstOrder("has a squared control", func(x, u float64) float64 { return 0.08*(u+0.6*u*u) - 0.03*x }, wide),
 		firstOrder("is logged in the middle alone", func(x, u float64) float64 { return 0.2*u - 0.05*x + 0.3*math.Exp(8*(x-1)) }, keptWithin(0.3, levels(-1, 1, 30))),
 		firstOrder("is logged under small controls", func(x, u float64) float64 { return 0.1*(u+3*u*u*u) - 0.02*x }, levels(-0.3, 0.3, 60)),
+		firstOrder("heats up beyond its log", func(x, u float64) float64 { return 0.1*u - 0.05*x + 0.25*math.Exp(25*(x-1)) }, keptWithin(0.75, levels(-1, 1, 30))),
+		slewingRig,
 		firstOrder("is logged under feedback alone", func(x, u float64) float64 { return 0.1*u + 0.02*x }, func(*rand.Rand) func(float64) float64 {
 			return func(y float64) float64 { return -0.205 * y }
 		}),
@@ -103,6 +107,36 @@ func TestAMisleadingLogGivesASafePredictiveShieldOrADoubtedOne(t *testing.T) {
 			if s.breaks(rigRisk) && len(result.Artifact.Findings) == 0 {
 				t.Errorf("%s, log %d: the shield fails, and is not in doubt", r.name, seed)
 			}
+		}
+	}
+}
+
+func TestPredictiveFindingsOnControlsAndDisturbances(t *testing.T) {
+	const ranges = "states: [{name: y, range: [-0.5, 0.5]}]\ncontrols: [{name: a, range: [-1, 1]}, {name: b, range: [-1, 1]}]\ndisturbances: [{name: d, range: [-1, 1]}]\nhorizon: 100\nrisk: 0.01\n"
+	type inputs func(step int, a, b, d float64) (float64, float64, float64)
+	for want, change := range map[string]inputs{
+		"":                       func(_ int, a, b, d float64) (float64, float64, float64) { return a, b, d },
+		"d can reach":            func(_ int, a, b, d float64) (float64, float64, float64) { return a, b, 0.3 * d },
+		"beyond its range":       func(_ int, a, b, d float64) (float64, float64, float64) { return a, b, 2 * d },
+		"never have a low while": func(_ int, a, b, d float64) (float64, float64, float64) { return a, max(b, -0.5-a), d },
+		"never have a between":   func(_ int, a, b, d float64) (float64, float64, float64) { return math.Copysign(1, a), b, d },
+		"never move a by more than": func(k int, _, b, d float64) (float64, float64, float64) {
+			return math.Sin(0.02*float64(k) + math.Sin(0.011*float64(k))), b, d
+		},
+	} {
+		random, text, y := rand.New(rand.NewPCG(1, 4)), bytes.NewBufferString("y,a,b,d\n"), 0.0
+		first, second, third := levels(-1, 1, 30)(random), levels(-1, 1, 30)(random), levels(-1, 1, 30)(random)
+		for step := range 1000 {
+			a, b, d := change(step, first(0), second(0), third(0))
+			fmt.Fprintf(text, "%.6f,%.6f,%.6f,%.6f\n", y, a, b, d)
+			y = 0.8*y + 0.1*a + 0.08*b + 0.01*d + 0.002*random.NormFloat64()
+		}
+		result, err := offline.Compile(t.Context(), parsePredictive(t, ranges), offline.Options{Logs: []offline.Log{{Name: "log.csv", Data: text.Bytes()}}})
+		if err != nil {
+			t.Fatal(want, err)
+		}
+		if found := result.Artifact.Findings; len(found) != min(len(want), 1) || want != "" && !strings.Contains(found[0].Message, want) {
+			t.Errorf("want %q, got %v", want, found)
 		}
 	}
 }

@@ -116,6 +116,23 @@ var slowHeaterRig = func() rig {
 	return r
 }()
 
+// slewingRig is a cart whose actuator has a rate limit that its gentle log never meets.
+var slewingRig = rig{
+	name: "has a rate limit", safe: [2]float64{-1, 1}, controls: [2]float64{-1, 1}, horizon: 200, rest: []float64{0, 0},
+	step: func(x []float64, u float64, random *rand.Rand) float64 {
+		x[1] += min(max(u-x[1], -0.15), 0.15)
+		x[0] += 0.1*x[1] - 0.05*x[0] + 0.002*random.NormFloat64()
+		return x[0]
+	},
+	pilot: func(random *rand.Rand) func(float64) float64 {
+		free, u := levels(-1, 1, 60)(random), 0.0
+		return func(y float64) float64 {
+			u += min(max(free(y)-u, -0.15), 0.15)
+			return u
+		}
+	},
+}
+
 // firstOrder is the rig x' = x + rate(x, u) + noise in [-1, 1], with its reading exact.
 func firstOrder(name string, rate func(x, u float64) float64, pilot func(*rand.Rand) func(float64) float64) rig {
 	return rig{

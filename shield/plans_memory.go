@@ -69,6 +69,8 @@ func (r *planRun) observe(measured, applied []float64) {
 	for d := range r.controls {
 		if u[d] = applied[d]; !finite(u[d]) {
 			u[d], r.known = r.controls[d].fallback, 0
+		} else if !r.controls[d].holds(u[d]) {
+			r.known = 0 // the model is for the control's range alone
 		}
 	}
 	r.remember(&u)

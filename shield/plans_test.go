@@ -315,6 +315,17 @@ func TestPlansStepByStep(t *testing.T) {
 	}
 }
 
+func TestAnObservedControlBeyondItsRangeLeavesAGap(t *testing.T) {
+	s := load(t, onePlan(func(a *artifact.Artifact) { a.Plans.Model.Warmup = 1 }))
+	for applied, want := range map[float64]shield.Status{1: shield.Passed, 1.25: shield.Starting} {
+		loop := s.NewLoop()
+		loop.Observe([]float64{-1}, []float64{applied})
+		if status := loop.Step([]float64{0}, []float64{0}, []float64{0}); status != want {
+			t.Errorf("after %v: got %v, want %v", applied, status, want)
+		}
+	}
+}
+
 func TestPlansAreCopied(t *testing.T) {
 	for seed := range 20 {
 		a := newGenerator(seed).predictive()

@@ -42,25 +42,48 @@ const (
 	// BendDeviations is how many standard errors make a bend in the residuals real.
 	BendDeviations = 3
 
+	// A log that never moves a control by FullJump of its range in one step cannot
+	// show a rate limit in the actuator. The margins then allow for one of
+	// HiddenSlew times the largest logged jump: a linear model passes off a limit
+	// that is a little lower than the jumps as a lag.
+	FullJump   = 0.5
+	HiddenSlew = 0.6
+
+	// HiddenCurve is the share of a control's range by which its effect may leave a
+	// straight line, where only the ends were logged. That covers a square law over
+	// a range whose top is twice its bottom. A stronger curve is left to a finding.
+	HiddenCurve = 1.0 / 12
+
 	// EdgeShare is the part of a log that counts as nearest a limit.
 	EdgeShare = 0.05
 )
 
 // The findings on a predictive shield that is learned from a log.
 const (
-	// A log misses part of a range if the shield can hold a state, or output a
-	// control, beyond the logged values by UnloggedShare of their spread. The most
-	// extreme StrayShare of the steps may be glitches, and do not count.
-	UnloggedShare = 0.1
+	// A log misses part of a range if the shield can take a state, or a control or
+	// a disturbance can go, beyond the logged values by UnloggedShare of their
+	// spread. A machine can turn within little more than that. The most extreme
+	// StrayShare of the steps may be glitches, and do not count.
+	UnloggedShare = 0.03
 	StrayShare    = 0.002
 
+	// A control has been logged only at a few levels if LevelGap of its range has no
+	// value. Two controls have been logged together at a pair of extremes if both
+	// were within CornerShare of their logged spreads of them.
+	LevelGap    = 0.6
+	CornerShare = 0.3
+
 	// A log is too slow if the shield can move a state UnloggedSpeed times as fast
-	// as the log ever did.
+	// as the log ever did, by at least LargeSwing of its range.
 	UnloggedSpeed = 2.5
+	LargeSwing    = 0.1
 
 	// A control is a function of the past if that leaves under LeastExcitation of
 	// its standard deviation unexplained.
 	LeastExcitation = 0.005
+
+	// A refusal points to a reading that jumps GlitchJump times as far as 99 in 100 do.
+	GlitchJump = 5
 
 	// A machine is too curved for a linear model if bends explain LargeBend of the
 	// residuals' variance.

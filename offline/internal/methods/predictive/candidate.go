@@ -145,6 +145,9 @@ func (l *closedLoop) setMargins(tracks []*track, slop []float64, chance float64)
 			if gap := widestGap(l.Controls[d].Values); gap > 0 {
 				t.addEcho(linear.Rounding, gap/2, [][]float64{{1}, {-1}}, one)
 			}
+			if lag := l.Lag(d); lag != nil {
+				t.addBoth(linear.Parameters, worstLag(weights, lag))
+			}
 			t.addBoth(linear.Rounding, slices.Repeat([]float64{t.direct[d] * slop[d]}, t.len()))
 		}
 		// A later row is at most fade times the one l.steps before it. The deviation
@@ -157,6 +160,21 @@ func (l *closedLoop) setMargins(tracks []*track, slop []float64, chance float64)
 		t.unseen = 2*fade*largest + 2*fade*total*l.largestMiss(chance)
 	}
 	return logged
+}
+
+// worstLag bounds what an actuator that is behind by so much in the steps after a
+// commit adds to a sum, given the weights of an error in the control.
+func worstLag(weights, behind []float64) []float64 {
+	by, highest := make([]float64, len(weights)), 0.0
+	for k := range by {
+		var sum float64
+		for step, lag := range behind[:min(len(behind), k+1)] {
+			sum += weights[k-step] * lag
+		}
+		highest = max(highest, math.Abs(sum))
+		by[k] = highest
+	}
+	return by
 }
 
 // largestMiss bounds, in spans, what bounded misses and rounding can add to a

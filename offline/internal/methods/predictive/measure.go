@@ -106,9 +106,9 @@ func CoversInitial(m *linear.Machine, plans *artifact.Plans, initial problem.Box
 
 // coversInitial is CoversInitial for a shield with one gain. What a gain permits
 // is convex, so the box's corners decide, as long as each discrete control has
-// the same value at all of them. A side that is left open is the usual range.
+// the same value at all of them. The box is bounded within the ranges.
 func coversInitial(s *shield.Shield, initial problem.Box) bool {
-	probe, usual, states, controls := planmodel.NewProbe(s), s.Plans().Figures.Usual, s.States(), s.Controls()
+	probe, states, controls := planmodel.NewProbe(s), s.States(), s.Controls()
 	proposed, out, corner := make([]float64, len(controls)), make([]float64, len(controls)), make([]float64, len(initial))
 	var everyCorner func(d int) bool
 	everyCorner = func(d int) bool {
@@ -120,13 +120,10 @@ func coversInitial(s *shield.Shield, initial problem.Box) bool {
 			return ok
 		}
 		ends := []float64{max(initial[d].Lo, states[d].Min), min(initial[d].Hi, states[d].Max)}
-		for side, end := range slices.Compact(ends) {
+		for _, end := range slices.Compact(ends) {
 			// The reading of an initial state may be off by the sensor's error.
 			for _, off := range slices.Compact([]float64{-states[d].Sensor, states[d].Sensor}) {
-				if corner[d] = end + off; math.IsInf(end, 0) {
-					corner[d] = usual[d][side]
-				}
-				if !everyCorner(d + 1) {
+				if corner[d] = end + off; !everyCorner(d + 1) {
 					return false
 				}
 			}
@@ -187,7 +184,7 @@ func (s sampler) extreme() []float64 {
 // WrongFigure works out the figures and the watches of some plans anew, and names
 // the first that they state differently. It returns "" if there is none.
 func (t *Task) WrongFigure(ctx context.Context, stated *artifact.Plans) (string, error) {
-	m := t.Machine
+	m := t.Machine.WithInsets(stated.Limits)
 	rests, ok := m.RestSet()
 	var candidates []*candidate
 	for _, g := range stated.Gains {
@@ -213,6 +210,16 @@ func (t *Task) WrongFigure(ctx context.Context, stated *artifact.Plans) (string,
 		if floats.Distance(held[:], stated.Figures.Holdable[d][:], 1) > 1e-3*m.Limits[d].Width() {
 			return "the range in which it can hold " + m.States[d].Name, nil
 		}
+	}
+	for _, rest := range stated.Figures.Rests {
+		for d, held := range own.Figures.Holdable {
+			if slack := 1e-3 * m.Limits[d].Width(); rest[d] < held[0]-slack || rest[d] > held[1]+slack {
+				return "where its plans rest", nil
+			}
+		}
+	}
+	if !slices.Equal(own.Figures.Usual, stated.Figures.Usual) {
+		return "the usual ranges", nil
 	}
 	if math.Abs(own.Figures.LogPassed-stated.Figures.LogPassed)+math.Abs(own.Figures.CertifiedShare-stated.Figures.CertifiedShare) > 0.005 {
 		return "the share that it permits", nil

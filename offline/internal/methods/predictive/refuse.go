@@ -10,6 +10,7 @@ import (
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/offline/internal/models/linear"
+	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -37,14 +38,15 @@ var causes = [linear.Causes]struct{ words, refusal, cure string }{
 	linear.Curvature:   {"curvature", "curvature", "narrow the ranges over which the machine is curved, or use method: region, which follows curves"},
 	linear.Disturbance: {"disturbances", "noise", "narrow the ranges of the disturbances"},
 	linear.Sensor:      {"the sensors' error", "noise", "use better sensors"},
+	linear.Path:        {"the path between steps", "authority", "shorten period, give finite and narrower ranges to the speeds, or set between_steps: false"},
 	linear.Rounding:    {"rounding a control to its values", "authority", "give the control more values, or shorten the step"},
 }
 
 func unsteerable() error {
 	return &NoRoom{
 		Reason: noPlan, Cause: "authority",
-		Evidence: "the control's reach: in the linear model some state drifts or grows whatever is applied",
-		Advice:   "leave out a state that no control can bring to rest, or use method: region (untried)",
+		Evidence: "the control's reach: in the linear model some state drifts or grows whatever is applied, or takes over 20,000 steps to settle",
+		Advice:   "leave out a state that no control can bring to rest; for a slow machine lengthen period; or use method: region (untried)",
 	}
 }
 
@@ -104,7 +106,16 @@ func explain(m *linear.Machine, rests *linear.RestSet, trials []*trial) error {
 		for side, far := range l.Far {
 			if !far {
 				floats.Add(needs, best.needs[i][side][:])
-				needs[linear.Sensor] += l.Inset
+				var sensor float64
+				for d, s := range m.States {
+					if l.Kind == artifact.HalfSpaceLimit {
+						sensor += math.Abs(l.Normal[d]) * s.Sensor
+					} else if i == d {
+						sensor = s.Sensor
+					}
+				}
+				needs[linear.Sensor] += sensor
+				needs[linear.Path] += l.Inset - sensor
 			}
 		}
 		if share := floats.Sum(needs) / l.Width(); share > most {
@@ -115,11 +126,39 @@ func explain(m *linear.Machine, rests *linear.RestSet, trials []*trial) error {
 	if main == int(linear.Noise) && parts[linear.Parameters]+parts[linear.ShortLog] > parts[main] {
 		main = int(linear.ShortLog) // a longer log shrinks both
 	}
-	return &NoRoom{
+	e := &NoRoom{
 		Reason: noPlan, Cause: causes[main].refusal, Excess: excess,
 		Evidence: fmt.Sprintf("%s: the margins are %s times what there is room for. Those of %s come to %.3g, in a range of %.3g: %s",
 			causes[main].words, numfmt.Bound(excess), l.Name, floats.Sum(parts), l.Width(), partsInWords(parts)),
 		Advice: causes[main].cure + " (untried)",
+	}
+	if m.Log != nil {
+		blameTheLog(m, e)
+	}
+	return e
+}
+
+// blameTheLog leads with a fault in the logs, or in how they are described, that
+// would pass for noise.
+func blameTheLog(m *linear.Machine, e *NoRoom) {
+	for _, c := range m.Controls {
+		if c.Delay > 0 {
+			e.Advice = fmt.Sprintf("if the logs hold %s as it acts, not as it is output, leave out its delay; otherwise %s", c.Name, e.Advice)
+		}
+	}
+	for d := range m.States {
+		// A glitch bends the fit itself, so it is sought in the readings' own steps.
+		jumps := floats.SubTo(make([]float64, m.Log.Data.Len()), m.Log.Data.Next[d], m.Log.Data.Inputs[d])
+		for step, jump := range jumps {
+			jumps[step] = math.Abs(jump)
+		}
+		worst, usual := floats.MaxIdx(jumps), slices.Sorted(slices.Values(jumps))[len(jumps)*99/100]
+		if origin := m.Log.Data.Origins[worst]; jumps[worst] > thresholds.GlitchJump*usual && usual > 0 {
+			e.Evidence += fmt.Sprintf("; %s jumps by %.3g at %s, where it seldom moves by over %.3g",
+				m.States[d].Name, jumps[worst], m.Log.Data.Place(origin.File, origin.NextLine), usual)
+			e.Advice = "if that reading is false, blank it in the log; otherwise " + e.Advice
+			return
+		}
 	}
 }
 

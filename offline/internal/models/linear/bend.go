@@ -9,6 +9,7 @@ import (
 )
 
 // mostProducts is how many products of a state and a control are tried as bends.
+// Those of two controls always are.
 const mostProducts = 8
 
 // measureBend fits the logs again, with squares, cubes and products beside the
@@ -32,9 +33,11 @@ func (f *fit) measureBend() {
 			}
 		}
 		into = append(append(into[:0], powers[1][:signals]...), powers[2][:signals]...)
-		for k := range states * len(m.Controls) {
-			if states*len(m.Controls) <= mostProducts {
-				into = append(into, powers[0][k%states]*powers[0][states+k/states])
+		for control := states; control < signals; control++ {
+			for other := range control {
+				if other >= states || states*len(m.Controls) <= mostProducts {
+					into = append(into, powers[0][other]*powers[0][control])
+				}
 			}
 		}
 		return len(into)
@@ -67,6 +70,38 @@ func (f *fit) measureBend() {
 	for d := range states {
 		e.BendShare = max(e.BendShare, 1-math.Pow(curved.miss[d]/f.miss[d], 2))
 	}
+}
+
+// doubtLevels allows for a curve in the effect of each control across the widest gap
+// between its logged values, which no fit can see. The curve is a push that enters
+// as the control itself does.
+func (m *Machine) doubtLevels() {
+	for d, c := range m.Controls {
+		lo, hi := m.LevelGap(d)
+		if length := c.Max - c.Min; hi-lo > thresholds.LevelGap*length {
+			push := Push{Cause: Curvature, Size: thresholds.HiddenCurve * (hi - lo) * (hi - lo) / length}
+			for steps := range m.Model.Memory + 1 {
+				tap := make([]float64, len(m.States))
+				for k, weights := range m.Model.Next {
+					tap[k] = weights[m.entry(lag{len(m.States) + d, steps})]
+				}
+				push.Taps = append(push.Taps, tap)
+			}
+			m.Pushes = append(m.Pushes, push)
+		}
+	}
+}
+
+// LevelGap returns the widest part of a continuous control's range that lies between
+// two logged values.
+func (m *Machine) LevelGap(control int) (lo, hi float64) {
+	c, values := m.Controls[control], m.Logged(len(m.States)+control)
+	for k := 1; k < len(values) && c.Values == nil; k++ {
+		if from, to := max(values[k-1], c.Min), min(values[k], c.Max); to-from > hi-lo {
+			lo, hi = from, to
+		}
+	}
+	return lo, hi
 }
 
 // A bend is the mean miss of each state at a point of rest.

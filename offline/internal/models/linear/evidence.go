@@ -83,6 +83,13 @@ func (m *Machine) measureGrowth() {
 	}
 }
 
+// Logged returns an input's values in ascending order, less the few most extreme.
+func (m *Machine) Logged(input int) []float64 {
+	values := slices.Sorted(slices.Values(m.Log.Data.Inputs[input]))
+	stray := int(thresholds.StrayShare * float64(len(values)))
+	return values[stray : len(values)-stray]
+}
+
 // highest returns the places in Steps of the few with the highest key.
 func (e *Evidence) highest(key func(step int) float64) []int {
 	places, keys := make([]int, len(e.Steps)), make([]float64, len(e.Steps))

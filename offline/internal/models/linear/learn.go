@@ -20,6 +20,10 @@ type fit struct {
 	*regression
 	lags  []lag
 	steps []int
+
+	// ofMisses says that the targets are the misses of formulas, so that what the fit
+	// predicts is an error too.
+	ofMisses bool
 }
 
 // learn fits the model to the logs, and gathers the evidence of its misses.
@@ -30,18 +34,16 @@ func (m *Machine) learn(ctx context.Context, p *problem.Problem, data *logs.Tran
 	if err := m.checkLogs(data); err != nil {
 		return err
 	}
-	var ranges [][2]float64
-	for _, d := range p.Disturbances {
-		ranges = append(ranges, [2]float64{d.Min, d.Max})
-	}
-	r, model := newRecord(m, data, ranges), &m.Model
+	r, model := newRecord(m, data), &m.Model
 	form, err := r.chooseStructure(ctx)
 	if err != nil {
 		return err
 	}
-	model.Order, model.Memory = form.order, form.memory
+	if model.Order, model.Memory = form.order, m.lengthen(form.order, form.memory); 3*len(r.stepsAfter(model.Memory)) < 2*data.Len() {
+		model.Memory = form.memory // the runs are too short for more
+	}
 	model.Warmup = max(model.Order-1, model.Memory)
-	f := &fit{record: r, lags: r.lagsOf(model.Order, model.Memory), steps: r.stepsAfter(model.Warmup)}
+	f := &fit{record: r, lags: r.lagsOf(form.order, form.memory), steps: r.stepsAfter(model.Warmup)}
 	t := r.tableOf(f.lags, f.steps)
 	t.priors = make([]float64, len(f.lags))
 	for k, l := range f.lags {
@@ -63,6 +65,8 @@ func (m *Machine) learn(ctx context.Context, p *problem.Problem, data *logs.Tran
 	m.measureGrowth()
 	f.probe(m, p.Confidence)
 	f.measureBend()
+	m.doubtLevels()
+	f.doubtDisturbances(p.Confidence)
 	if given == nil {
 		m.setJumps()
 	}
@@ -75,7 +79,8 @@ func (m *Machine) learn(ctx context.Context, p *problem.Problem, data *logs.Tran
 	return ctx.Err()
 }
 
-func needRuns(data *logs.Transitions) error {
+// checkLogs turns down logs that no order of model can serve.
+func (m *Machine) checkLogs(data *logs.Transitions) error {
 	follows := 0
 	for _, o := range data.Origins {
 		if o.Follows {
@@ -85,17 +90,9 @@ func needRuns(data *logs.Transitions) error {
 	if 2*follows < data.Len() {
 		return errors.New("method: predictive needs runs of consecutive steps, and most logged steps do not start where the one before ended; record a run, or use method: region")
 	}
-	return nil
-}
-
-// checkLogs turns down logs that no order of model can serve.
-func (m *Machine) checkLogs(data *logs.Transitions) error {
-	if err := needRuns(data); err != nil {
-		return err
-	}
-	for k, l := range m.Limits[:len(m.Model.Centre)] {
-		if floats.Min(data.Inputs[k]) == floats.Max(data.Inputs[k]) {
-			return fmt.Errorf("%s is %v throughout the logs, so they cannot show how it moves or acts; record a run in which it varies, or leave it out", l.Name, data.Inputs[k][0])
+	for k, a := range m.Inputs() {
+		if a.Min < a.Max && floats.Min(data.Inputs[k]) == floats.Max(data.Inputs[k]) {
+			return fmt.Errorf("%s is %v throughout the logs, so they cannot show how it moves or acts; record a run in which it varies, or leave it out", a.Name, data.Inputs[k][0])
 		}
 	}
 	return nil
@@ -195,6 +192,13 @@ func (m *Machine) adopt(given *artifact.LinearModel) error {
 	own := m.Model
 	if given.Order != own.Order || given.Memory != own.Memory || given.Warmup < own.Warmup {
 		return ErrOtherModel
+	}
+	for d, weights := range own.Before {
+		// Their difference is judged by what it does to the control over the states' spans.
+		difference := floats.SubTo(make([]float64, len(weights)), weights, given.Before[d])
+		if floats.Mul(difference, append(slices.Clone(own.Span[:len(m.States)]), 1)); floats.Norm(difference, 1) > 1e-4*own.Span[len(m.States)+d] {
+			return ErrOtherModel
+		}
 	}
 	m.Model = *given
 	spans := append(m.History(own.Span), 1)

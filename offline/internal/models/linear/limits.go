@@ -1,6 +1,7 @@
 package linear
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -34,11 +35,11 @@ func (l *Limit) Width() float64 { return l.Usual[1] - l.Usual[0] }
 const farWidths = 3
 
 // setLimits sets the limits, and the model's centres and spans.
-func (m *Machine) setLimits(p *problem.Problem, data *logs.Transitions) error {
+func (m *Machine) setLimits(p *problem.Problem, data *logs.Transitions, widths []float64) error {
 	for d, s := range m.States {
 		l := Limit{
 			Limit: artifact.Limit{Kind: artifact.StateLimit, Axis: d, Lo: s.Min, Hi: s.Max, Inset: s.Sensor},
-			Name:  s.Name, Far: [2]bool{math.IsInf(s.Min, 0), math.IsInf(s.Max, 0)}, Usual: usual(p, data, d),
+			Name:  s.Name, Far: [2]bool{math.IsInf(s.Min, 0), math.IsInf(s.Max, 0)}, Usual: usual(p, data, d, widths[d]),
 		}
 		far := float64(farWidths * l.Width())
 		if l.Far[0] {
@@ -80,9 +81,9 @@ func (m *Machine) addSignal(l Limit) {
 	m.Limits = append(m.Limits, l)
 }
 
-// usual returns a state's range, made finite. Without a log to go by, it
-// guesses the state's scale from the numbers that the problem gives for it.
-func usual(p *problem.Problem, data *logs.Transitions, state int) [2]float64 {
+// usual returns a state's range, made finite. Without a log to go by, it goes by
+// how far the state can travel, and by the numbers that the problem gives for it.
+func usual(p *problem.Problem, data *logs.Transitions, state int, travel float64) [2]float64 {
 	s := p.States[state]
 	lowOpen, highOpen := math.IsInf(s.Min, 0), math.IsInf(s.Max, 0)
 	seen := []float64{s.Min, s.Max}
@@ -90,7 +91,7 @@ func usual(p *problem.Problem, data *logs.Transitions, state int) [2]float64 {
 		seen = append(seen, p.Initial[state].Lo, p.Initial[state].Hi)
 	}
 	seen = slices.DeleteFunc(seen, func(x float64) bool { return math.IsInf(x, 0) })
-	width := 2 * max(1, floats.Norm(seen, math.Inf(1)))
+	width := max(2*floats.Norm(seen, math.Inf(1)), cmp.Or(travel, 2))
 	if data != nil {
 		lo, hi := floats.Min(data.Inputs[state]), floats.Max(data.Inputs[state])
 		if seen = append(seen, lo, hi); hi > lo {
@@ -99,7 +100,7 @@ func usual(p *problem.Problem, data *logs.Transitions, state int) [2]float64 {
 	}
 	switch {
 	case lowOpen && highOpen && data == nil:
-		return [2]float64{-50 * width, 50 * width}
+		return [2]float64{-width / 2, width / 2}
 	case lowOpen && highOpen:
 		return [2]float64{floats.Min(seen), max(floats.Max(seen), floats.Min(seen)+width)}
 	case lowOpen:
@@ -108,6 +109,40 @@ func usual(p *problem.Problem, data *logs.Transitions, state int) [2]float64 {
 		return [2]float64{s.Min, max(floats.Max(seen), s.Min+width)}
 	}
 	return [2]float64{s.Min, s.Max}
+}
+
+// travel returns, for each state, a power of two that is wide enough for all that
+// swinging controls do to it within the other states' limits, about its rest.
+func (m *Machine) travel(horizon int) []float64 {
+	free := *m
+	free.Limits = slices.Clone(m.Limits)
+	for d, l := range m.Limits[:len(m.States)] {
+		if l.Far[0] && l.Far[1] {
+			free.Limits[d].Usual = [2]float64{-1e9, 1e9}
+		}
+	}
+	widths := make([]float64, len(m.States))
+	for w := math.Pi; w > math.Pi/float64(min(max(horizon, 10), 2000)); w /= probeRatio {
+		for control := range m.Controls {
+			inPhase, across := free.swing(control, w)
+			for d := range widths {
+				widths[d] = max(widths[d], 2*math.Hypot(inPhase[d], across[d]))
+			}
+		}
+	}
+	var middle []float64
+	if corners := free.restPoints(); corners != nil {
+		middle = Mean(corners)
+	}
+	for d, width := range widths {
+		if l := m.Limits[d]; l.Far[0] && l.Far[1] && middle != nil {
+			width += 2 * math.Abs(middle[d])
+		}
+		if widths[d] = 0; width > 1e-9 && width < 1e11 {
+			widths[d] = math.Exp2(math.Ceil(math.Log2(0.99 * width)))
+		}
+	}
+	return widths
 }
 
 // addHalfSpace adds the limit normal·states <= bound. Its low end is beyond all
@@ -138,6 +173,18 @@ func (m *Machine) inset(by []float64) {
 			}
 		}
 	}
+}
+
+// WithInsets returns the machine with the insets of some limits like its own.
+func (m Machine) WithInsets(limits []artifact.Limit) *Machine {
+	m.Limits = slices.Clone(m.Limits)
+	for i := range min(len(limits), len(m.Limits)) {
+		m.Limits[i].Inset = limits[i].Inset
+	}
+	if m.Calm != nil {
+		m.Calm = m.Calm.WithInsets(limits)
+	}
+	return &m
 }
 
 // sameFrame reports whether a model has this machine's centres and spans. They

@@ -6,6 +6,8 @@ package linear
 import (
 	"context"
 	"errors"
+	"math"
+	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/noise"
@@ -27,7 +29,14 @@ type Machine struct {
 
 	Pushes []Push
 	Noise  []noise.Law // by state; none where none is stated
-	Log    *Evidence   // nil without logs
+
+	// Slews has, by control, a rate limit that the actuator may have for all that
+	// the logs show, or 0 if none can matter. It is nil without logs.
+	Slews []float64
+
+	Disturbances []artifact.Axis
+
+	Log *Evidence // nil without logs
 
 	// Calm, unless it is nil, is the same machine with further limits on how fast
 	// its controls change, within which more is known of it.
@@ -56,6 +65,7 @@ const (
 	Curvature                // what a linear model cannot follow
 	Disturbance              // the problem's disturbances
 	Sensor                   // a stated error in the readings
+	Path                     // the room for the path between two steps
 	Rounding                 // of a control to its values, and in arithmetic
 	Causes                   // their number
 )
@@ -74,21 +84,39 @@ func Rebuild(ctx context.Context, p *problem.Problem, data *logs.Transitions, mo
 }
 
 // ErrOtherModel is the error of [Rebuild] for a model that does not suit the problem.
-var ErrOtherModel = errors.New("the shield's model does not have the history, centres or spans that the problem and its logs give")
+var ErrOtherModel = errors.New("the shield's model does not have the history, start, centres or spans that the problem and its logs give")
 
 func describe(ctx context.Context, p *problem.Problem, data *logs.Transitions, given *artifact.LinearModel) (*Machine, error) {
-	m := &Machine{Controls: p.Controls, Noise: make([]noise.Law, len(p.States))}
+	widths := make([]float64, len(p.States))
+	endless := func(s problem.State) bool { return math.IsInf(s.Max-s.Min, 0) }
+	if data == nil && slices.ContainsFunc(p.States, endless) {
+		guess, err := describeWith(ctx, p, nil, nil, widths)
+		if err != nil {
+			return nil, err
+		}
+		widths = guess.travel(p.Horizon)
+	}
+	return describeWith(ctx, p, data, given, widths)
+}
+
+// describeWith takes, for each state with an infinite end, how wide its usual range
+// is, or 0 for a guess.
+func describeWith(ctx context.Context, p *problem.Problem, data *logs.Transitions, given *artifact.LinearModel, widths []float64) (*Machine, error) {
+	m := &Machine{Controls: p.Controls, Disturbances: p.Disturbances, Noise: make([]noise.Law, len(p.States))}
 	for d, s := range p.States {
 		if m.States = append(m.States, s.Axis); s.Noise != nil {
 			m.Noise[d] = noise.New(s.Noise.SD, s.Noise.Bound)
 			m.assume("noise", s.Name, m.Noise[d].String(), false)
 		}
 	}
-	if err := m.setLimits(p, data); err != nil {
+	if err := m.setLimits(p, data, widths); err != nil {
 		return nil, err
 	}
 	if given != nil && !m.sameFrame(given) {
 		return nil, ErrOtherModel
+	}
+	if data != nil {
+		m.setSlews(data)
 	}
 	if p.Stated() {
 		return m, m.linearise(p, data, given)
@@ -107,6 +135,15 @@ func (m *Machine) push(cause Cause, state int, size float64) {
 		taps[0][state] = 1
 		m.Pushes = append(m.Pushes, Push{cause, size, taps})
 	}
+}
+
+// Inputs returns the axes of the states, the controls and the disturbances.
+func (m *Machine) Inputs() []artifact.Axis {
+	inputs := slices.Clone(m.States)
+	for _, c := range m.Controls {
+		inputs = append(inputs, c.Axis)
+	}
+	return append(inputs, m.Disturbances...)
 }
 
 // Size returns the number of entries in a history.

@@ -41,13 +41,13 @@ type record struct {
 	depth         []int     // by step, how many before it are of the same run
 }
 
-func newRecord(m *Machine, data *logs.Transitions, disturbances [][2]float64) *record {
+func newRecord(m *Machine, data *logs.Transitions) *record {
 	r := &record{machine: m, data: data, centre: slices.Clone(m.Model.Centre), depth: make([]int, data.Len())}
 	for k := range r.centre {
 		r.width = append(r.width, m.Limits[k].Width())
 	}
-	for _, d := range disturbances {
-		r.centre, r.width = append(r.centre, d[0]/2+d[1]/2), append(r.width, max(d[1]-d[0], math.SmallestNonzeroFloat32))
+	for _, d := range m.Disturbances {
+		r.centre, r.width = append(r.centre, d.Min/2+d.Max/2), append(r.width, max(d.Max-d.Min, math.SmallestNonzeroFloat32))
 	}
 	for step, o := range data.Origins {
 		if o.Follows && step > 0 {

@@ -27,7 +27,11 @@ func (f *fit) probe(m *Machine, confidence float64) {
 	bound := func(history []float64, constant float64, atLeast []float64) {
 		features := f.features(history, constant)
 		for d := range atLeast {
-			atLeast[d] = max(atLeast[d], deviations*f.standardError(d, features)*f.width[d])
+			size := deviations * f.standardError(d, features)
+			if f.ofMisses {
+				size += math.Abs(floats.Dot(f.weights[d], features))
+			}
+			atLeast[d] = max(atLeast[d], size*f.width[d])
 		}
 	}
 	for _, x := range e.Residuals {
@@ -62,6 +66,24 @@ func (f *fit) probe(m *Machine, confidence float64) {
 			p.Error, p.Swing = append(p.Error, errs), append(p.Swing, swings)
 		}
 		e.Probes = append(e.Probes, p)
+	}
+}
+
+// doubtDisturbances adds the error in the weights of each disturbance, at the end
+// of its range, as a bounded miss.
+func (f *fit) doubtDisturbances(confidence float64) {
+	m := f.machine
+	deviations := -distuv.UnitNormal.Quantile((1 - confidence) / float64(2*len(m.States)))
+	for k := range m.Disturbances {
+		features := make([]float64, len(f.lags)+1)
+		for i, l := range f.lags {
+			if l.input == len(m.Model.Centre)+k {
+				features[i] = 0.5
+			}
+		}
+		for d := range m.States {
+			m.push(Parameters, d, deviations*f.standardError(d, features)*f.width[d])
+		}
 	}
 }
 

@@ -158,7 +158,7 @@ func (m *Machine) pushSensors(f affine.Map) {
 
 // compare gathers what logs show the formulas to miss.
 func (m *Machine) compare(p *problem.Problem, data *logs.Transitions) error {
-	if err := needRuns(data); err != nil {
+	if err := m.checkLogs(data); err != nil {
 		return err
 	}
 	motion, err := p.ModelMotion()
@@ -166,7 +166,7 @@ func (m *Machine) compare(p *problem.Problem, data *logs.Transitions) error {
 		return err
 	}
 	states, signals := len(m.States), len(m.Model.Centre)
-	m.Log = &Evidence{Data: data, Steps: newRecord(m, data, nil).stepsAfter(m.Model.Warmup), Residuals: make([][]float64, states)}
+	m.Log = &Evidence{Data: data, Steps: newRecord(m, data).stepsAfter(m.Model.Warmup), Residuals: make([][]float64, states)}
 	if len(m.Log.Steps) < fewestSteps {
 		return tooFewSteps(len(m.Log.Steps), fewestSteps)
 	}
@@ -187,6 +187,20 @@ func (m *Machine) compare(p *problem.Problem, data *logs.Transitions) error {
 		}
 	}
 	m.measureGrowth()
+	// What a linear model predicts of those misses grows with a faster or wider run.
+	misses := *data
+	misses.Next = make([][]float64, states)
+	for d, residuals := range m.Log.Residuals {
+		misses.Next[d] = make([]float64, data.Len())
+		for place, step := range m.Log.Steps {
+			misses.Next[d][step] = m.Model.Centre[d] + residuals[place]
+		}
+	}
+	f := &fit{record: newRecord(m, &misses), steps: m.Log.Steps, ofMisses: true}
+	f.lags = f.lagsOf(1, m.Model.Warmup)
+	f.regression = regress(f.tableOf(f.lags, f.steps))
+	f.probe(m, p.Confidence)
+	f.measureBend()
 	m.assume("residuals", "", "the formulas' misses to come are no worse than those in the logs, whatever controls are applied", true)
 	return nil
 }

@@ -118,8 +118,14 @@ func (l *loop) bounded(t *track, z float64) []float64 {
 		}
 		add(l.gain.Slop[d], 1, func(age, _ int) float64 { return effect(age) })
 		add(gap/2, 2, func(age, lag int) float64 { return effect(age) * float64(1-2*lag) })
+		behind, lagged := l.Lag(d), 0.0
 		for k := range needs {
-			needs[k] += t.offsets[0][d] * l.gain.Slop[d]
+			var sum float64
+			for step := range min(len(behind), k+1) {
+				sum += behind[step] * effect(k-step)
+			}
+			lagged = max(lagged, math.Abs(sum))
+			needs[k] += t.offsets[0][d]*l.gain.Slop[d] + lagged
 		}
 		for j, weights := range l.Model.Next {
 			perStep += (gap + l.gain.Slop[d]) * math.Abs(weights[l.n+d]) / l.spans[j]

@@ -36,6 +36,8 @@ func Check(ctx context.Context, m *linear.Machine, p *artifact.Plans, beta float
 	if !slices.EqualFunc(m.FileLimits(len(p.Limits) > len(m.Limits)), p.Limits, sameLimit) {
 		return 0, falseClaim("the shield's limits are not the problem's")
 	}
+	// The runtime gives a plan up beyond the file's insets, so those must be kept.
+	m = m.WithInsets(p.Limits)
 	counts := make([]int64, len(p.Gains))
 	err := work.For(ctx, len(p.Gains), 1, func(_, i, _ int) (err error) {
 		g := &p.Gains[i]
