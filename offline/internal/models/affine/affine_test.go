@@ -1,6 +1,7 @@
 package affine
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"strings"
@@ -161,6 +162,32 @@ func BenchmarkFit(b *testing.B) {
 	for b.Loop() {
 		if _, _, err := m.Fit(m.Box()); err != nil {
 			b.Fatal(err)
+		}
+	}
+}
+
+// The extremes of these residuals lie inside the box, and off its centre.
+func TestRandomRemaindersHoldOnADenseLattice(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 4))
+	mix := func() string {
+		return fmt.Sprintf("(%.2f*x + %.2f*v + %.2f*u + %.2f)", 3*r.Float64()-1.5, 3*r.Float64()-1.5, r.Float64(), r.NormFloat64())
+	}
+	for trial := range 24 {
+		text := fmt.Sprintf([]string{"sin%s*cos%s", "exp(-%s^2)*%s", "%s/(1 + %s^2)"}[trial%3], mix(), mix())
+		m := newModel(t, twoStates+"dynamics: {v: v, x: "+text+"}")
+		fit, _, err := m.Fit(m.Box())
+		if err != nil {
+			t.Fatal(err)
+		}
+		remainder, _ := m.Remainder(m.Box(), fit)
+		const side = 21
+		f, miss := m.formulas[0].Func(3), 0.0
+		for k := range side * side * side {
+			z := []float64{float64(k%side)/10 - 1, float64(k/side%side) / 10, float64(k/side/side)/10 - 1}
+			miss = max(miss, math.Abs(f(z, nil)-floats.Dot(fit.A[0], z[:2])-fit.B[0][0]*z[2]-fit.C[0]))
+		}
+		if miss > remainder[0] || remainder[0] > 1.1*miss {
+			t.Errorf("%s: the remainder is %v, and the lattice is missed by %v", text, remainder[0], miss)
 		}
 	}
 }

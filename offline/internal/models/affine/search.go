@@ -3,6 +3,7 @@ package affine
 import (
 	"container/heap"
 	"math"
+	"slices"
 
 	"github.com/parapet-shield/parapet/internal/formula"
 	"github.com/parapet-shield/parapet/internal/interval"
@@ -63,7 +64,7 @@ func (s *search) residuals(boxes int) interval.Interval {
 func (s *search) halve(p piece, sign float64) (halves [2]piece) {
 	for k, v := range s.variables {
 		if v == s.curved[p.cuts%len(s.curved)] {
-			low, high := append([]interval.Interval(nil), p.sides...), p.sides
+			low, high := slices.Clone(p.sides), slices.Clone(p.sides)
 			low[k].Hi, high[k].Lo = low[k].Mid(), low[k].Mid()
 			halves = [2]piece{s.enclose(low, sign, p.cuts+1), s.enclose(high, sign, p.cuts+1)}
 		}
