@@ -79,12 +79,26 @@ func (m *Map) Empty() bool { return m.sums[len(m.sums)-1] == 0 }
 // Leaves reports whether a box passes an unsafe end.
 func (m *Map) Leaves(box *Box) bool {
 	for d := range m.states {
-		a := &m.states[d]
-		if !a.Periodic && a.Values == nil && (box[d].Lo < a.Min && a.Low == artifact.Unsafe || box[d].Hi > a.Max && a.High == artifact.Unsafe) {
+		if m.leaves(d, box[d]) {
 			return true
 		}
 	}
 	return false
+}
+
+func (m *Map) leaves(state int, side interval.Interval) bool {
+	a := &m.states[state]
+	return !a.Periodic && a.Values == nil && (side.Lo < a.Min && a.Low == artifact.Unsafe || side.Hi > a.Max && a.High == artifact.Unsafe)
+}
+
+// Matters reports whether a narrower side for a state could make a box safe.
+func (m *Map) Matters(state int, side interval.Interval) bool {
+	for k := range m.axes {
+		if m.axes[k].state == state {
+			return true
+		}
+	}
+	return m.leaves(state, side)
 }
 
 // A run is the cells from first to last. On a periodic axis last may lie in the

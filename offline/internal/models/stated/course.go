@@ -14,9 +14,9 @@ import (
 )
 
 // maxWork bounds the work of one course, in substeps times the size of the
-// formulas. A long hold may take up to 8 times as much. When it is spent, the
+// formulas. A long hold may take up to 4 times as much. When it is spent, the
 // blocks that are left stay as they are, with wider boxes than they need.
-const maxWork = 1 << 25
+const maxWork = 1 << 27
 
 // A course is the run under one control cell for some loop steps: the flow of an
 // ode, or a hold.
@@ -61,64 +61,92 @@ func (m *Model) flowStep(ctx context.Context, laws []noise.Law) (image.Source, e
 	return image.WithHazard(f, c.risks), nil
 }
 
-// A task is a block that is yet to be followed.
+// A task is a block that has no leaf yet.
 type task struct {
 	block
 	substeps int
 	node     int // its place in the tree
+
+	outcome // once it has been followed
 }
 
 // An outcome is a leaf for a task, or else the way to refine it.
 type outcome struct {
-	leaf *leaf
-	cut  int // the input to halve, or moreSubsteps
-	work int64
+	leaf   *leaf
+	cut    int     // the input to halve, or moreSubsteps
+	excess float64 // the error in cells; infinite if the block could not be followed
+	work   int64
 }
 
 const moreSubsteps = -1
 
-// enclose follows the blocks, a generation at a time, so that the result does not
+// enclose refines the blocks in rounds, the worst first. The result does not
 // depend on the number of processors.
 func (c *course) enclose(ctx context.Context) (*flowImages, error) {
 	for d := range c.formulas {
 		c.edges = append(c.edges, c.newEdges(d))
 	}
 	f := &flowImages{course: c, tree: []fork{{}}}
-	followers := make([]*follower, work.Workers())
-	var spent, ahead int64
-	for open := []task{{block: wholeGrid(c.grid), substeps: 1}}; len(open) > 0; {
-		outcomes, final := make([]outcome, len(open)), (spent+3*ahead)/int64(min(1+c.steps/32, 8)) > maxWork
-		err := work.For(ctx, len(open), 1, func(worker, k, _ int) error {
+	followers, spent := make([]*follower, work.Workers()), int64(0)
+	var waiting []*task
+	for fresh, final := []*task{{block: wholeGrid(c.grid), substeps: 1}}, false; len(fresh) > 0; {
+		err := work.For(ctx, len(fresh), 1, func(worker, k, _ int) error {
 			if followers[worker] == nil {
 				followers[worker] = c.newFollower()
 			}
-			outcomes[k] = followers[worker].settle(ctx, &open[k], final)
+			fresh[k].outcome = followers[worker].settle(ctx, fresh[k], final)
 			return ctx.Err()
 		})
 		if err != nil {
 			return nil, err
 		}
-		var next []task
-		ahead = 0
-		for k, o := range outcomes {
-			t := open[k]
-			switch spent += o.work; {
-			case o.leaf != nil:
-				f.tree[t.node].leaf = o.leaf
-				continue
-			case o.cut == moreSubsteps:
-				next = append(next, task{t.block, 2 * t.substeps, t.node})
-			default:
-				low, high := t.halves(o.cut)
-				f.tree[t.node] = fork{input: o.cut, lastLow: low.last[o.cut], low: len(f.tree)}
-				next = append(next, task{low, t.substeps, len(f.tree)}, task{high, t.substeps, len(f.tree) + 1})
-				f.tree = append(f.tree, fork{}, fork{})
+		for _, t := range fresh {
+			if spent += t.work; t.leaf != nil {
+				f.tree[t.node].leaf = t.leaf
+			} else {
+				waiting = append(waiting, t)
 			}
-			ahead += 2 * o.work
 		}
-		open = next
+		if fresh, waiting = f.refineWorst(waiting, spent); len(fresh) == 0 {
+			fresh, waiting, final = waiting, nil, true
+		}
 	}
 	return f, f.finish()
+}
+
+const (
+	// worstShare is the share of the largest excess down to which a round refines.
+	worstShare = 0.313
+
+	// The excess that is worth refining rises with the work spent, to lastExcess
+	// cells when all is. So only a wide error gets all of it.
+	lastExcess = 1.013
+)
+
+// refineWorst refines the worst tasks, as far as the work that is left allows
+// besides following every task once more. It returns the new tasks and the others.
+func (f *flowImages) refineWorst(tasks []*task, spent int64) (fresh, others []*task) {
+	allowed := maxWork * int64(min(1+f.steps/64, 4))
+	left, worthwhile, worst := allowed-spent, lastExcess*float64(spent)/float64(allowed), 0.0
+	for _, t := range tasks {
+		worst, left = max(worst, t.excess), left-t.work
+	}
+	for _, t := range tasks {
+		if t.excess < max(worstShare*worst, worthwhile) || left < 3*t.work {
+			others = append(others, t)
+			continue
+		}
+		if left -= 3 * t.work; t.cut == moreSubsteps {
+			fresh = append(fresh, &task{block: t.block, substeps: 2 * t.substeps, node: t.node})
+			continue
+		}
+		low, high := t.halves(t.cut)
+		f.tree[t.node] = fork{input: t.cut, lastLow: low.last[t.cut], low: len(f.tree)}
+		for _, half := range []block{low, high} {
+			fresh, f.tree = append(fresh, &task{block: half, substeps: t.substeps, node: len(f.tree)}), append(f.tree, fork{})
+		}
+	}
+	return fresh, others
 }
 
 // finish chooses the tables' inputs. It is an error if no block could be followed.

@@ -2,6 +2,7 @@ package stated
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
@@ -57,12 +58,12 @@ func (f *follower) settle(ctx context.Context, t *task, final bool) (o outcome) 
 	defer func() { o.work = int64(f.calls) * int64(f.size) }()
 	if cut, ok := f.discreteCut(&t.block); ok && !final {
 		f.calls = f.steps
-		return outcome{cut: cut}
+		return outcome{cut: cut, excess: math.Inf(1)}
 	}
 	l, err := f.follow(t)
 	if !final {
-		if cut, ok := f.refinement(t, err); ok {
-			return outcome{cut: cut}
+		if o, ok := f.refinement(t, err); ok {
+			return o
 		}
 	}
 	if err != nil {

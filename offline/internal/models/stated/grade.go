@@ -20,7 +20,8 @@ type grader struct {
 	at      position
 	starts  formula.Box
 	tube    paths.Box
-	limits  paths.Box // what it keeps to throughout
+	limits  paths.Box   // what it keeps to throughout
+	barred  formula.Set // the states for which those have been sought
 	segment paths.Segment
 }
 
@@ -57,9 +58,13 @@ func (g *grader) grade() int {
 	for d := range g.formulas {
 		g.tube[d], g.limits[d] = widen(g.tube[d], g.widest[d]), interval.Whole()
 	}
+	g.barred = 0
 	grade := g.risks.Best()
 	if !g.obstacles.Leaves(&g.tube) && !g.wraps(&g.tube) && !g.obstacles.Touches(&g.tube) {
 		return grade
+	}
+	if g.endsOutside() {
+		return 0
 	}
 	// Most courses that are unsafe are so at their end, which therefore goes first.
 	for k := len(g.stages) - 1; k >= 0 && grade > 0; k-- {
@@ -79,6 +84,16 @@ func (g *grader) grade() int {
 		grade = paths.Lower(grade, func(level int) bool { return g.unsafe(k, &from, &to, g.radii[level]) })
 	}
 	return grade
+}
+
+// endsOutside reports whether the pair's box passes an unsafe end by more than
+// its slack, which is the commonest way to be unsafe.
+func (g *grader) endsOutside() bool {
+	var box paths.Box
+	for d := range g.formulas {
+		box[d] = widen(g.leaf.end.Side(d, g.starts[:]), -2*g.leaf.end.Error[d]-g.edges[d].near)
+	}
+	return g.obstacles.Leaves(&box)
 }
 
 // unsafe reports whether stage k, or the path to it, may be unsafe with noise of
@@ -111,8 +126,10 @@ func (g *grader) unsafe(k int, from, to *paths.Box, radius float64) bool {
 		} else {
 			change = widen(interval.Hull(change, widen(before.Change(d, g.starts[:]), radius*before.spread[d])), s.stray[d]+radius*s.swell[d])
 		}
-		if g.steps == 1 && g.limits[d] == interval.Whole() {
-			g.limits[d] = g.barriers(g.leaf, d, g.tube[d], 2*g.leaf.bow[d], true, &g.at, &g.starts)
+		if g.steps == 1 && !g.barred.Has(d) && g.obstacles.Matters(d, g.tube[d]) {
+			// A path that keeps to a level ends on its side of it, so the end shows which to try.
+			ends := widen(interval.Hull(g.leaf.end.Side(d, g.starts[:]), g.starts[d]), g.edges[d].near/4)
+			g.limits[d], g.barred = g.barriers(g.leaf, d, ends, 2*g.leaf.end.Error[d], true, &g.at, &g.starts), g.barred|1<<d
 		}
 		limits := interval.Meet(g.limits[d], g.edges[d].limits(g.at[d], change))
 		segment.Limits[d], tighter = limits, tighter || limits != segment.Limits[d]

@@ -16,12 +16,18 @@ const (
 	stepTolerance = 0.0157
 	holdTolerance = 0.0631
 
+	// lostTolerance is the same for runs that leave, whose boxes only guide recovery.
+	lostTolerance = 1.013
+
+	// An error of runaway cells is worth a cut, whatever the probe says.
+	runaway = 16.13
+
 	// leastGain is the share of a block's error that refining must be able to remove.
 	leastGain = 0.213
 
 	// Substeps are doubled for accuracy up to maxSubsteps in a period, and to bring
 	// a path within maxStray cells of straight lines up to maxPathSubsteps.
-	maxSubsteps     = 64
+	maxSubsteps     = 256
 	maxPathSubsteps = 16
 	maxStray        = 0.0631
 
@@ -56,6 +62,20 @@ func (f *follower) note(s *ode.Step, l *formula.Linearizer) {
 	for start := range f.inputs() {
 		for input := range f.inputs() {
 			f.worst.influence[start][input] = f.set.Influence(start, input)
+		}
+	}
+	// The error so far widens the domain too, and shrinks with what caused it.
+	for d := range f.formulas {
+		causes := f.worst.travel[d] / 2
+		for start := range f.inputs() {
+			causes += f.worst.influence[start][d]
+		}
+		if causes > 0 {
+			factor := 1 + f.set.Curved(d)/causes
+			f.worst.travel[d] *= factor
+			for start := range f.inputs() {
+				f.worst.influence[start][d] *= factor
+			}
 		}
 	}
 }
@@ -100,12 +120,14 @@ func (f *follower) discreteCut(b *block) (input int, ok bool) {
 	return 0, false
 }
 
-// refinement returns the input to halve, or moreSubsteps, if the block that was
-// just followed is worth it.
-func (f *follower) refinement(t *task, failure error) (cut int, ok bool) {
+// refinement returns the way to refine the block that was just followed, if it is
+// worth that.
+func (f *follower) refinement(t *task, failure error) (o outcome, ok bool) {
 	if failure != nil {
 		f.calls += 2 * f.inputs()
-		return f.longest(&t.block)
+		o.excess = math.Inf(1)
+		o.cut, ok = f.longest(&t.block)
+		return o, ok
 	}
 	tolerance := stepTolerance
 	if f.steps > 1 {
@@ -118,12 +140,30 @@ func (f *follower) refinement(t *task, failure error) (cut int, ok bool) {
 			stray = max(stray, f.stages[k].stray[d]*perCell)
 		}
 	}
+	if f.lost() {
+		tolerance, stray = lostTolerance, 0
+	}
 	if excess > tolerance {
 		if cut, ok := f.bestCut(t, max(leastGain, tolerance/excess)); ok {
-			return cut, true
+			return outcome{cut: cut, excess: excess}, true
 		}
 	}
-	return moreSubsteps, f.risks != nil && stray > maxStray && t.substeps < maxPathSubsteps
+	if cut, ok := f.longest(&t.block); ok && excess > runaway {
+		return outcome{cut: cut, excess: excess}, true
+	}
+	return outcome{cut: moreSubsteps, excess: stray}, f.risks != nil && stray > maxStray && t.substeps < maxPathSubsteps
+}
+
+// lost reports whether every run of the block ends beyond an unsafe end.
+func (f *follower) lost() bool {
+	var box formula.Box
+	f.set.Bounds(&box)
+	for d, a := range f.grid.States {
+		if !a.Periodic && (box[d].Hi < a.Min && a.Low == artifact.Unsafe || box[d].Lo > a.Max && a.High == artifact.Unsafe) {
+			return true
+		}
+	}
+	return false
 }
 
 // longest returns the input that has most cells in a block, among those that act
