@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/parapet-shield/parapet/artifact"
@@ -76,14 +75,14 @@ func (p *past) explain(states []*residuals, state int, alpha float64) []artifact
 		})
 	}
 	if !foretold(left) {
-		return p.change(r, h, left, alpha)
+		return append(p.jumps(r, h, left, alpha), p.change(r, h, left, alpha)...)
 	}
 	f, its := p.nameCause(r, h, probes)
 	cause := r.foretoldBy
 	if cause.Mean == 0 || !cause.linear || cause.role == axes.State || math.Abs(its.correlation) > thresholds.FaintLag {
 		return []artifact.Finding{f}
 	}
-	if left = left.without(h.Recall(cause.Recall, cause.values)); !foretold(left) {
+	if left = left.without(h.Recall(cause.Recall, cause.values)); !foretold(left) && p.jumps(r, h, left, alpha) == nil {
 		r.faintLag = math.Abs(its.weight) * r.level * (1 + math.Abs(stat.Mean(cause.values, nil)))
 	}
 	return append(p.change(r, h, left, alpha), f)
@@ -130,93 +129,4 @@ func (p *past) nameCause(r *residuals, h leastsq.History, probes []probe) (artif
 		f.Advice = fmt.Sprintf("use method: predictive, which learns lags (untried); or log what %s drives first as a state", best.name)
 	}
 	return f, its
-}
-
-// change tests whether the dynamics differ between the earlier and the later
-// steps, in their offset or in their answer to an input.
-func (p *past) change(r *residuals, h leastsq.History, left remainder, alpha float64) (findings []artifact.Finding) {
-	splits, n := []float64{0.1, 0.25, 0.5, 0.75, 0.9}, len(h.Steps)
-	signals := slices.DeleteFunc(slices.Clone(p.signals), func(s signal) bool { return !s.linear })
-	signals = append(signals, signal{values: slices.Repeat([]float64{1}, p.data.Len())})
-	least := alpha / float64(len(splits)*len(signals))
-	for _, split := range splits {
-		first := int(split * float64(n))
-		if min(first, n-first) < thresholds.FewestSteps/2 {
-			continue
-		}
-		for _, s := range signals {
-			column := h.Now(s.values)
-			clear(column[:first])
-			l := left.link(column)
-			if s.name == "" {
-				l.score /= 1.25 // fitted beside means of earlier residuals, an offset seems surer than it is
-			}
-			if chance := beyond(l.score); math.Abs(l.correlation) >= thresholds.LeastCorrelation && chance < least {
-				what := fmt.Sprintf("answers otherwise to %s, by %.2g a step over its range,", s.name, 2*math.Abs(l.weight)*r.level)
-				if s.name == "" {
-					what = fmt.Sprintf("moves by %+.2g a step more", l.weight*r.level)
-				}
-				least, findings = chance, []artifact.Finding{{
-					Check: "changing_dynamics", State: r.name, Undermines: true,
-					Message: fmt.Sprintf("from about %s on, %s %s than before", list(p.data, endsOf(p.data, h.Steps[first:first+1])), r.name, what),
-					Threat:  "the model is an average of machines that differ, and the one that is shielded may have changed further",
-					Advice:  "log what changed, such as the load or the room's temperature, as a disturbance; or keep only logs of the machine as it will run",
-				}}
-			}
-		}
-	}
-	return findings
-}
-
-// bursts tests whether the past foretells the size of a state's noise.
-func (p *past) bursts(r *residuals, alpha float64) (findings []artifact.Finding) {
-	if !r.showsNoise() {
-		return nil
-	}
-	sizes, h := r.clipped(), p.history(r, 0)
-	for i, z := range sizes {
-		if sizes[i] = math.Abs(z); z == 0 {
-			sizes[i] = math.Sqrt(2 / math.Pi)
-		}
-	}
-	floats.AddConst(-floats.Sum(sizes)/float64(len(sizes)), sizes)
-	// The rows of a table may be in the order of time, though they are not consecutive.
-	rows := leastsq.History{Earlier: leastsq.Runs(len(sizes), func(int) bool { return true }), Steps: h.Steps}
-	type candidate struct {
-		name   string
-		column []float64
-	}
-	var candidates []candidate
-	for _, recall := range leastsq.Lags(1, 10, 100) {
-		candidates = append(candidates, candidate{"the size of those before", rows.Recall(recall, sizes)})
-	}
-	for _, s := range p.signals {
-		if s.linear && s.role != axes.State && p.inOrder() {
-			candidates = append(candidates, candidate{"the change in " + s.name, h.Now(p.changes(s))})
-		}
-	}
-	left, least := newRemainder(h.Now(sizes), p.present(h)), alpha/float64(len(candidates))
-	for _, c := range candidates {
-		l := left.link(c.column)
-		if chance := beyond(l.score); l.correlation >= thresholds.LeastCorrelation && chance < least {
-			least, findings = chance, []artifact.Finding{{
-				Check: "noise_bursts", State: r.name, Undermines: true,
-				Message: fmt.Sprintf("the noise of %s comes in bursts: the size of a residual correlates %.2f with %s", r.name, l.correlation, c.name),
-				Threat:  "the risk assumes the same noise at every step, and is too small during a burst",
-				Advice:  r.shapeAdvice("log what sets off the bursts as a disturbance"),
-			}}
-		}
-	}
-	return findings
-}
-
-// changes returns the size of a signal's change since the step before, or 0.
-func (p *past) changes(s signal) []float64 {
-	sizes := make([]float64, len(s.values))
-	for i, x := range s.values {
-		if p.earlier[i] > 0 {
-			sizes[i] = math.Abs(x - s.values[i-1])
-		}
-	}
-	return sizes
 }

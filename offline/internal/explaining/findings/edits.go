@@ -80,7 +80,7 @@ func (r Report) delayControl(p *problem.Problem) (name, words string) {
 	state := slices.IndexFunc(r.states, func(s *residuals) bool { return s.name == r.Findings[0].State })
 	cause := r.states[state].foretoldBy
 	k := cause.input - len(p.States)
-	if k >= len(p.Controls) || cause.Lag == 0 {
+	if k < 0 || k >= len(p.Controls) || cause.Lag == 0 {
 		return "", ""
 	}
 	p.Controls[k].Delay += cause.Lag

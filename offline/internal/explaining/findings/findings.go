@@ -19,8 +19,8 @@ import (
 // Each check divides its share over its states, lags or ranges.
 const (
 	// The two correlations, tails, the two sizes of noise, its shape, spread, edges,
-	// trend and bursts, the past, change, and coverage.
-	chanceChecks = 13
+	// trend and bursts, the past, jumps, change, and coverage.
+	chanceChecks = 14
 	share        = thresholds.FalseAlarms / chanceChecks
 )
 
