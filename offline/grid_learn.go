@@ -93,7 +93,7 @@ func (c *compilation) takeEnvelope(ctx context.Context, gaussian findings.Report
 	case c.variant(c.problem, enveloped).certifies(trials(ctx, "trying a noise envelope", 1)()):
 		c.opts.notef("the logged noise does not look independent, even and Gaussian, so the guarantee assumes only an envelope of it")
 	default:
-		c.opts.notef("an envelope of the logged noise certifies nothing, so the noise is taken to be Gaussian")
+		c.opts.notef("a quick search certifies nothing under an envelope of the logged noise, so it is taken to be Gaussian; learn.noise: envelope searches longer")
 		return gaussian.WithHints(), nil
 	}
 	c.model = enveloped

@@ -44,6 +44,9 @@ func TestTanksShieldCutsAnOverflow(t *testing.T) {
 	if stats := result.Artifact.Stats(); 2*stats.CertifiedCells < stats.Cells || stats.PermittedVolume < 0.28 {
 		t.Errorf("want half the cells and 28%% of the volume, got %+v", stats)
 	}
+	if findings := result.Artifact.Findings; len(findings) > 0 && findings[0].Undermines {
+		t.Errorf("the guarantee is in doubt: %+v", findings[0])
+	}
 	out := make([]float64, 1)
 	if status := s.Filter([]float64{3, 6}, []float64{2.4}, out); status != shield.Projected || out[0] > 2 {
 		t.Errorf("the full pump into a nearly full tank is %v, to %v", status, out[0])
