@@ -111,7 +111,7 @@ func TestPointsAndBoxesAgainstThePlainTest(t *testing.T) {
 	for _, s := range specimens(rng) {
 		for _, union := range []shape.Union{asObstacle(t, s.shape), asGoal(t, s.shape)} {
 			const boxes = 1000
-			var clear, held int
+			var apart, held int
 			for range boxes {
 				lo, hi, x := randomPoint(rng), make([]float64, 3), make([]float64, 3)
 				for d := range hi {
@@ -127,13 +127,13 @@ func TestPointsAndBoxesAgainstThePlainTest(t *testing.T) {
 					}
 				}
 				if !meets {
-					clear++
+					apart++
 				} else if holds {
 					held++
 				}
 			}
-			if min(clear, held) < boxes/20 || clear+held < boxes*2/3 {
-				t.Errorf("%s: only %d of %d boxes are clear, and %d held", s.name, clear, boxes, held)
+			if min(apart, held) < boxes/20 || apart+held < boxes*2/3 {
+				t.Errorf("%s: only %d of %d boxes are clear, and %d held", s.name, apart, boxes, held)
 			}
 		}
 	}

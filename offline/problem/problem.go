@@ -54,7 +54,7 @@ type Problem struct {
 	origin origin
 }
 
-// HoldAuto, as a problem's Hold, lets the compiler choose the lengths of holds.
+// HoldAuto is the Hold that lets the compiler choose the lengths of holds.
 const HoldAuto = -1
 
 // A Term is a named constant or formula.
