@@ -1,14 +1,12 @@
 #!/bin/sh
-# Learns a shield from demo.csv, and sets an adversary on the rover without the
-# shield and with it. It fails unless the adversary wins only without.
+# Learns shields for a rover and for an oven from their logs, and sets an adversary
+# on each machine without its shield and with it. It fails unless the adversary
+# wins only without.
 #
-# Usage: sh demo.sh [PARAPET [FOLDER]], where FOLDER receives the shield.
+# Usage: sh demo.sh [PARAPET [FOLDER]], where FOLDER receives the shields.
 set -eu
 program=${1:-parapet}
 folder=${2:-.}
-problem=$(dirname "$0")/demo.yaml
-shield=$folder/rover.shield
-runs=200
 
 show() {
 	printf '\n$ parapet %s\n' "$*"
@@ -17,18 +15,24 @@ show() {
 
 # attack shows the adversary's runs and sets violations to those that it won.
 attack() {
-	set -- simulate "$problem" "$@" --policy adversary --runs $runs --seed 1
+	set -- simulate "$problem" "$@" --policy adversary --runs "$runs" --seed 1
 	show "$@"
 	violations=$("$program" "$@" --json | sed -n 's/^  "violations": \([0-9]*\).*/\1/p')
 }
 
-mkdir -p "$folder"
-show compile "$problem" -o "$shield"
-show inspect "$shield"
-attack --no-shield
-without=$violations
-attack --shield "$shield"
+# shield PROBLEM NAME RUNS compiles a problem and attacks the machine.
+shield() {
+	problem=$(dirname "$0")/$1 runs=$3
+	show compile "$problem" -o "$folder/$2.shield" --strict
+	show inspect "$folder/$2.shield"
+	attack --no-shield
+	without=$violations
+	attack --shield "$folder/$2.shield"
+	printf '\nThe adversary took the %s out of its safe set in %d of %d runs without the shield, and in %d with it.\n' \
+		"$2" "$without" "$runs" "$violations"
+	[ "$without" -gt 0 ] && [ "$violations" -eq 0 ]
+}
 
-printf '\nThe adversary left the safe set in %d of %d runs without the shield, and in %d with it.\n' \
-	"$without" $runs "$violations"
-[ "$without" -gt 0 ] && [ "$violations" -eq 0 ]
+mkdir -p "$folder"
+shield demo.yaml rover 200
+shield oven.yaml oven 20

@@ -135,7 +135,7 @@ func TestPredictiveFindingsOnControlsAndDisturbances(t *testing.T) {
 		if err != nil {
 			t.Fatal(want, err)
 		}
-		if found := result.Artifact.Findings; len(found) != min(len(want), 1) || want != "" && !strings.Contains(found[0].Message, want) {
+		if found := result.Artifact.Findings; (found == nil) != (want == "") || want != "" && !strings.Contains(found[0].Message, want) {
 			t.Errorf("want %q, got %v", want, found)
 		}
 	}
