@@ -23,7 +23,6 @@ func TestImportsRunOneWay(t *testing.T) {
 		"sim":      {"artifact", "internal", "shield", "offline", "sim"},
 		"python":   {"artifact", "internal", "shield", "offline", "python"},
 		"cmd":      {"artifact", "internal", "shield", "offline", "sim", "cmd"},
-		"python":   {"artifact", "internal", "shield", "offline", "python"},
 	}
 	// A problem's shapes, and probes of a shield, each have one home that several folders share.
 	exceptions := map[string]string{"internal/shape": "offline/problem", "internal/planmodel": "shield"}
