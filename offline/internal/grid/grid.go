@@ -56,16 +56,6 @@ func New(p *problem.Problem) *Grid {
 // Pairs returns the number of pairs, those of avoided cells included.
 func (g *Grid) Pairs() int { return g.Cells * g.ControlCells }
 
-// OnEdge reports whether the state cell at a position touches an end of a range.
-func (g *Grid) OnEdge(position []int) bool {
-	for d := range g.States {
-		if a := &g.States[d]; !a.Periodic && (position[d] == 0 || position[d] == a.Cells-1) {
-			return true
-		}
-	}
-	return false
-}
-
 // Count returns the number of cells that the axes span together.
 func Count(axes []artifact.Axis) int {
 	n := 1
