@@ -160,7 +160,7 @@ func (g *guard) ratio(s, f *sum) (ratio interval.Interval, ok bool) {
 			return ratio, false
 		}
 		r := interval.Div(g.nodes[factor].bounds, g.nodes[f.factors[term]].bounds)
-		if k > 0 && !(r.IsPoint() && r == ratio) {
+		if k > 0 && (!r.IsPoint() || r != ratio) {
 			return ratio, false
 		}
 		ratio = r

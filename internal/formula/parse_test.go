@@ -96,7 +96,7 @@ func TestTheLongestFormula(t *testing.T) {
 }
 
 func FuzzFormula(f *testing.F) {
-	for _, seed := range []string{"x + 0.1*(y - sin(x))", "min(x, -y^2)/`u[0]`", "sqrt(abs(x*x - 1e-3))^pi"} {
+	for _, seed := range []string{"x + 0.1*(y - sin(x))", "min(x, -y^2)/`u[0]`", "sqrt(abs(x*x - 1e-3))^pi", "where(x > y and not y == 1, log(x - y), mod(x, 2))"} {
 		f.Add(seed, 0.5, 0.25)
 	}
 	f.Fuzz(func(t *testing.T, text string, lo, width float64) {

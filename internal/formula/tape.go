@@ -15,10 +15,10 @@ type tape struct {
 func newTape(nodes []node, roots ...int) *tape {
 	t := &tape{nodes: nodes, values: make([]interval.Interval, len(nodes))}
 	for _, i := range needed(nodes, roots) {
-		switch n := &nodes[i]; {
-		case n.op == opConst:
+		switch n := &nodes[i]; n.op {
+		case opConst:
 			t.values[i] = n.bounds
-		case n.op == opVar:
+		case opVar:
 			t.values[i] = interval.Undefined() // unlike any first box
 			t.variables = append(t.variables, i)
 		default:

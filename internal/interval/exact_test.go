@@ -9,7 +9,6 @@ import (
 // The tests' truth is 400-bit arithmetic.
 var exact = precise.New
 
-func add(x, y *big.Float) *big.Float { return exact(0).Add(x, y) }
 func sub(x, y *big.Float) *big.Float { return exact(0).Sub(x, y) }
 func mul(x, y *big.Float) *big.Float { return exact(0).Mul(x, y) }
 func quo(x, y *big.Float) *big.Float { return exact(0).Quo(x, y) }

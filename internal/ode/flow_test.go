@@ -168,9 +168,9 @@ func TestFlowsThatCannotBeEnclosed(t *testing.T) {
 
 // From 0, x' = sqrt(|x|) may rest for ever, or leave at once along t²/4.
 func TestEverySolutionIsEnclosed(t *testing.T) {
-	stages, err := follow(formula.NewLinearizer(parse(t, "sqrt(abs(x))", "0")...), new(formula.Box), 1, 4)
+	stages, err := follow(formula.NewLinearizer(parse(t, "sqrt(abs(x))", "0")...), &formula.Box{{Lo: -0.1}}, 1, 4)
 	if err != nil {
-		return // it may also decline
+		t.Fatal(err)
 	}
 	if got := stages[len(stages)-1].Side(0, make([]interval.Interval, 3)); got.Lo > 0 || got.Hi < 0.25 {
 		t.Errorf("x is in %v, which misses 0 or 0.25", got)

@@ -162,7 +162,7 @@ func (m *Model) enclose(box []interval.Interval) (*enclosure, error) {
 	if m.problem.ODE == nil {
 		_, err = mover.Jump(set)
 	} else {
-		_, err = mover.Flow(set, m.problem.Period, substeps, func(step *ode.Step, share float64) {
+		_, err = mover.Flow(set, m.problem.Period, substeps, func(step *ode.Step, _ float64) {
 			for i, travel := range step.Travel {
 				e.reached[i] = interval.Hull(e.reached[i], step.Domain[i])
 				e.travel[i] = max(e.travel[i], travel*m.problem.Period/step.Duration)
