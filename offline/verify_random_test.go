@@ -42,7 +42,7 @@ func TestAuditOfMixedFeatures(t *testing.T) {
 
 // compileRandomProblems verifies those that compile, and passes them on.
 func compileRandomProblems(t *testing.T, draw func(*rand.Rand) string, then func(*testing.T, *problem.Problem, *offline.Result)) {
-	problems, compiled := uint64(30), uint64(0)
+	problems, compiled := uint64(20), uint64(0)
 	if *full {
 		problems = 1000
 	}

@@ -41,7 +41,7 @@ func withoutGrid() *Certificate {
 
 func withEnvelope() *Certificate {
 	c := sample()
-	c.Learned[0].Envelope = &envelope.Params{Drift: 0.25, Scale: 2, Factors: [][]float64{{1, 3}, {1}}, Radii: []float64{4}, Tails: []float64{0.5}}
+	c.Learned[0].Envelope = &envelope.Params{Drift: 0.25, Lag: 0.125, Scale: 2, Factors: [][]float64{{1, 3}, {1}}, Radii: []float64{4}, Tails: []float64{0.5}}
 	return c
 }
 

@@ -36,8 +36,9 @@ func versionOne() []byte { return spellSample("\x01", "\x8a", "") }
 
 // versionTwoWithEnvelope is the same with one key more in the model.
 func versionTwoWithEnvelope() []byte {
-	return spellSample("\x02", "\x8b", "\xa8Envelope\x85"+
+	return spellSample("\x02", "\x8b", "\xa8Envelope\x86"+
 		"\xa5Drift"+float(0.25)+
+		"\xa3Lag"+float(0.125)+
 		"\xa5Scale"+float(2)+
 		"\xa7Factors\x92\x92"+float(1)+float(3)+"\x91"+float(1)+
 		"\xa5Radii\x91"+float(4)+

@@ -225,7 +225,7 @@ func remember(controls []artifact.Control, memory int, output []int) (acting, ne
 		}
 	}
 	for d, u := range controls {
-		queue := append(slots[d], output[d])
+		queue := slices.Concat(slots[d], output[d:d+1])
 		acting = acting*u.Cells + queue[len(queue)-1-u.Delay]
 		for _, cell := range queue[1:] {
 			next = next*u.Cells + cell
