@@ -27,7 +27,7 @@ func (p *Problem) Validate() error {
 	}
 	for _, check := range []func() error{
 		q.checkStates, q.checkControls, q.checkDisturbances, q.checkGridSize, q.checkAvoid, q.checkInitial,
-		q.checkGuarantee, q.checkTiming, q.checkModel, q.checkShapes, q.checkData, q.checkLearn,
+		q.checkGuarantee, q.checkTiming, q.checkModel, q.checkShapes, q.checkBeyondExits, q.checkData, q.checkLearn,
 	} {
 		if err := check(); err != nil {
 			return err
