@@ -21,6 +21,13 @@ const firstShare = 2
 // restoring of pairs may each spend at an effort of 1.
 const baseBudget = 16e6
 
+// On a task that is not small, only an advance on the budget is theirs at once.
+// They earn the rest, all of it by permitting fullGain more pairs.
+const (
+	advance  = 1.0 / 8
+	fullGain = 0.01
+)
+
 // Solve returns a barrier and its pairs, or a [*barrier.Infeasible].
 func Solve(ctx context.Context, task barrier.Task, table *expectation.Table, effort float64) (*barrier.Solution, error) {
 	s, err := newSolver(ctx, task, table)
@@ -109,6 +116,14 @@ func (s *solver) spent() int64 { return s.sweeper.Work + s.overhead }
 // fullSweep returns the work of bounding every pair.
 func (s *solver) fullSweep() int64 { return int64(s.Grid.Cells) * int64(s.menu.Choices()) }
 
+// allowance returns the part of a budget that a gain in permitted pairs is worth.
+func (s *solver) allowance(a *attempt, budget, gain int64) int64 {
+	if s.small {
+		return budget
+	}
+	return int64(float64(budget) * min(advance+float64(gain)/(fullGain*float64(a.permitted)), 1))
+}
+
 // A progress is a stage whose length is not known beforehand, so that its share
 // only approaches 1. It is a half when the expected work has been done.
 type progress struct {
@@ -152,6 +167,7 @@ func (s *solver) mayPay(a *attempt, share float64) bool {
 // attempt is feasible it ignores the budget.
 func (s *solver) search(ctx context.Context, budget int64) (*attempt, error) {
 	var best *attempt
+	var gain int64 // in permitted pairs, of the last attempt over the best before it
 	try := func(k int, from *attempt) (*attempt, error) {
 		eta := (1 - shares[k]) * s.Risk
 		if k == firstShare { // it also tells which smaller shares may pay
@@ -161,7 +177,10 @@ func (s *solver) search(ctx context.Context, budget int64) (*attempt, error) {
 		if err == nil && s.feasible(a) {
 			err = s.settle(ctx, a)
 		}
-		if best == nil || err == nil && a.permitted > best.permitted {
+		if best != nil && err == nil {
+			gain = a.permitted - best.permitted
+		}
+		if best == nil || err == nil && gain > 0 {
 			best = a
 		}
 		return a, err
@@ -177,6 +196,9 @@ func (s *solver) search(ctx context.Context, budget int64) (*attempt, error) {
 		for k := firstShare + step; 0 <= k && k < len(shares); k += step {
 			if best.permitted > 0 && (best != last || s.spent()+cost > budget) {
 				break
+			}
+			if best.permitted > 0 && last != first && cost > s.allowance(best, budget, gain) {
+				break // the last step gained too little to pay for another
 			}
 			if step < 0 {
 				if best.permitted == 0 && last.givenUp && k > 0 {

@@ -19,24 +19,27 @@ func (s *solver) restore(ctx context.Context, a *attempt, budget int64) (undecid
 		return a.restorable, nil // a raised barrier could undo what reconcile settled
 	}
 	// A trial ends with a sweep or more, and another must follow the last.
-	if len(a.candidates) == 0 || s.fullSweep() > budget/4 {
+	if len(a.candidates) == 0 || s.fullSweep() > min(budget/4, s.allowance(a, budget, 0)) {
 		return a.restorable, nil
 	}
 	queue := a.candidates
 	slices.SortFunc(queue, func(x, y candidate) int {
 		return cmp.Or(cmp.Compare(x.rise, y.rise), cmp.Compare(x.cell, y.cell), cmp.Compare(x.control, y.control))
 	})
-	start := s.spent()
+	start, restored := s.spent(), int64(0)
+	until := start + s.allowance(a, budget, 0)
 	refuted := map[[2]int32]bool{}
-	for size := (len(queue) + 3) / 4; len(queue) > 0 && s.spent() < start+budget; {
+	for size := (len(queue) + 3) / 4; len(queue) > 0 && s.spent() < until; {
 		work.Report(ctx, "restoring", float64(s.spent()-start)/float64(budget))
 		batch := queue[:min(size, len(queue))]
-		result, err := s.trial(ctx, a, batch, min(s.spent()+budget/3, start+budget))
+		result, err := s.trial(ctx, a, batch, min(s.spent()+budget/3, until))
 		switch {
 		case err != nil:
 			return 0, err
 		case result == settled:
 			queue, size = queue[len(batch):], 2*len(batch)
+			restored += int64(len(batch))
+			until = start + s.allowance(a, budget, restored)
 		case len(batch) > 1:
 			size = len(batch) / 2
 		default:
@@ -44,8 +47,10 @@ func (s *solver) restore(ctx context.Context, a *attempt, budget int64) (undecid
 			refuted[[2]int32{batch[0].cell, batch[0].control}] = result == broken
 		}
 	}
-	if err := s.prune(ctx, a); err != nil {
-		return 0, err
+	if restored > 0 { // else the barrier and its pairs are as they were pruned
+		if err := s.prune(ctx, a); err != nil {
+			return 0, err
+		}
 	}
 	work.Report(ctx, "restoring", 1)
 	undecided = a.restorable
