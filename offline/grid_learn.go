@@ -3,8 +3,10 @@ package offline
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
+	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/explaining/findings"
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/models/envelope"
@@ -33,6 +35,7 @@ func (c *compilation) learn(ctx context.Context) (err error) {
 // if it certifies nothing.
 func (c *compilation) solveLearned(ctx context.Context, attempt func(context.Context) (*Result, error)) (*Result, error) {
 	var found *cure
+	gaussian := c.model
 	if c.model != nil {
 		report, err := c.checkLogs(ctx)
 		if err != nil {
@@ -41,7 +44,20 @@ func (c *compilation) solveLearned(ctx context.Context, attempt func(context.Con
 		found = c.advise(ctx, report)
 	}
 	result, err := attempt(ctx)
-	if failure, ok := errors.AsType[*barrier.Infeasible](err); ok {
+	failure, failed := errors.AsType[*barrier.Infeasible](err)
+	if failed && c.model != gaussian && c.problem.Learn.Noise == problem.AutoNoise { // the trial was on another grid
+		c.opts.notef("the envelope certifies nothing on this grid, so the noise is taken to be Gaussian")
+		report, checkErr := findings.Check(ctx, c.problem, c.data, gaussian)
+		if checkErr != nil {
+			return nil, checkErr
+		}
+		report = report.WithHints()
+		c.model, c.findings = gaussian, slices.Clone(report.Findings)
+		found = c.advise(ctx, report)
+		result, err = attempt(ctx)
+		failure, failed = errors.AsType[*barrier.Infeasible](err)
+	}
+	if failed {
 		return nil, c.refuse(ctx, failure, found)
 	}
 	return result, err
@@ -90,7 +106,7 @@ func (c *compilation) takeEnvelope(ctx context.Context, gaussian findings.Report
 	case err != nil:
 		return gaussian, nil
 	case insists:
-	case c.variant(c.problem, enveloped).certifies(trials(ctx, "trying a noise envelope", 1)()):
+	case c.worthSolving(ctx, enveloped):
 		c.opts.notef("the logged noise does not look independent, even and Gaussian, so the guarantee assumes only an envelope of it")
 	default:
 		c.opts.notef("a quick search certifies nothing under an envelope of the logged noise, so it is taken to be Gaussian; learn.noise: envelope searches longer")
@@ -98,6 +114,33 @@ func (c *compilation) takeEnvelope(ctx context.Context, gaussian findings.Report
 	}
 	c.model = enveloped
 	return report, nil
+}
+
+// worthSolving reports whether a quick search certifies something under a model.
+// On a large grid such a search gives up early, so a coarse one is tried first.
+func (c *compilation) worthSolving(ctx context.Context, model *gp.Model) bool {
+	const coarsePairs = 50_000
+	next := trials(ctx, "trying a noise envelope", 2)
+	if pairs := float64(c.grid.Pairs()); pairs > 4*coarsePairs {
+		coarse := c.variant(c.problem, model)
+		p := coarse.problem
+		factor := math.Pow(coarsePairs/pairs, 1/float64(len(p.States)+len(p.Controls)))
+		thin := func(a *artifact.Axis) {
+			if a.Values == nil {
+				a.Cells = int(math.Ceil(factor * float64(a.Cells)))
+			}
+		}
+		for d := range p.States {
+			thin(&p.States[d].Axis)
+		}
+		for d := range p.Controls {
+			thin(&p.Controls[d].Axis)
+		}
+		if coarse.certifies(next()) {
+			return true
+		}
+	}
+	return c.variant(c.problem, model).certifies(next())
 }
 
 // envelop returns the model with an envelope, and the report on it.

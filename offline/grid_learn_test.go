@@ -1,6 +1,7 @@
 package offline_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -93,4 +94,30 @@ risk: 1e-3`, log)
 	if furthest > 0.99 || furthest < 0.9 {
 		t.Errorf("under the worst disturbance the state gets to %.3f", furthest)
 	}
+}
+
+func TestTheAdviceOnADelayIsTried(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	log, x, late := []byte("x,u\n"), 0.0, 0.0
+	for range 600 {
+		u := 2*r.Float64() - 1
+		log = fmt.Appendf(log, "%v,%v\n", x, u)
+		x, late = 0.5*x+0.7*late+0.01*r.NormFloat64(), u
+	}
+	const yaml = `
+states: [{name: x, range: [-1, 1], cells: 40}]
+controls: [{name: u, range: [-1, 1], cells: 10%s}]
+horizon: 20
+risk: 1e-3`
+	var early []artifact.Finding
+	opts := offline.Options{Effort: 0.1, Logs: []offline.Log{{Name: "a.csv", Data: log}}, Finding: func(f artifact.Finding) { early = append(early, f) }}
+	_, err := offline.Compile(t.Context(), tasktest.Problem(t, fmt.Sprintf(yaml, "")), opts)
+	refusal, ok := errors.AsType[*offline.Refusal](err)
+	if !ok || refusal.Cause != "hidden_state" || !strings.Contains(refusal.Advice, "u delay: 1") || !strings.Contains(refusal.Advice, "(tried") {
+		t.Fatalf("got %v", err)
+	}
+	if len(early) == 0 || !strings.Contains(early[0].Message, "comes 1 step late") {
+		t.Errorf("the findings told on the way are %+v", early)
+	}
+	learnCleanly(t, fmt.Sprintf(yaml, ", delay: 1"), log)
 }

@@ -133,7 +133,7 @@ var misleading = []kind{
 	{name: "an actuator that saturates beyond the log", control: explore(0.7, 0.95, 16), start: within(1), keep: every(1),
 		machine: memoryless(func(x, u float64) float64 { return 1.09*x + 0.12*min(max(u, -0.7), 0.7) })},
 	{name: "a bump in a hole of the log", start: within(1), control: white, keep: func(_ int, x, _ float64) bool { return x < 0.6 || x > 0.95 },
-		machine: memoryless(func(x, u float64) float64 { return plain(x, u) + 0.3*math.Exp(-math.Pow((x-0.78)/0.06, 2)) })},
+		machine: memoryless(func(x, u float64) float64 { return plain(x, u) + 0.3*math.Exp(-(x-0.78)*(x-0.78)/0.0036) })},
 	{name: "a control that follows the state", start: within(1), keep: every(1),
 		control: func(*rand.Rand) func(float64) float64 { return func(x float64) float64 { return -x } }},
 	{name: "noise that doubles at the ends", control: explore(1, 0.8, 8),
