@@ -127,7 +127,9 @@ func (f *follower) land(steps int, joined bool) error {
 	}
 	switch {
 	case !f.continuous():
-		f.record(float64(steps), joined)
+		if s := f.record(float64(steps), joined); joined {
+			f.allowEitherWay(s)
+		}
 	case stops || !joined:
 		f.record(float64(steps), false)
 	case f.noise != nil: // the flow's last stage serves for after the noise too
@@ -137,6 +139,21 @@ func (f *follower) land(steps int, joined bool) error {
 		}
 	}
 	return nil
+}
+
+// allowEitherWay lets the line to the last stage stray by a whole turn on each
+// periodic state that may jump by half of one. A formula that wraps the state by
+// itself does so, while the machine goes through the seam.
+func (f *follower) allowEitherWay(last *stage) {
+	before := &stage{Map: f.start}
+	if n := len(f.stages); n > 1 {
+		before = &f.stages[n-2]
+	}
+	for d, a := range f.grid.States {
+		if turn := a.Max - a.Min; f.seams.Has(d) && f.offLine(d, &last.Map, &before.Map, &before.Map, 0)+last.Error[d]+before.Error[d] >= turn/2 {
+			last.stray[d] = turn
+		}
+	}
 }
 
 func (f *follower) passesStop() bool {

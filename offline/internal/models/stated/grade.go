@@ -110,7 +110,7 @@ func (g *grader) unsafe(k int, from, to *paths.Box, radius float64) bool {
 		segment.From[d], segment.To[d] = widen(from[d], radius*before.spread[d]+stray), widen(to[d], radius*s.spread[d]+stray)
 		segment.Limits[d] = g.limits[d]
 	}
-	if g.wraps(&segment.To) {
+	if g.wraps(&segment.To) || k > 0 && g.wraps(&segment.From) {
 		return true
 	}
 	if !g.obstacles.Unsafe(segment) {

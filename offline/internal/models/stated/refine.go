@@ -151,7 +151,7 @@ func (f *follower) refinement(t *task, failure error) (o outcome, ok bool) {
 	if cut, ok := f.longest(&t.block); ok && excess > runaway {
 		return outcome{cut: cut, excess: excess}, true
 	}
-	return outcome{cut: moreSubsteps, excess: stray}, f.risks != nil && stray > maxStray && t.substeps < maxPathSubsteps
+	return outcome{cut: moreSubsteps, excess: stray}, f.continuous() && f.risks != nil && stray > maxStray && t.substeps < maxPathSubsteps
 }
 
 // lost reports whether every run of the block ends beyond an unsafe end.
