@@ -204,7 +204,7 @@ func TestPlansAgainstTheirTwin(t *testing.T) {
 			w.applied = append(w.applied, proposed)
 		}
 	}
-	if seen[shield.Passed] < 50 || seen[shield.Projected] < 50 || seen[shield.Recovering] < 20 {
+	if seen[shield.Passed] < trials(50) || seen[shield.Projected] < trials(50) || seen[shield.Recovering] < trials(20) {
 		t.Errorf("the draws are lopsided: %v", seen)
 	}
 }
