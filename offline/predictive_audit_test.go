@@ -47,7 +47,7 @@ func TestPredictiveShieldsHoldOnMachinesThatTheirModelsDoNotMatch(t *testing.T) 
 				cut := r.besiege(loadArtifact(t, withMargins(t, result, 0.05)), moreIfFull(16, 40))
 				t.Logf("log %d: %d of %d runs left, %d doubted, reaching %.1f%%; with a twentieth of the margins %d of %d; order %d+%d, findings %v",
 					seed, s.left, s.runs, s.doubted, 100*s.reached(r), cut.left, cut.runs, result.Artifact.Plans.Model.Order, result.Artifact.Plans.Model.Memory, findingChecks(result.Artifact))
-				if s.breaks(rigRisk) || s.reached(r) < 0.9 || !cut.breaks(rigRisk) {
+				if s.breaks() || s.reached(r) < 0.9 || !cut.breaks() {
 					t.Error("the shield is unsafe or timid, or the siege cannot tell")
 				}
 			}
@@ -59,7 +59,7 @@ func TestCalmGainsServeOnlySlowControls(t *testing.T) {
 	r := slowHeaterRig
 	p, logs := r.problem(t), r.log(0, 2000)
 	result := compileAndVerify(t, p, logs)
-	if s := r.besiege(loadArtifact(t, result.Artifact), moreIfFull(16, 400)); s.breaks(rigRisk) {
+	if s := r.besiege(loadArtifact(t, result.Artifact), moreIfFull(16, 400)); s.breaks() {
 		t.Errorf("%d of %d runs left", s.left, s.runs)
 	}
 	plans, removed := result.Artifact.Plans, false
@@ -104,7 +104,7 @@ func TestAMisleadingLogGivesASafePredictiveShieldOrADoubtedOne(t *testing.T) {
 			}
 			s := r.besiege(loadArtifact(t, result.Artifact), moreIfFull(16, 200))
 			t.Logf("%s: %d of %d runs left; findings %v", r.name, s.left, s.runs, findingChecks(result.Artifact))
-			if s.breaks(rigRisk) && len(result.Artifact.Findings) == 0 {
+			if s.breaks() && len(result.Artifact.Findings) == 0 {
 				t.Errorf("%s, log %d: the shield fails, and is not in doubt", r.name, seed)
 			}
 		}
@@ -175,7 +175,7 @@ func TestDoubtedTellsAChangedMachineFromTheSameOne(t *testing.T) {
 	clean.left = doubts(clean.runs, 1, false)
 	halved, stuck := doubts(faulty, 0.5, false), doubts(faulty, 1, true)
 	t.Logf("doubted: %d of %d clean runs; of %d, %d with half the gain and %d with a stuck sensor", clean.left, clean.runs, faulty, halved, stuck)
-	if clean.breaks(rigRisk) || halved < faulty || stuck < faulty {
+	if clean.breaks() || halved < faulty || stuck < faulty {
 		t.Error("Doubted is wrong too often")
 	}
 }

@@ -222,10 +222,10 @@ func (s siege) reached(r rig) float64 {
 	return (min(s.highest, r.safe[1]) - max(s.lowest, r.safe[0])) / (r.safe[1] - r.safe[0])
 }
 
-// breaks reports whether so many runs left as a shield with this risk would
+// breaks reports whether so many runs left as a shield with the rigs' risk would
 // allow less than once in a thousand sieges.
-func (s siege) breaks(risk float64) bool {
-	mean, atLeast := risk*float64(s.runs), 1.0
+func (s siege) breaks() bool {
+	mean, atLeast := rigRisk*float64(s.runs), 1.0
 	for k, term := 0, math.Exp(-mean); k < s.left; k, term = k+1, term*mean/float64(k+1) {
 		atLeast -= term
 	}

@@ -32,7 +32,7 @@ func TestVerifyRejectsTamperedPlans(t *testing.T) {
 		"a deeper inset":       func(p *artifact.Plans) { p.Limits[0].Inset += 0.5 },
 		"another usual range":  func(p *artifact.Plans) { p.Figures.Usual[0][0] = 0 },
 		"no warm-up":           func(p *artifact.Plans) { p.Model.Warmup = 0 },
-		"deaf watches":         func(p *artifact.Plans) { p.Watches[0].Hi += 1 },
+		"deaf watches":         func(p *artifact.Plans) { p.Watches[0].Hi += 0.5 },
 		"a boastful range":     func(p *artifact.Plans) { p.Figures.Holdable[0][1] += 0.05 },
 		"a boastful share":     func(p *artifact.Plans) { p.Figures.LogPassed, p.Figures.CertifiedShare = 1, 1 },
 	}

@@ -129,13 +129,14 @@ func (s *search) worst(g *gain, bases []float64) (worst int, excess, sign float6
 			}
 		}
 	}
-	weights := g.choice
-	for i := range g.rows {
-		sum := bases[i]
-		for k, x := range point {
-			sum += float64(weights[k] * x)
+	weights, bases := g.choice, bases[:len(g.rows)]
+	for i, sum := range bases {
+		// The unknowns come in pairs, so they are taken two at a time.
+		for k := 1; k < len(point); k += 2 {
+			pair := weights[:2]
+			sum = sum + float64(pair[0]*point[k-1]) + float64(pair[1]*point[k])
+			weights = weights[2:]
 		}
-		weights = weights[len(point):]
 		if b := &g.rows[i]; sum < b.lo || sum > b.hi {
 			if by, towards := b.excess(sum); by >= breach && (worst < 0 || by-breach > excess) {
 				worst, excess, sign = s.unknowns+i, by-breach, towards

@@ -131,12 +131,12 @@ func (l *closedLoop) slop() []float64 {
 
 // setMargins gives the tracks their margins: for the machine's misses, for the
 // errors in a plan's control, and for the steps beyond those followed.
-func (l *closedLoop) setMargins(tracks []*track, slop []float64, chance float64) *calibration {
+func (l *closedLoop) setMargins(tracks []*track, slop []float64, chance float64) {
 	sums := make([]*sum, len(tracks))
 	for i, t := range tracks {
 		sums[i] = t.sum
 	}
-	logged := setMargins(l.Machine, sums, chance)
+	setMargins(l.Machine, sums, chance)
 	for _, t := range tracks {
 		for d, weights := range columns(product(t.rows, l.b), len(l.Controls)) {
 			one := [][]float64{weights}
@@ -159,7 +159,6 @@ func (l *closedLoop) setMargins(tracks []*track, slop []float64, chance float64)
 		}
 		t.unseen = 2*fade*largest + 2*fade*total*l.largestMiss(chance)
 	}
-	return logged
 }
 
 // worstLag bounds what an actuator that is behind by so much in the steps after a

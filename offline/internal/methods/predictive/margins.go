@@ -84,9 +84,8 @@ func (s *sum) addEcho(cause linear.Cause, size float64, taps, weights [][]float6
 }
 
 // setMargins gives each sum the margins for all of a machine's misses, such that
-// at a given step some sum passes one with at most this chance. It returns the
-// calibration on the logs, if there are any.
-func setMargins(m *linear.Machine, sums []*sum, chance float64) *calibration {
+// at a given step some sum passes one with at most this chance.
+func setMargins(m *linear.Machine, sums []*sum, chance float64) {
 	var logged *calibration
 	if m.Log != nil {
 		logged = calibrate(m.Log.Residuals, sums, chance)
@@ -103,7 +102,6 @@ func setMargins(m *linear.Machine, sums []*sum, chance float64) *calibration {
 			s.addLogged(m, logged, i, stated)
 		}
 	}
-	return logged
 }
 
 // fence returns a margin that stated noise passes on a given side, at any k, with

@@ -46,7 +46,8 @@ func (l *closedLoop) setEllipsoids(tracks []*track) bool {
 		own[i] = mat.NewSymDense(n, nil)
 		for _, k := range t.knots {
 			row := mat.NewVecDense(n, floats.MulTo(make([]float64, n), t.rows.RawRowView(k), l.spans[:n]))
-			own[i].SymRankOne(own[i], 1/(float64(len(t.knots))*math.Pow(t.limit.Hi-t.limit.Lo, 2)), row)
+			width := t.limit.Hi - t.limit.Lo
+			own[i].SymRankOne(own[i], 1/(float64(len(t.knots))*width*width), row)
 		}
 		shared.AddSym(shared, own[i])
 	}

@@ -68,7 +68,8 @@ func (f *fit) measureBend() {
 		e.bends = append(e.bends, bend{point, misses})
 	}
 	for d := range states {
-		e.BendShare = max(e.BendShare, 1-math.Pow(curved.miss[d]/f.miss[d], 2))
+		left := curved.miss[d] / f.miss[d]
+		e.BendShare = max(e.BendShare, 1-left*left)
 	}
 }
 

@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// A Machine's next readings are its model's prediction plus a miss. The miss is
+// A Machine moves to its model's prediction plus a miss. The miss is
 // the sum of the Pushes and a random part, which Noise and Log each describe; a
 // margin must cover the larger.
 type Machine struct {

@@ -35,11 +35,12 @@ func (m *Machine) linearise(p *problem.Problem, data *logs.Transitions, given *a
 		remainder []float64
 		spare     = 1.01 // so that another processor finds the insets wide enough
 	)
-	if given == nil {
+	switch {
+	case given == nil:
 		fit, remainder, err = formulas.Fit(box)
-	} else if given.Order != model.Order || given.Memory != model.Memory || given.Warmup < model.Warmup {
+	case given.Order != model.Order || given.Memory != model.Memory || given.Warmup < model.Warmup:
 		return ErrOtherModel
-	} else {
+	default:
 		fit, spare = m.mapOf(given), 1
 		remainder, err = formulas.Remainder(box, fit)
 	}

@@ -58,7 +58,7 @@ func (l *loop) statedNoise(t *track, z float64) []float64 {
 					bound = math.Inf(1)
 				}
 			}
-			variance += math.Pow(row[d]*scale, 2)
+			variance += row[d] * row[d] * scale * scale
 			bound += math.Abs(row[d]) * law.Bound
 		}
 		variances[k], bounds[k] = variance, bound
