@@ -3,10 +3,8 @@ package offline
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
 
-	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/explaining/findings"
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/models/envelope"
@@ -41,7 +39,9 @@ func (c *compilation) solveLearned(ctx context.Context, attempt func(context.Con
 		if err != nil {
 			return nil, err
 		}
-		found = c.advise(ctx, report)
+		if found = c.advise(ctx, report); found != nil && found.cause == "log" && c.drownedInNoise(ctx) {
+			return nil, c.refuse(ctx, &barrier.Infeasible{Best: 1, Reason: "a fault in the log swells the noise until no cell is safe"}, found)
+		}
 	}
 	result, err := attempt(ctx)
 	failure, failed := errors.AsType[*barrier.Infeasible](err)
@@ -119,26 +119,9 @@ func (c *compilation) takeEnvelope(ctx context.Context, gaussian findings.Report
 // worthSolving reports whether a quick search certifies something under a model.
 // On a large grid such a search gives up early, so a coarse one is tried first.
 func (c *compilation) worthSolving(ctx context.Context, model *gp.Model) bool {
-	const coarsePairs = 50_000
 	next := trials(ctx, "trying a noise envelope", 2)
-	if pairs := float64(c.grid.Pairs()); pairs > 4*coarsePairs {
-		coarse := c.variant(c.problem, model)
-		p := coarse.problem
-		factor := math.Pow(coarsePairs/pairs, 1/float64(len(p.States)+len(p.Controls)))
-		thin := func(a *artifact.Axis) {
-			if a.Values == nil {
-				a.Cells = int(math.Ceil(factor * float64(a.Cells)))
-			}
-		}
-		for d := range p.States {
-			thin(&p.States[d].Axis)
-		}
-		for d := range p.Controls {
-			thin(&p.Controls[d].Axis)
-		}
-		if coarse.certifies(next()) {
-			return true
-		}
+	if coarse := c.coarsened(model); coarse != nil && coarse.certifies(next()) {
+		return true
 	}
 	return c.variant(c.problem, model).certifies(next())
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/models/gp"
 	"github.com/parapet-shield/parapet/offline/internal/models/image"
@@ -19,6 +21,47 @@ func (c *compilation) variant(p *problem.Problem, model *gp.Model) *compilation 
 	}
 	v.opts.Note, v.opts.Finding = nil, nil
 	return v
+}
+
+// coarsened returns the variant of a model on a grid that is quick to solve, or
+// nil if the problem's own is.
+func (c *compilation) coarsened(model *gp.Model) *compilation {
+	const coarsePairs = 50_000
+	pairs := float64(c.grid.Pairs())
+	if pairs <= 4*coarsePairs {
+		return nil
+	}
+	coarse := c.variant(c.problem, model)
+	p := coarse.problem
+	factor := math.Pow(coarsePairs/pairs, 1/float64(len(p.States)+len(p.Controls)))
+	thin := func(a *artifact.Axis) {
+		if a.Values == nil {
+			a.Cells = int(math.Ceil(factor * float64(a.Cells)))
+		}
+	}
+	for d := range p.States {
+		thin(&p.States[d].Axis)
+	}
+	for d := range p.Controls {
+		thin(&p.Controls[d].Axis)
+	}
+	return coarse
+}
+
+// drownedInNoise reports whether a large grid is not worth its long search: a
+// coarse one certifies nothing even without the learning error, though its cells
+// are narrower than the noise, so that finer ones would gain little.
+func (c *compilation) drownedInNoise(ctx context.Context) bool {
+	coarse := c.coarsened(c.model.Eased(0, 1))
+	if coarse == nil {
+		return false
+	}
+	for d, law := range c.model.Noise() {
+		if grid.Width(coarse.problem.States[d].Axis) > law.Deviation() {
+			return false
+		}
+	}
+	return !coarse.certifies(trials(ctx, "trying a coarse grid", 1)())
 }
 
 // certifies reports whether a variant can be certified, once the changes are made
