@@ -21,7 +21,7 @@ func Tables(a *artifact.Artifact, task barrier.Task, s *barrier.Solution, plan *
 	rules := map[artifact.Rule]uint32{}
 	position := make([]int, len(g.States))
 	var last artifact.Rule
-	for cell := range g.Cells {
+	for cell := 0; cell < g.Cells; cell, position = cell+1, recovery.Advance(g, position) {
 		var rule artifact.Rule
 		switch {
 		case g.Avoided[cell] && s.Readings != nil:
@@ -36,7 +36,7 @@ func Tables(a *artifact.Artifact, task barrier.Task, s *barrier.Solution, plan *
 			rule.Kind, rule.Set = artifact.Uncertified, sets.of(uncertified, cell)
 		}
 		rule.Recovery = rule.Set
-		if grid.Split(g.States, cell, position); !g.Avoided[cell] {
+		if !g.Avoided[cell] {
 			rule.Hold = sets.holds[rule.Set]
 			if recovery.AtUnsafeEnd(g, position) {
 				rule.Recovery = sets.of(plan.Controls, cell)

@@ -72,36 +72,57 @@ func (b *batch) flush(values, unrolled []float64, ceiling func(k int) float64, u
 }
 
 // moveTo sets the position to that of the batch's cell k, and returns where the
-// cell's pairs start and end. The cells must be visited in turn.
+// cell's pairs start and end.
 func (b *batch) moveTo(k int) (start, end int32) {
-	last := len(b.position) - 1
 	if k > 0 {
 		start = b.ends[k-1]
 	}
-	if k > 0 && b.cells[k-1] == b.cells[k]-1 && b.position[last]+1 < b.grid.States[last].Cells {
-		b.position[last]++
-	} else {
-		grid.Split(b.grid.States, int(b.cells[k]), b.position)
-	}
+	grid.Split(b.grid.States, int(b.cells[k]), b.position)
 	return start, b.ends[k]
 }
 
 // boundPlain is boundBoxes for the common table, in which a pair is just one box.
 func (b *batch) boundPlain(f *family, unrolled []float64) {
 	c := &b.contraction
-	for k := range b.cells {
-		start, end := b.moveTo(k)
+	for d := range f.axes {
+		c.sides[d] = slices.Grow(c.sides[d], len(b.choices))[:len(b.choices)]
+	}
+	last := len(f.axes) - 1
+	for k := 0; k < len(b.cells); {
+		start, _ := b.moveTo(k)
+		// The cells that follow on the same line along the last axis need no position.
+		first, n := b.cells[k], 1
+		lineEnd := first + int32(f.axes[last].Cells-b.position[last])
+		for k+n < len(b.cells) && first < b.cells[k+n] && b.cells[k+n] < lineEnd {
+			n++
+		}
+		cells, ends := b.cells[k:k+n], b.ends[k:k+n]
 		for d := range f.axes {
-			a := &f.axes[d]
-			side, offsets := a.side[a.layout.Base(b.position):], a.layout.Controls
-			sides := c.sides[d]
-			for _, control := range b.choices[start:end] {
-				sides = append(sides, side[offsets[control]])
-			}
-			c.sides[d] = sides
+			layout := &f.axes[d].layout
+			stride := layout.Strides[last]
+			listEntries(c.sides[d], b.choices, start, cells, ends, layout.Base(b.position)-int(first)*stride, stride, layout.Controls)
+		}
+		k += n
+	}
+	// In a loop of their own, the reads of a large table overlap.
+	for d := range f.axes {
+		side, sides := f.axes[d].side, c.sides[d]
+		for box, entry := range sides {
+			sides[box] = side[entry]
 		}
 	}
 	c.run(f.axes, unrolled, b.bounds)
+}
+
+// listEntries writes the table's entry for each pair of some cells, from pair
+// at on. That of a cell and a choice is base + cell*stride + offsets[choice].
+func listEntries(entries []uint32, choices []int32, at int32, cells, ends []int32, base, stride int, offsets []int) {
+	for k, cell := range cells {
+		own := base + int(cell)*stride
+		for end := ends[k]; at < end; at++ {
+			entries[at] = uint32(own + offsets[choices[at]])
+		}
+	}
 }
 
 // boundBoxes gives each of a family's pairs the risk of its path plus the

@@ -1,9 +1,6 @@
 package expectation
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // A contraction bounds many boxes of one family together, an axis at a time.
 // Each bound is the same function of the barrier and the box's sides, whatever
@@ -18,7 +15,8 @@ type contraction struct {
 
 // A level is the scratch space for grouping by one axis.
 type level struct {
-	order  []int32  // the boxes of the current group, sorted by side
+	sorted []int32  // the boxes of the current group, sorted by side
+	order  []int32  // room for them
 	seen   []uint32 // the sides among them
 	count  []int32  // by side; all 0 between uses
 	values []float64
@@ -50,14 +48,16 @@ func (c *contraction) run(axes []axis, unrolled, bounds []float64) {
 		*all = append(*all, int32(len(*all)))
 	}
 	c.axes, c.bounds = axes, bounds
-	c.contract(0, unrolled, (*all)[:len(bounds)])
+	boxes := (*all)[:len(bounds)]
+	c.arrange(0, boxes)
+	c.contract(0, unrolled, boxes)
 	for d := range c.sides {
 		c.sides[d] = c.sides[d][:0]
 	}
 }
 
 // contract bounds boxes that agree on their sides before axis d, given the
-// barrier with those axes already summed out.
+// barrier with those axes already summed out. They must have been arranged for d.
 func (c *contraction) contract(d int, values []float64, boxes []int32) {
 	a, sides := &c.axes[d], c.sides[d]
 	if d == len(c.axes)-1 {
@@ -73,42 +73,55 @@ func (c *contraction) contract(d int, values []float64, boxes []int32) {
 		return
 	}
 	l, stride := &c.levels[d], c.rows[d].stride
-	l.group(boxes, sides)
 	start := int32(0)
 	for _, side := range l.seen {
-		group := l.order[start:l.count[side]]
+		group := l.sorted[start:l.count[side]]
 		start, l.count[side] = l.count[side], 0
 		w := a.windows[side]
-		rows := values[int(w.first)*stride:]
-		if w.copies() && len(rows) >= stride+overrun {
-			c.contract(d+1, rows, group)
-			continue
-		}
-		lo, hi := c.needed(d+1, group)
-		if w.first == w.end || lo >= hi {
+		if w.first == w.end {
 			for _, box := range group {
 				c.bounds[box] = 1
 			}
 			continue
 		}
-		w.across(l.values[lo:hi], rows[lo:], stride)
+		c.arrange(d+1, group)
+		rows := values[int(w.first)*stride:]
+		if w.copies() && len(rows) >= stride+overrun {
+			c.contract(d+1, rows, group)
+			continue
+		}
+		if lo, hi := c.needed(d+1, group); lo < hi {
+			w.across(l.values[lo:hi], rows[lo:], stride)
+		}
 		c.contract(d+1, l.values, group)
 	}
 }
 
-// needed returns the stretch of values that some boxes read along axis d.
-func (c *contraction) needed(d int, boxes []int32) (lo, hi int) {
-	a, sides, stride := &c.axes[d], c.sides[d], c.rows[d].stride
-	first, end := int32(math.MaxInt32), int32(0)
-	for _, box := range boxes {
-		if w := &a.windows[sides[box]]; w.first < w.end {
-			first, end = min(first, w.first), max(end, w.end)
-		}
+// arrange groups boxes by their sides along axis d, unless that is the last.
+func (c *contraction) arrange(d int, boxes []int32) {
+	if d < len(c.axes)-1 {
+		c.levels[d].group(boxes, c.sides[d])
 	}
-	return int(min(first, end)) * stride, int(end) * stride
 }
 
-// group sorts boxes by side into order, leaving in count where each side's end.
+// needed returns the stretch of values that the boxes just arranged read along
+// axis d.
+func (c *contraction) needed(d int, boxes []int32) (lo, hi int) {
+	windows, read := c.axes[d].windows, nothing
+	if d < len(c.axes)-1 {
+		for _, side := range c.levels[d].seen {
+			read = read.with(&windows[side])
+		}
+	} else {
+		sides := c.sides[d]
+		for _, box := range boxes {
+			read = read.with(&windows[sides[box]])
+		}
+	}
+	return int(min(read.lo, read.hi)) * c.rows[d].stride, int(read.hi) * c.rows[d].stride
+}
+
+// group sorts boxes by side, leaving in count where each side's end.
 func (l *level) group(boxes []int32, sides []uint32) {
 	seen, count := l.seen[:0], l.count
 	for _, box := range boxes {
@@ -117,6 +130,9 @@ func (l *level) group(boxes []int32, sides []uint32) {
 			seen = append(seen, side)
 		}
 		count[side]++
+	}
+	if l.seen, l.sorted = seen, boxes; len(seen) == 1 {
+		return
 	}
 	start := int32(0)
 	for _, side := range seen {
@@ -128,5 +144,5 @@ func (l *level) group(boxes []int32, sides []uint32) {
 		order[count[side]] = box
 		count[side]++
 	}
-	l.seen, l.order = seen, order
+	l.sorted, l.order = order, order
 }

@@ -3,6 +3,7 @@ package expectation
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
@@ -16,12 +17,12 @@ const maxTiles = 1 << 14
 // It works on tiles, cubes of cells, and so may name more cells than it must.
 type Frontier struct {
 	*Table
-	side    int      // of a tile, in cells
-	along   []int    // tiles along each axis
-	strides []int    // of sums
-	runs    [][]span // by tile: its runs of cells that have pairs, hi excluded
-	reads   []span   // [tile*axes+d]: the tiles that its pairs read, hi excluded
-	sums    []int32  // summed-area table of the changed tiles, with a border of zeros
+	side    int     // of a tile, in cells
+	along   []int   // tiles along each axis
+	strides []int   // of sums
+	reads   []span  // [tile*axes+d]: the tiles that its pairs read, hi excluded
+	sums    []int32 // summed-area table of the changed tiles, with a border of zeros
+	hit     []int32 // the tiles that read a changed one, ascending
 }
 
 // NewFrontier finds which tiles each tile's pairs read.
@@ -37,46 +38,55 @@ func (t *Table) NewFrontier(ctx context.Context) (*Frontier, error) {
 			tiles, sums = tiles*f.along[d], min(sums*(f.along[d]+1), 8*maxTiles+1)
 		}
 	}
-	f.sums, f.runs, f.reads = make([]int32, sums), make([][]span, tiles), make([]span, tiles*n)
+	f.sums, f.reads = make([]int32, sums), make([]span, tiles*n)
 	return f, work.For(ctx, tiles, 64, func(_, lo, hi int) error {
+		corner, position := make([]int, n), make([]int, n)
+		var runs []span
 		for tile := lo; tile < hi; tile++ {
-			f.survey(tile)
+			for d, rest := n-1, tile; d >= 0; d-- {
+				rest, corner[d] = rest/f.along[d], rest%f.along[d]*f.side
+			}
+			runs = f.appendRuns(runs[:0], corner, 0, 0)
+			f.survey(tile, runs, corner, position)
 		}
 		return nil
 	})
 }
 
-// survey lists a tile's safe cells and the tiles that their windows cover.
-func (f *Frontier) survey(tile int) {
-	n := len(f.grid.States)
-	corner, position := make([]int, n), make([]int, n)
-	reads := f.reads[tile*n : (tile+1)*n]
-	size := 1
-	for d, rest := n-1, tile; d >= 0; d-- {
-		rest, corner[d] = rest/f.along[d], rest%f.along[d]*f.side
-		reads[d] = span{lo: int32(f.grid.States[d].Cells)}
-		size *= min(f.side, f.grid.States[d].Cells)
-	}
-	rows := make([]span, 0, size/f.side)
-	var walk func(d, cell int)
-	walk = func(d, cell int) {
-		if d < n {
-			for position[d] = corner[d]; position[d] < min(corner[d]+f.side, f.grid.States[d].Cells); position[d]++ {
-				walk(d+1, cell*f.grid.States[d].Cells+position[d])
-			}
-		} else if !f.grid.Avoided[cell] && !f.grid.Goal[cell] {
-			if last := len(rows) - 1; last >= 0 && int(rows[last].hi) == cell {
-				rows[last].hi++
-			} else {
-				rows = append(rows, span{int32(cell), int32(cell + 1)})
-			}
-			for k := range f.families {
-				f.cover(&f.families[k], cell, position, reads)
-			}
+// extent returns the cells that a tile has along an axis.
+func (f *Frontier) extent(corner []int, d int) (first, end int) {
+	return corner[d], min(corner[d]+f.side, f.grid.States[d].Cells)
+}
+
+// appendRuns appends the runs of a tile's cells that have pairs, among those
+// whose position before axis d is numbered prefix.
+func (f *Frontier) appendRuns(runs []span, corner []int, d, prefix int) []span {
+	first, end := f.extent(corner, d)
+	prefix *= f.grid.States[d].Cells
+	for cell := prefix + first; cell < prefix+end; cell++ {
+		switch last := len(runs) - 1; {
+		case d < len(corner)-1:
+			runs = f.appendRuns(runs, corner, d+1, cell)
+		case f.grid.Avoided[cell] || f.grid.Goal[cell]:
+		case last >= 0 && int(runs[last].hi) == cell:
+			runs[last].hi++
+		default:
+			runs = append(runs, span{int32(cell), int32(cell + 1)})
 		}
 	}
-	walk(0, 0)
-	f.runs[tile] = rows
+	return runs
+}
+
+// survey finds the tiles that a tile's windows cover.
+func (f *Frontier) survey(tile int, runs []span, corner, position []int) {
+	n := len(f.grid.States)
+	reads := f.reads[tile*n : (tile+1)*n]
+	for d := range reads {
+		reads[d] = span{lo: int32(f.grid.States[d].Cells)}
+	}
+	for k := 0; k < len(f.families) && len(runs) > 0; k++ {
+		f.cover(&f.families[k], runs, corner, position, reads)
+	}
 	for d, r := range reads {
 		if r.lo < 0 || int(r.hi) > f.grid.States[d].Cells { // it wraps
 			r = span{0, int32(f.grid.States[d].Cells)}
@@ -86,33 +96,53 @@ func (f *Frontier) survey(tile int) {
 	}
 }
 
-// cover grows reads to hold the cells that a family's pairs read from one cell.
-func (f *Frontier) cover(family *family, cell int, position []int, reads []span) {
+// cover grows reads to hold the cells that a family's pairs read from a tile.
+func (f *Frontier) cover(family *family, runs []span, corner, position []int, reads []span) {
 	controls := family.grid.ControlCells
 	if family.nested != nil {
-		family.nested.cover(position, cell*controls, reads)
-		return
-	}
-	first, _ := family.split(cell * controls)
-	_, end := family.split((cell+1)*controls - 1)
-	for d := range family.axes {
-		a, r := &family.axes[d], span{lo: math.MaxInt32}
-		include := func(side uint32) {
-			if w := &a.windows[side]; w.first < w.end {
-				r = span{min(r.lo, w.first), max(r.hi, w.end)}
+		for _, run := range runs {
+			for cell := int(run.lo); cell < int(run.hi); cell++ {
+				grid.Split(f.grid.States, cell, position)
+				family.nested.cover(position, cell*controls, reads)
 			}
 		}
-		side := a.side[a.layout.Base(position):]
-		for _, offset := range a.layout.Controls {
-			include(side[offset])
-		}
-		for _, side := range a.splitSides[first:end] {
-			include(side)
+		return
+	}
+	for d := range family.axes {
+		a := &family.axes[d]
+		r := f.coverTable(a, nothing, corner, 0, 0)
+		for _, run := range runs {
+			first, _ := family.split(int(run.lo) * controls)
+			_, end := family.split(int(run.hi)*controls - 1)
+			for _, side := range a.splitSides[first:end] {
+				r = r.with(&a.windows[side])
+			}
 		}
 		if origin := int32(f.rows[d].origin); r.lo < r.hi {
 			reads[d].include(&a.Axis, span{r.lo - origin, r.hi - origin})
 		}
 	}
+}
+
+// coverTable grows r by the windows of a tile's entries in a table, among those
+// to which the axes before d contribute base. It visits each entry once.
+func (f *Frontier) coverTable(a *axis, r span, corner []int, d, base int) span {
+	first, end := f.extent(corner, d)
+	stride := a.layout.Strides[d]
+	if stride == 0 {
+		end = first + 1
+	}
+	for k := first; k < end; k++ {
+		if d < len(corner)-1 {
+			r = f.coverTable(a, r, corner, d+1, base+k*stride)
+			continue
+		}
+		side := a.side[base+k*stride:]
+		for _, offset := range a.layout.Controls {
+			r = r.with(&a.windows[side[offset]])
+		}
+	}
+	return r
 }
 
 // include grows s to hold some cells of an axis, hi excluded. What lies beyond
@@ -125,10 +155,11 @@ func (s *span) include(a *artifact.Axis, cells span) {
 }
 
 // Tiles returns the number of tiles, which is what a call of Readers costs.
-func (f *Frontier) Tiles() int { return len(f.runs) }
+func (f *Frontier) Tiles() int { return len(f.reads) / len(f.along) }
 
 // Readers appends to cells every safe cell that is wanted and has a pair that
-// reads one of the changed cells.
+// reads one of the changed cells. They come in the grid's order, in which a sweep
+// shares the most work.
 func (f *Frontier) Readers(cells, changed []int32, wanted func(cell int32) bool) []int32 {
 	n := len(f.grid.States)
 	position := make([]int, n)
@@ -149,17 +180,32 @@ func (f *Frontier) Readers(cells, changed []int32, wanted func(cell int32) bool)
 			}
 		}
 	}
-	for tile, rows := range f.runs {
-		if f.changedIn(f.reads[tile*n:(tile+1)*n], 0, 0) == 0 {
-			continue
+	f.hit = f.hit[:0]
+	for tile := range f.Tiles() {
+		if f.changedIn(f.reads[tile*n:(tile+1)*n], 0, 0) != 0 {
+			f.hit = append(f.hit, int32(tile))
 		}
-		for _, row := range rows {
-			for cell := row.lo; cell < row.hi; cell++ {
-				if wanted(cell) {
-					cells = append(cells, cell)
-				}
+	}
+	return f.appendCells(cells, f.hit, f.Tiles(), 0, 0, wanted)
+}
+
+// appendCells appends the wanted cells with pairs of some tiles, among those whose
+// position before axis d is numbered prefix. The tiles lie in one block of the
+// given size, which spans the axes from d on.
+func (f *Frontier) appendCells(cells, tiles []int32, block, d, prefix int, wanted func(cell int32) bool) []int32 {
+	inner, size := block/f.along[d], f.grid.States[d].Cells
+	for len(tiles) > 0 {
+		place := int(tiles[0]) % block / inner
+		next := int32((int(tiles[0])/inner + 1) * inner)
+		count, _ := slices.BinarySearch(tiles[:min(inner, len(tiles))], next)
+		for k := place * f.side; k < min((place+1)*f.side, size); k++ {
+			if cell := prefix*size + k; d < len(f.along)-1 {
+				cells = f.appendCells(cells, tiles[:count], inner, d+1, cell, wanted)
+			} else if !f.grid.Avoided[cell] && !f.grid.Goal[cell] && wanted(int32(cell)) {
+				cells = append(cells, int32(cell))
 			}
 		}
+		tiles = tiles[count:]
 	}
 	return cells
 }

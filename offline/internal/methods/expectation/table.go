@@ -15,7 +15,6 @@ package expectation
 
 import (
 	"context"
-	"math"
 
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
@@ -145,27 +144,36 @@ func (t *Table) Steps() []int {
 	return steps
 }
 
-// Centre writes the centre of a pair's image box, in cells from each axis's
-// lower end. The pair's state cell is at the given position. A centre more
-// than a range beyond the grid is drawn in to there.
-func (t *Table) Centre(position []int, choice int32, centre []float64) {
-	f := &t.families[0]
-	for k := 1; !f.has(choice); k++ {
-		f = &t.families[k]
-	}
-	control := choice - f.first
-	for d := range f.axes {
-		a := &f.axes[d]
-		s := a.sides[a.side[a.layout.Base(position)+a.layout.Controls[control]]]
-		centre[d] = (float64(s.lo) + float64(s.hi)) / float64(2*a.steps)
-	}
-	if f.nested == nil {
-		return
-	}
-	for d := range f.nested.axes {
-		a := &f.nested.axes[d]
-		s, cells := a.sides[a.layout.Base(position)+a.layout.Controls[control]], float64(a.Cells)
-		within := func(x float32) float64 { return math.Min(math.Max(float64(x), -cells), 2*cells) }
-		centre[d] = (within(s.lo) + within(s.hi)) / 2
+// Centres writes the centres of the image boxes of some choices, one after
+// another, in cells from each axis's lower end. Their state cell is at the given
+// position. A centre more than a range beyond the grid is drawn in to there.
+func (t *Table) Centres(position []int, choices []int32, centres []float64) {
+	n := len(t.grid.States)
+	for k := range t.families {
+		f := &t.families[k]
+		for d := range f.axes {
+			a := &f.axes[d]
+			side := a.side[a.layout.Base(position):]
+			for l, choice := range choices {
+				if f.has(choice) {
+					s := a.sides[side[a.layout.Controls[choice-f.first]]]
+					centres[l*n+d] = (float64(s.lo) + float64(s.hi)) / float64(2*a.steps)
+				}
+			}
+		}
+		if f.nested == nil {
+			continue
+		}
+		for d := range f.nested.axes {
+			a := &f.nested.axes[d]
+			sides, cells := a.sides[a.layout.Base(position):], float64(a.Cells)
+			within := func(x float32) float64 { return min(max(float64(x), -cells), 2*cells) }
+			for l, choice := range choices {
+				if f.has(choice) {
+					s := sides[a.layout.Controls[choice-f.first]]
+					centres[l*n+d] = (within(s.lo) + within(s.hi)) / 2
+				}
+			}
+		}
 	}
 }

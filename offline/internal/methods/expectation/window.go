@@ -22,6 +22,17 @@ type window struct {
 
 var lost = window{weights: &weights{exit: 1}}
 
+// nothing is the span of rows that no window reads.
+var nothing = span{lo: math.MaxInt32}
+
+// with returns a span of rows, grown to hold those that a window reads.
+func (s span) with(w *window) span {
+	if w.first == w.end {
+		return s
+	}
+	return span{min(s.lo, w.first), max(s.hi, w.end)}
+}
+
 // maxReach is the furthest, in cells, that noise is followed round a periodic
 // axis. Wider noise is taken to land wherever the barrier is highest.
 const maxReach = artifact.MaxAxisCells

@@ -5,7 +5,6 @@ import (
 
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
-	"github.com/parapet-shield/parapet/offline/internal/methods/expectation"
 	"github.com/parapet-shield/parapet/offline/internal/models/action"
 	"github.com/parapet-shield/parapet/offline/internal/models/image"
 )
@@ -14,13 +13,12 @@ import (
 // table knows only whole cells, which cannot tell a slow control from a fast one.
 // There the model itself can be asked.
 type centres struct {
-	table    *expectation.Table
 	families []action.Family
 	layouts  [][]*image.Layout // by family and state; nil where the table is fine enough
 }
 
-func newCentres(task barrier.Task, table *expectation.Table) centres {
-	c := centres{table: table, families: task.Families()}
+func newCentres(task barrier.Task) centres {
+	c := centres{families: task.Families()}
 	for _, f := range c.families {
 		layouts := make([]*image.Layout, len(f.Grid.States))
 		for d, a := range f.Grid.States {
@@ -34,12 +32,9 @@ func newCentres(task barrier.Task, table *expectation.Table) centres {
 	return c
 }
 
-// find writes the centre of a pair's box, in cells. Asking for the exact one
-// costs more, and gives more varied control sets.
-func (c centres) find(position []int, choice int32, exact bool, centre []float64) error {
-	if c.table.Centre(position, choice, centre); !exact {
-		return nil
-	}
+// sharpen replaces the table's centre of a pair's box, in cells, by the exact
+// one. That costs more, and gives more varied control sets.
+func (c centres) sharpen(position []int, choice int32, centre []float64) error {
 	k, control := 0, int(choice)
 	for ; control >= c.families[k].Grid.ControlCells; k++ {
 		control -= c.families[k].Grid.ControlCells

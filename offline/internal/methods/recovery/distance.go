@@ -20,7 +20,8 @@ type field struct {
 // beyond an unsafe end are targets too.
 func transform(ctx context.Context, axes []artifact.Axis, f field, walls bool) error {
 	stride := len(f.squared)
-	for _, a := range axes {
+	for d := range axes {
+		a := &axes[d]
 		stride /= a.Cells
 		envelopes := make([]envelope, work.Workers())
 		err := work.For(ctx, len(f.squared)/a.Cells, 64, func(worker, lo, hi int) error {
@@ -69,7 +70,7 @@ func (e *envelope) push(p parabola) {
 }
 
 // spread carries the field along the line of cells first, first+stride, ...
-func (e *envelope) spread(f field, a artifact.Axis, first, stride int, walls bool) {
+func (e *envelope) spread(f field, a *artifact.Axis, first, stride int, walls bool) {
 	n, scale := a.Cells, float64(a.Cells)*float64(a.Cells)
 	turns := []int{0}
 	if a.Periodic {
@@ -81,7 +82,10 @@ func (e *envelope) spread(f field, a artifact.Axis, first, stride int, walls boo
 	}
 	for _, turn := range turns {
 		for k, cell := 0, first; k < n; k, cell = k+1, cell+stride {
-			if height := float64(f.squared[cell]); height <= math.MaxFloat32 {
+			height := float64(f.squared[cell])
+			// A target between two others is the nearest to no cell but itself.
+			hidden := height == 0 && 0 < k && k < n-1 && f.squared[cell-stride] == 0 && f.squared[cell+stride] == 0
+			if height <= math.MaxFloat32 && !hidden {
 				p := parabola{at: float64(k + turn), height: height * scale}
 				if f.nearest != nil {
 					p.target = f.nearest[cell]
@@ -95,6 +99,9 @@ func (e *envelope) spread(f field, a artifact.Axis, first, stride int, walls boo
 	}
 	rest := *e
 	for k, cell := 0, first; k < n && len(rest) > 0; k, cell = k+1, cell+stride {
+		if f.squared[cell] == 0 {
+			continue
+		}
 		for len(rest) > 1 && rest[1].start < float64(k) {
 			rest = rest[1:]
 		}

@@ -14,6 +14,7 @@ import (
 // distance to anywhere else.
 type landscape struct {
 	grid    *grid.Grid
+	strides []int
 	heights []float32
 }
 
@@ -28,39 +29,50 @@ func newLandscape(ctx context.Context, g *grid.Grid, s *barrier.Solution) (lands
 		depth = min(depth, float32(len(g.States)))
 		outer.squared[cell] = float32(math.Sqrt(float64(outer.squared[cell])) - math.Sqrt(float64(depth)))
 	}
-	return landscape{g, outer.squared}, nil
+	strides := make([]int, len(g.States))
+	for d := range strides {
+		strides[d] = grid.Count(g.States[d+1:])
+	}
+	return landscape{g, strides, outer.squared}, nil
 }
 
 // at returns the height at a point given in cells: that of the nearest cell,
 // sloped towards its neighbours, plus the distance beyond unsafe ends. The slope
 // tells apart controls whose images lie less than a cell apart.
-func (l landscape) at(point []float64) float64 {
+func (l *landscape) at(point []float64) float64 {
 	var offsets [artifact.MaxSlots + artifact.MaxStates]float64
 	var neighbours [artifact.MaxSlots + artifact.MaxStates]int
-	cell, stride, beyond := 0, l.grid.Cells, 0.0
-	for d := range l.grid.States {
+	cell, beyond := 0, 0.0
+	for d, stride := range l.strides {
 		a := &l.grid.States[d]
 		n, x := a.Cells, point[d]
-		stride /= n
-		if a.Periodic {
+		switch top := float64(n) - 0.5; {
+		case a.Periodic:
 			x = math.Mod(x, float64(n))
-		} else {
-			inside := min(max(x, 0.5), float64(n)-0.5)
-			if gap := (x - inside) / float64(n); gap < 0 && a.Low == artifact.Unsafe || gap > 0 && a.High == artifact.Unsafe {
+		case x < 0.5:
+			if gap := (x - 0.5) / float64(n); a.Low == artifact.Unsafe {
 				beyond += gap * gap
 			}
-			x = inside
+			x = 0.5
+		case x > top:
+			if gap := (x - top) / float64(n); a.High == artifact.Unsafe {
+				beyond += gap * gap
+			}
+			x = top
 		}
 		k := int(x)
 		offset, next := x-float64(k)-0.5, k+1
 		if offset < 0 {
-			offset, next = -offset, k-1+n
+			offset, next = -offset, k-1
 		}
-		cell, offsets[d], neighbours[d] = cell+k*stride, offset, (next%n-k)*stride
+		if next < 0 || next == n {
+			next = (next + n) % n
+		}
+		cell, offsets[d], neighbours[d] = cell+k*stride, offset, (next-k)*stride
 	}
 	base := float64(l.heights[cell])
 	height := base + math.Sqrt(beyond)
-	for d := range l.grid.States {
+	for d := range l.strides {
 		height += offsets[d] * (float64(l.heights[cell+neighbours[d]]) - base)
 	}
 	return height

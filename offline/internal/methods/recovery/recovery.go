@@ -44,28 +44,37 @@ func New(ctx context.Context, task barrier.Task, table *expectation.Table, s *ba
 		return nil, err
 	}
 	const chunk = 1 << 12
-	centres, creeping := newCentres(task, table), creepingChoices(task)
+	centres, creeping := newCentres(task), creepingChoices(task)
 	stalls := make([][]stall, (g.Cells+chunk-1)/chunk)
 	err = work.For(ctx, g.Cells, chunk, func(_, lo, hi int) error {
-		position, centre := make([]int, len(g.States)), make([]float64, len(g.States))
+		n := len(g.States)
+		own, nearest, centre := make([]int, n), make([]int, n), make([]float64, n)
 		var choices []int32
-		var heights []float64
-		for cell := lo; cell < hi; cell++ {
-			grid.Split(g.States, cell, position)
+		var heights, rounded []float64
+		grid.Split(g.States, lo, own)
+		for cell := lo; cell < hi; cell, own = cell+1, Advance(g, own) {
+			position := own
 			switch {
 			case g.Avoided[cell] && s.Readings != nil:
+				position = nearest
 				grid.Split(g.States, int(plan.Nearest[cell]), position)
-			case g.Avoided[cell] || s.Certified(cell) && !AtUnsafeEnd(g, position) && !borders[int32(cell)]:
+			case g.Avoided[cell] || s.Certified(cell) && !AtUnsafeEnd(g, position) && (borders == nil || !borders[cell]):
 				continue
 			}
 			choices, heights = candidates(s.Kept.AppendControls(choices[:0], cell), menu, cell, creeping), heights[:0]
+			rounded = slices.Grow(rounded[:0], n*len(choices))[:n*len(choices)]
+			table.Centres(position, choices, rounded)
 			lowest := math.Inf(1)
-			for _, choice := range choices {
-				if err := centres.find(position, choice, s.Certified(cell), centre); err != nil {
-					return err
+			for k, choice := range choices {
+				point := rounded[k*n:][:n]
+				if s.Certified(cell) {
+					point = append(centre[:0], point...)
+					if err := centres.sharpen(position, choice, point); err != nil {
+						return err
+					}
 				}
-				heights = append(heights, land.at(centre))
-				lowest = min(lowest, heights[len(heights)-1])
+				heights = append(heights, land.at(point))
+				lowest = min(lowest, heights[k])
 			}
 			for k, choice := range choices {
 				if heights[k] > lowest+tie {
@@ -73,8 +82,7 @@ func New(ctx context.Context, task barrier.Task, table *expectation.Table, s *ba
 				}
 				plan.Controls.Add(cell, int(choice))
 				if !g.Avoided[cell] && math.Abs(lowest-float64(land.heights[cell])) <= tie {
-					table.Centre(position, choice, centre)
-					stalls[lo/chunk] = append(stalls[lo/chunk], stall{int32(cell), choice, headedFor(g, position, centre)})
+					stalls[lo/chunk] = append(stalls[lo/chunk], stall{int32(cell), choice, headedFor(g, position, rounded[k*n:][:n])})
 				}
 			}
 		}
@@ -116,6 +124,17 @@ func creepingChoices(task barrier.Task) map[int32]bool {
 	return creeping
 }
 
+// Advance moves a position on to the next cell, and returns it.
+func Advance(g *grid.Grid, position []int) []int {
+	for d := len(position) - 1; d >= 0; d-- {
+		if position[d]++; position[d] < g.States[d].Cells {
+			break
+		}
+		position[d] = 0
+	}
+	return position
+}
+
 // AtUnsafeEnd reports whether the cell at a position is the nearest to some
 // states that are outside the safe set.
 func AtUnsafeEnd(g *grid.Grid, position []int) bool {
@@ -128,9 +147,9 @@ func AtUnsafeEnd(g *grid.Grid, position []int) bool {
 	return false
 }
 
-// findNearest sets Nearest, and returns the cells that occur in it for an
+// findNearest sets Nearest, and marks the cells that occur in it for an
 // avoided cell.
-func (p *Plan) findNearest(ctx context.Context, g *grid.Grid) (map[int32]bool, error) {
+func (p *Plan) findNearest(ctx context.Context, g *grid.Grid) ([]bool, error) {
 	if !slices.Contains(g.Avoided, true) {
 		return nil, nil
 	}
@@ -143,7 +162,7 @@ func (p *Plan) findNearest(ctx context.Context, g *grid.Grid) (map[int32]bool, e
 		return nil, err
 	}
 	p.Nearest = f.nearest
-	borders := map[int32]bool{}
+	borders := make([]bool, g.Cells)
 	for cell, avoided := range g.Avoided {
 		if avoided {
 			borders[p.Nearest[cell]] = true
