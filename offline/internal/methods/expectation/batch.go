@@ -116,12 +116,18 @@ func (b *batch) boundPlain(f *family, unrolled []float64) {
 
 // listEntries writes the table's entry for each pair of some cells, from pair
 // at on. That of a cell and a choice is base + cell*stride + offsets[choice].
+// Inlined, its loop would run short of registers.
+//
+//go:noinline
 func listEntries(entries []uint32, choices []int32, at int32, cells, ends []int32, base, stride int, offsets []int) {
 	for k, cell := range cells {
 		own := base + int(cell)*stride
-		for end := ends[k]; at < end; at++ {
-			entries[at] = uint32(own + offsets[choices[at]])
+		some := choices[at:ends[k]]
+		out := entries[at:][:len(some)]
+		for l, choice := range some {
+			out[l] = uint32(own + offsets[choice])
 		}
+		at = ends[k]
 	}
 }
 

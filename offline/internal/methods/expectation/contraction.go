@@ -61,15 +61,7 @@ func (c *contraction) run(axes []axis, unrolled, bounds []float64) {
 func (c *contraction) contract(d int, values []float64, boxes []int32) {
 	a, sides := &c.axes[d], c.sides[d]
 	if d == len(c.axes)-1 {
-		for _, box := range boxes {
-			q := 1.0
-			if w := a.windows[sides[box]]; w.first < w.end {
-				if sum := inflate * w.along(values[w.first:]); sum < 1 {
-					q = sum
-				}
-			}
-			c.bounds[box] = q
-		}
+		alongBoxes(a, values[:c.rows[d].extent], boxes, sides, c.bounds)
 		return
 	}
 	l, stride := &c.levels[d], c.rows[d].stride
@@ -91,6 +83,7 @@ func (c *contraction) contract(d int, values []float64, boxes []int32) {
 			continue
 		}
 		if lo, hi := c.needed(d+1, group); lo < hi {
+			hi = min(max(hi, lo+lanes), stride) // the vector code takes no fewer
 			w.across(l.values[lo:hi], rows[lo:], stride)
 		}
 		c.contract(d+1, l.values, group)

@@ -297,6 +297,9 @@ func TestFrontierNamesEveryCellWhoseBoundMoves(t *testing.T) {
 				t.Fatalf("seed %d: cell %d reads cell %d, but is not named", seed, cell, changed)
 			}
 		}
+		if !slices.IsSorted(readers) {
+			t.Fatalf("seed %d: the cells are not in the grid's order", seed)
+		}
 		spared += g.Cells - len(readers)
 	}
 	if spared == 0 {

@@ -35,6 +35,21 @@ func alongLineGo(line []float64, w *weights) float64 {
 	return w.exit + ((sums[0] + sums[2]) + (sums[1] + sums[3]))
 }
 
+// alongBoxesGo writes the bound of each of some boxes, given their sides along
+// the last axis and the barrier with the other axes summed out. Past its end,
+// that line must have room for overrun values.
+func alongBoxesGo(a *axis, line []float64, boxes []int32, sides []uint32, bounds []float64) {
+	for _, box := range boxes {
+		q := 1.0
+		if w := a.windows[sides[box]]; w.first < w.end {
+			if sum := inflate * w.along(line[w.first:len(line)+overrun]); sum < 1 {
+				q = sum
+			}
+		}
+		bounds[box] = q
+	}
+}
+
 // larger is max without its care for NaN and signed zeros.
 func larger(a, b float64) float64 {
 	if b > a {

@@ -21,6 +21,18 @@ func alongLine(line []float64, w *weights) float64 {
 	return w.exit + alongLineAVX2(&line[0], len(w.narrow), w.width, &w.narrow[0], &w.wide[0])
 }
 
+func alongBoxes(a *axis, line []float64, boxes []int32, sides []uint32, bounds []float64) {
+	if !cpu.X86.HasAVX2 || !a.simple || len(boxes) == 0 {
+		alongBoxesGo(a, line, boxes, sides, bounds)
+		return
+	}
+	_, _ = line[:len(line)+overrun], sides[len(bounds)-1] // the last that may be read
+	alongBoxesAVX2(&a.windows[0], &line[0], &boxes[0], len(boxes), &sides[0], &bounds[0], inflate)
+}
+
+//go:noescape
+func alongBoxesAVX2(windows *window, line *float64, boxes *int32, n int, sides *uint32, bounds *float64, factor float64)
+
 //go:noescape
 func acrossRowsAVX2(dst, src *float64, n, stride, taps, width int, narrow, wide *float64, exit float64)
 

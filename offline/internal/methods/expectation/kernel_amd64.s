@@ -1,5 +1,6 @@
 //go:build !purego
 
+#include "go_asm.h"
 #include "textflag.h"
 
 // TAP adds one tap to sum, given its values v, the tap before's, the narrow
@@ -164,4 +165,74 @@ sum:
 	VHADDPD      X0, X0, X0
 	VZEROUPPER
 	MOVSD        X0, ret+40(FP)
+	RET
+
+// func alongBoxesAVX2(windows *window, line *float64, boxes *int32, n int, sides *uint32, bounds *float64, factor float64)
+// It does what alongLineAVX2 does for each of n boxes, at least one, and caps
+// factor times the sum at 1.
+TEXT ·alongBoxesAVX2(SB), NOSPLIT, $0-56
+	MOVQ   boxes+16(FP), DI
+	MOVQ   n+24(FP), CX
+	MOVQ   sides+32(FP), R8
+	MOVQ   bounds+40(FP), R13
+	VMOVSD factor+48(FP), X4
+	MOVQ   $0x3ff0000000000000, AX
+	VMOVQ  AX, X5
+
+box:
+	MOVLQSX (DI), BX
+	MOVL    (R8)(BX*4), AX
+	IMULQ   $window__size, AX
+	ADDQ    windows+0(FP), AX
+	MOVLQSX window_first(AX), SI
+	VMOVAPD X5, X0
+	CMPL    SI, window_end(AX)
+	JGE     store
+	SHLQ    $3, SI
+	ADDQ    line+8(FP), SI
+	MOVQ    window_weights(AX), AX
+	MOVQ    (weights_narrow+8)(AX), R9
+	MOVQ    weights_width(AX), R10
+	MOVQ    weights_narrow(AX), R11
+	MOVQ    weights_wide(AX), R12
+	VMOVSD  weights_exit(AX), X3
+	VXORPD  Y0, Y0, Y0
+	XORQ    AX, AX
+
+taps:
+	VMOVUPD (SI), Y1
+	MOVQ    $1, DX
+	CMPQ    DX, R10
+	JGE     sum
+
+max:
+	VMAXPD (SI)(DX*8), Y1, Y1
+	INCQ   DX
+	CMPQ   DX, R10
+	JLT    max
+
+sum:
+	VMAXPD       (SI)(R10*8), Y1, Y2
+	VMULPD       (R11)(AX*8), Y1, Y1
+	VMULPD       (R12)(AX*8), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	ADDQ         $32, SI
+	ADDQ         $4, AX
+	CMPQ         AX, R9
+	JLT          taps
+	VEXTRACTF128 $1, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDSD       X1, X0, X0
+	VADDSD       X3, X0, X0
+	VMULSD       X4, X0, X0
+	VMINSD       X5, X0, X0
+
+store:
+	VMOVSD X0, (R13)(BX*8)
+	ADDQ   $4, DI
+	DECQ   CX
+	JNZ    box
+	VZEROUPPER
 	RET

@@ -83,11 +83,11 @@ func (l *lattice) rounder() func(lo, hi float64) span {
 		}
 		if give < 0 && (lo >= l.Min || l.Low != artifact.Unsafe) && (hi <= l.Max || l.High != artifact.Unsafe) {
 			// The ends of the range are inside it, whatever the padding touches.
-			if lo >= l.Min {
-				first = max(first, 0)
+			if lo >= l.Min && first < 0 {
+				first = 0
 			}
-			if hi <= l.Max {
-				last = min(last, turn)
+			if hi <= l.Max && last > turn {
+				last = turn
 			}
 		}
 		if first < -turn || last > 2*turn {
@@ -101,7 +101,7 @@ func (l *lattice) rounder() func(lo, hi float64) span {
 // fill rounds the state's image table and numbers its distinct sides. The
 // numbers depend on scheduling; no result depends on the numbers.
 func (a *axis) fill(ctx context.Context, images image.Source, state int, report func(float64)) error {
-	const chunk, cacheBits = 1 << 13, 14
+	const chunk, cacheBits = 1 << 13, 15
 	type slot struct {
 		side span
 		next uint32 // the side's number plus 1, so that 0 is an empty slot
@@ -129,7 +129,8 @@ func (a *axis) fill(ctx context.Context, images image.Source, state int, report 
 				return notAnInterval(a.Axis, lo[k], hi[k])
 			}
 			side := round(lo[k], hi[k])
-			cached := &s.cache[(uint32(side.lo)*0x9e3779b1+uint32(side.hi)*0x85ebca6b)>>(32-cacheBits)]
+			// Sides of one width take consecutive slots, and so stay in the processor's cache.
+			cached := &s.cache[(uint32(side.lo)+uint32(side.hi-side.lo)*0x9e3779b1>>(32-cacheBits))%(1<<cacheBits)]
 			if cached.next == 0 || cached.side != side {
 				mu.Lock()
 				*cached = slot{side, numbers.of(side) + 1}

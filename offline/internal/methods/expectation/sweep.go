@@ -37,8 +37,8 @@ func (t *Table) NewSweeper() *Sweeper {
 }
 
 // BatchSize returns how many pairs a worker bounds at a time. A small batch
-// stays in the processor's cache. Where the noise covers many cells, a large
-// one gains more by sharing. The task needs no images.
+// stays in the processor's cache. Where the noise covers many cells, or there are
+// many states, a large one gains more by sharing. The task needs no images.
 func BatchSize(task barrier.Task) int {
 	volume := 1.0
 	for d, a := range task.Grid.States {
@@ -47,6 +47,9 @@ func BatchSize(task barrier.Task) int {
 	}
 	if volume > 1000 {
 		return 1 << 20
+	}
+	if len(task.Grid.States) > 3 {
+		return 1 << 16
 	}
 	return 1 << 14
 }

@@ -52,6 +52,7 @@ type axis struct {
 	splitSides []uint32 // the same, by box of the pairs that have several
 	sides      []span   // the distinct sides
 	windows    []window // of each of sides
+	simple     bool     // no window has weights in parts, or beyond a stop or an exit
 }
 
 // cutShare is the share of risk/horizon that the noise's far tails, which count

@@ -41,8 +41,10 @@ const maxReach = artifact.MaxAxisCells
 func (a *axis) weigh() {
 	a.windows = make([]window, len(a.sides))
 	byShape := map[shape]*weights{}
+	a.simple = true
 	for k, s := range a.sides {
-		a.windows[k] = a.window(int(s.lo), int(s.hi), byShape)
+		w := a.window(int(s.lo), int(s.hi), byShape)
+		a.windows[k], a.simple = w, a.simple && w.parts == nil && w.below+w.above == 0
 	}
 }
 

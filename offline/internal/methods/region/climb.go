@@ -59,7 +59,12 @@ func (c *climb) giveUpAbove(ceiling float64) {
 	c.ceiling = ceiling
 	if len(c.Grid.Initial) == 0 {
 		first, end := c.Starts()
-		c.hopes = len(c.cellsWhere(func(cell int) bool { return first <= cell && cell < end && c.values[cell] <= ceiling }))
+		c.hopes = 0
+		for k, b := range c.values[first:end] {
+			if b <= ceiling && !c.Grid.Goal[first+k] {
+				c.hopes++
+			}
+		}
 	}
 }
 
@@ -139,7 +144,12 @@ func (c *climb) judge(ctx context.Context, cells []int32, thorough bool) error {
 		return c.pickPolicy(cell, controls)
 	}
 	err := c.sweeper.Sweep(ctx, c.values, cells, pick, func(k int, controls []int32, bounds []float64) {
-		worst := slices.Index(bounds, slices.Max(bounds))
+		worst := 0
+		for l, q := range bounds {
+			if q > bounds[worst] {
+				worst = l
+			}
+		}
 		c.policy[cells[k]], c.bounds[k] = uint16(controls[worst]), bounds[worst]
 	})
 	if err != nil || c.menu.Choices() == 1 {
@@ -165,7 +175,13 @@ func (c *climb) improve(ctx context.Context, cells []int32, tier int) error {
 	pick := func(cell int, choices []int32) []int32 { return append(choices, c.menu.Dependable(cell, tier)...) }
 	present := func(k int) float64 { return c.bounds[c.places[k]] }
 	return c.sweeper.SweepBelow(ctx, c.values, c.failing, present, pick, func(k int, choices []int32, bounds []float64) {
-		if best := slices.Index(bounds, slices.Min(bounds)); bounds[best] <= c.bounds[c.places[k]] {
+		best := 0
+		for l, q := range bounds {
+			if q < bounds[best] {
+				best = l
+			}
+		}
+		if bounds[best] <= c.bounds[c.places[k]] {
 			c.policy[c.failing[k]], c.bounds[c.places[k]] = uint16(choices[best]), bounds[best]
 		}
 	})
