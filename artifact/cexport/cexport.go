@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"sync"
 	"text/template"
 
 	"github.com/parapet-shield/parapet/artifact"
@@ -23,7 +24,8 @@ var sources embed.FS
 // shorthand keeps the templates close to plain C.
 var shorthand = strings.NewReplacer("@p", "{{$.Prefix}}", "@P", "{{$.Macro}}", "@real", "{{$.Real}}")
 
-var templates = func() *template.Template {
+// The templates are parsed on first use, so that other commands start sooner.
+var templates = sync.OnceValue(func() *template.Template {
 	all := template.New("").Funcs(template.FuncMap{"double": double, "quote": quote, "flag": flag})
 	files, _ := sources.ReadDir(".") // embedded files cannot fail to be read
 	for _, file := range files {
@@ -31,7 +33,7 @@ var templates = func() *template.Template {
 		template.Must(all.New(file.Name()).Parse(shorthand.Replace(string(text))))
 	}
 	return all
-}()
+})
 
 // Write writes the header of an artifact. Its identifiers begin with prefix,
 // and its macros with the same in upper case; see [Prefix]. Equal arguments give
@@ -87,7 +89,7 @@ func write(w io.Writer, a *artifact.Artifact, prefix string, p precision) error 
 		h.setSets()
 		h.setRules()
 	}
-	return templates.ExecuteTemplate(w, "header.tmpl", h)
+	return templates().ExecuteTemplate(w, "header.tmpl", h)
 }
 
 // A header is what the templates are filled from.
