@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 	"text/template"
 
 	"github.com/parapet-shield/parapet/artifact"
@@ -15,14 +16,14 @@ import (
 //go:embed plans_memory.tmpl plans_search.tmpl plans_step.tmpl plans_tables.tmpl
 var planSources embed.FS
 
-var planTemplate = func() *template.Template {
+var planTemplate = sync.OnceValue(func() *template.Template {
 	var text []byte
 	for _, part := range [...]string{"tables", "memory", "search", "step"} {
 		more, _ := planSources.ReadFile("plans_" + part + ".tmpl") // embedded files cannot fail to be read
 		text = append(text, more...)
 	}
 	return template.Must(template.New("").Parse(shorthand.Replace(string(text))))
-}()
+})
 
 // planParts is what the templates of a predictive shield are filled from.
 type planParts struct {
@@ -58,7 +59,7 @@ func plansText(a *artifact.Artifact, prefix string, p precision) (_ string, err 
 	t.Tables = append(t.Tables, integers("plan_watched", "The state of each watch.", append(watched, 0)))
 	t.reals("watches", "For each watch, its decay and its bounds.", watches)
 	var text strings.Builder
-	err = planTemplate.Execute(&text, t)
+	err = planTemplate().Execute(&text, t)
 	return text.String(), err
 }
 
