@@ -34,6 +34,7 @@ type kind struct {
 	start   func(r *rand.Rand, row int, x float64) float64 // may move the machine before a logged row
 	keep    func(row int, x, u float64) bool               // makes the log a table of these rows
 	state   string                                         // further keys of the state
+	input   string                                         // further keys of the control
 	more    string                                         // further lines of the problem
 }
 
@@ -137,11 +138,11 @@ func (k kind) problem(t *testing.T, risk float64) *problem.Problem {
 	t.Helper()
 	p, err := problem.Parse(k.name, fmt.Appendf(nil, `
 states: [{name: x, range: [-1, 1], cells: 200, %s}]
-controls: [{name: u, range: [-1, 1], cells: 20}]
+controls: [{name: u, range: [-1, 1], cells: 20, %s}]
 initial: {x: [-0.05, 0.05]}
 horizon: %d
 risk: %g
-%s`, k.state, horizon, risk, k.more), ".")
+%s`, k.state, k.input, horizon, risk, k.more), ".")
 	if err != nil {
 		t.Fatal(err)
 	}
