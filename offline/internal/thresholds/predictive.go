@@ -43,7 +43,8 @@ const (
 	BendDeviations = 3
 
 	// A log that never moves a control by FullJump of its range in one step cannot
-	// show a rate limit in the actuator. The margins then allow for one of
+	// show a rate limit in the actuator, or what else a jump does. On a grid that is
+	// a finding. The margins of a predictive shield then allow for one of
 	// HiddenSlew times the largest logged jump: a linear model passes off a limit
 	// that is a little lower than the jumps as a lag.
 	FullJump   = 0.5

@@ -1,6 +1,7 @@
 package findings
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -36,10 +37,17 @@ func (e evidence) unchecked(states []*residuals, p *past) (findings []artifact.F
 			"log every step of a run, in order; or, if each row is an experiment of its own from a state that was set, say so with data.independent: true")
 	case p.inOrder():
 		for d, a := range e.problem.Controls {
-			if swings := p.swings(len(states) + d); swings < thresholds.FewestSwings && !isConstant(e.data.Inputs[len(states)+d]) && a.Min < a.Max {
+			swings, largest := p.swings(len(states) + d)
+			switch permitted := min(1, cmp.Or(a.MaxStep/(a.Max-a.Min), 1)); {
+			case isConstant(e.data.Inputs[len(states)+d]) || a.Min == a.Max:
+			case swings < thresholds.FewestSwings:
 				add(a.Name, fmt.Sprintf("a delay in %s cannot be checked: it changes too seldom or too gently, by %.2g jumps over its range in all, and the check takes %d",
 					a.Name, swings, thresholds.FewestSwings),
 					fmt.Sprintf("record a log in which %s jumps to a random value in its range at least %d times", a.Name, 15*thresholds.FewestSwings))
+			case largest < thresholds.FullJump*permitted && !a.Periodic:
+				add(a.Name, fmt.Sprintf("a jump in %s cannot be checked: the logs never move it by over %.3g in a step, and the shield can move it by %.3g",
+					a.Name, largest*(a.Max-a.Min), permitted*(a.Max-a.Min)),
+					fmt.Sprintf("record a log in which %s now and then jumps across its range, or give it max_step: %.2g", a.Name, largest*(a.Max-a.Min)))
 			}
 		}
 	}
@@ -60,15 +68,15 @@ func (p *past) inOrder() bool {
 }
 
 // swings returns how many jumps over its whole range would tell as much about an
-// input's delay as its logged changes do.
-func (p *past) swings(input int) (sum float64) {
+// input's delay as its logged changes do, and the largest of them as a share of that range.
+func (p *past) swings(input int) (sum, largest float64) {
 	for _, s := range p.signals {
 		if s.input == input && s.linear {
 			changes := p.changes(s)
-			sum += floats.Dot(changes, changes) / 4
+			sum, largest = sum+floats.Dot(changes, changes)/4, max(largest, floats.Max(changes)/2)
 		}
 	}
-	return sum
+	return sum, largest
 }
 
 // startsWereSet reports whether the steps are plainly separate experiments: each

@@ -126,6 +126,8 @@ var fieldFaults = []kind{
 		}
 		return x
 	}),
+	{name: "one command in 10 is lost, smooth control", machine: lossy(0.1), control: smooth(0.1)},
+	{name: "noise that follows the change, smooth control", machine: jolted(4), control: smooth(0.15)},
 	{name: "a delay of 2 stated as 1", machine: delayed(2, 1), control: smooth(0.1), input: "delay: 1"},
 	{name: "a delay stated where there is none", control: smooth(0.1), input: "delay: 1"},
 	{name: "a stop that bounces", state: "low: stop", control: explore(1, 1, 30), machine: func(r *rand.Rand) step {
