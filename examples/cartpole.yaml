@@ -1,5 +1,6 @@
 # A pole balanced on a cart: four coupled states, learned from a log. The cart weighs 1 kg and the
-# pole's tip 0.1 kg, 0.5 m up; a step is 0.2 s at constant acceleration. Make the log first:
+# pole's tip 0.1 kg, 0.5 m up; a step is 0.2 s at constant acceleration.
+# `sh learn.sh cartpole` compiles it, after making the log by:
 #   parapet sample cartpole.yaml -n 10000 --seed 1 -o cartpole.csv
 name: cartpole
 states:

@@ -1,4 +1,5 @@
-# A stable linear system, learned from a log. Make the log first:
+# A stable linear system, learned from a log.
+# `sh learn.sh linear` compiles it, after making the log by:
 #   parapet sample linear.yaml -n 2000 --seed 1 -o linear.csv
 name: linear
 states:
