@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"math"
 	"os"
 	"os/exec"
@@ -30,17 +31,21 @@ func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
 	}
 	for _, page := range append(howTos, "../../README.md", "../../docs/tutorial.md") {
 		t.Run(filepath.Base(page), func(t *testing.T) {
-			r := manualReader{t: t, dir: t.TempDir()}
-			r.check(os.CopyFS(filepath.Join(r.dir, "examples"), os.DirFS("../../examples")))
-			r.follow(readText(t, page))
+			text := readText(t, page)
+			source, err := os.Getwd()
+			r := manualReader{t: t, source: source}
+			r.check(err)
+			t.Chdir(t.TempDir())
+			r.check(os.CopyFS("examples", os.DirFS(filepath.Join(source, "../../examples"))))
+			r.follow(text)
 		})
 	}
 }
 
 // A manualReader stands in for the reader's shell, so that the test needs only Go.
 type manualReader struct {
-	t   *testing.T
-	dir string
+	t      *testing.T
+	source string // the folder of this package
 }
 
 func (r *manualReader) check(err error) {
@@ -51,7 +56,7 @@ func (r *manualReader) check(err error) {
 }
 
 func (r *manualReader) save(name, text string) {
-	r.check(os.WriteFile(filepath.Join(r.dir, name), []byte(text), 0o600))
+	r.check(os.WriteFile(name, []byte(text), 0o600))
 }
 
 func (r *manualReader) follow(page string) {
@@ -85,26 +90,28 @@ func (r *manualReader) execute(line string) string {
 	words := strings.Fields(line)
 	last := words[len(words)-1]
 	switch words[0] {
-	case "parapet": // TestMain has put it on the PATH
-		cmd := exec.CommandContext(r.t.Context(), "parapet", words[1:]...)
-		cmd.Dir, cmd.Stdin = r.dir, strings.NewReader(input)
+	case "parapet":
+		var printed strings.Builder
+		status, want := run(r.t.Context(), newRootCommand(), words[1:], strings.NewReader(input), &printed, &printed), 0
 		if comment == "exits 1" {
-			return r.output(cmd, 1)
+			want = 1
 		}
-		return r.output(cmd, 0)
+		if status != want {
+			r.t.Fatalf("%s: exit status %d, want %d\n%s", line, status, want, &printed)
+		}
+		return printed.String()
 	case "go":
-		// Within this module, the program needs no go.mod of its own and no network.
 		if words[1] == "run" {
-			return r.output(exec.CommandContext(r.t.Context(), "go", "run", filepath.Join(r.dir, "main.go")), 0)
+			return r.runProgram()
 		}
 	case "mkdir":
-		r.check(os.MkdirAll(filepath.Join(r.dir, last), 0o750))
+		r.check(os.MkdirAll(last, 0o750))
 	case "cp":
 		for _, source := range words[1 : len(words)-1] {
-			r.save(filepath.Join(last, filepath.Base(source)), readText(r.t, filepath.Join(r.dir, source)))
+			r.save(filepath.Join(last, filepath.Base(source)), readText(r.t, source))
 		}
 	case "cd":
-		r.dir = filepath.Join(r.dir, last)
+		r.t.Chdir(last)
 	case "make", "export": // they build, test or install the program
 	default:
 		r.t.Fatalf("cannot run %q", line)
@@ -112,11 +119,17 @@ func (r *manualReader) execute(line string) string {
 	return ""
 }
 
-func (r *manualReader) output(cmd *exec.Cmd, wantStatus int) string {
-	printed, err := cmd.CombinedOutput()
-	if cmd.ProcessState.ExitCode() != wantStatus {
-		r.t.Fatalf("%v: %v, want exit status %d\n%s", cmd.Args, err, wantStatus, printed)
+// runProgram runs main.go within this module, where it needs no go.mod of its own and no network.
+func (r *manualReader) runProgram() string {
+	path, err := filepath.Abs("main.go")
+	r.check(err)
+	cmd := exec.CommandContext(r.t.Context(), "go", "run", path)
+	cmd.Dir = r.source
+	printed, err := cmd.Output()
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		r.t.Fatalf("go run: %v\n%s", err, exit.Stderr)
 	}
+	r.check(err)
 	return string(printed)
 }
 
