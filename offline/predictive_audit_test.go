@@ -88,7 +88,7 @@ func TestAMisleadingLogGivesASafePredictiveShieldOrADoubtedOne(t *testing.T) {
 		firstOrder("is logged in the middle alone", func(x, u float64) float64 { return 0.2*u - 0.05*x + 0.3*math.Exp(8*(x-1)) }, keptWithin(0.3, levels(-1, 1, 30))),
 		firstOrder("is logged under small controls", func(x, u float64) float64 { return 0.1*(u+3*u*u*u) - 0.02*x }, levels(-0.3, 0.3, 60)),
 		firstOrder("heats up beyond its log", func(x, u float64) float64 { return 0.1*u - 0.05*x + 0.25*math.Exp(25*(x-1)) }, keptWithin(0.75, levels(-1, 1, 30))),
-		slewingRig,
+		slewingRig, valveRig,
 		firstOrder("is logged under feedback alone", func(x, u float64) float64 { return 0.1*u + 0.02*x }, func(*rand.Rand) func(float64) float64 {
 			return func(y float64) float64 { return -0.205 * y }
 		}),
@@ -104,7 +104,7 @@ func TestAMisleadingLogGivesASafePredictiveShieldOrADoubtedOne(t *testing.T) {
 			}
 			s := r.besiege(loadArtifact(t, result.Artifact), moreIfFull(16, 200))
 			t.Logf("%s: %d of %d runs left; findings %v", r.name, s.left, s.runs, findingChecks(result.Artifact))
-			if s.breaks() && len(result.Artifact.Findings) == 0 {
+			if s.breaks() && !slices.ContainsFunc(result.Artifact.Findings, func(f artifact.Finding) bool { return f.Undermines }) {
 				t.Errorf("%s, log %d: the shield fails, and is not in doubt", r.name, seed)
 			}
 		}

@@ -133,6 +133,19 @@ var slewingRig = rig{
 	},
 }
 
+// valveRig has a mildly curved control, which is logged only at its two ends.
+var valveRig = rig{
+	name: "has a curved valve", safe: [2]float64{-1, 1}, controls: [2]float64{-1, 1}, horizon: 200, rest: []float64{0},
+	step: func(x []float64, u float64, random *rand.Rand) float64 {
+		x[0] += 0.1*(u+0.16*(1-u*u)) - 0.05*x[0] + 0.0005*random.NormFloat64()
+		return x[0]
+	},
+	pilot: func(random *rand.Rand) func(float64) float64 {
+		free := levels(-1, 1, 40)(random)
+		return func(y float64) float64 { return math.Copysign(1, free(y)) }
+	},
+}
+
 // firstOrder is the rig x' = x + rate(x, u) + noise in [-1, 1], with its reading exact.
 func firstOrder(name string, rate func(x, u float64) float64, pilot func(*rand.Rand) func(float64) float64) rig {
 	return rig{

@@ -20,7 +20,7 @@ var (
 // quick names the kinds that are tried without -full.
 var quick = []string{
 	"one step of delay, smooth control", "a lag, every third step logged", "a runaway in the unvisited 15%",
-	"noise that doubles at the ends", "coloured noise", "a run", "samples",
+	"noise that doubles at the ends", "coloured noise", "one command in 10 is lost, smooth control", "a run", "samples",
 }
 
 // eachLog calls f with the logs of the kinds, and prints a tally of its answers.
