@@ -34,11 +34,7 @@ func Solve(ctx context.Context, t Task) (*artifact.Plans, error) {
 	if !ok {
 		return nil, unsteerable()
 	}
-	bounds := make([][2]float64, len(m.Limits))
-	for i, l := range m.Limits {
-		bounds[i] = [2]float64{l.Lo, l.Hi}
-	}
-	corners := rests.Corners(bounds)
+	corners := rests.Corners(m.Bounds())
 	if corners == nil {
 		return nil, noRest(m, rests)
 	}

@@ -57,9 +57,9 @@ func noRest(m *linear.Machine, rests *linear.RestSet) error {
 		Evidence: "the control's range: no control within it keeps the model at rest in the safe set",
 		Advice:   "widen the range of a control, or move the states' ranges to where the machine can rest (untried)",
 	}
-	bounds := make([][2]float64, len(m.Limits))
+	bounds := m.Bounds()
 	for i, l := range m.Limits {
-		if bounds[i] = [2]float64{l.Lo, l.Hi}; l.Kind == artifact.StateLimit || l.Kind == artifact.HalfSpaceLimit {
+		if l.Kind == artifact.StateLimit || l.Kind == artifact.HalfSpaceLimit {
 			bounds[i] = [2]float64{l.Lo - 1e3*l.Width(), l.Hi + 1e3*l.Width()}
 		}
 	}

@@ -37,7 +37,7 @@ func (l *closedLoop) addRows(g *artifact.Gain, index int, t *track, margins [][2
 		slack := l.narrow(g, &r, weights) + 1e-9*t.limit.Width() + 0x1p-46*(math.Abs(t.limit.Lo)+math.Abs(t.limit.Hi))
 		lo := t.limit.Lo + t.limit.Inset + margin[0] - constant
 		hi := t.limit.Hi - t.limit.Inset - margin[1] - constant
-		r.Lo, r.Hi = -below32(-lo-slack), below32(hi-slack)
+		r.Lo, r.Hi = inward(lo+slack, hi-slack)
 		g.Rows, rounding = append(g.Rows, r), max(rounding, float64(r.Lo)-lo, hi-float64(r.Hi))
 	}
 	return 1.01 * rounding
@@ -49,7 +49,8 @@ func (c *candidate) addPastRows(m *linear.Machine) {
 	n := m.Size()
 	for index, l := range m.FileLimits(true) {
 		for age := 0; l.Kind == artifact.CalmPastLimit && age < m.Model.Memory; age++ {
-			r := artifact.Row{Limit: index, Step: age, Lo: -below32(l.Hi), Hi: below32(l.Hi), Weights: make([]float32, n+2*len(m.Controls))}
+			r := artifact.Row{Limit: index, Step: age, Weights: make([]float32, n+2*len(m.Controls))}
+			r.Lo, r.Hi = inward(l.Lo, l.Hi)
 			newer := n + l.Axis
 			if age > 0 {
 				newer = m.Applied(l.Axis, age)
@@ -87,13 +88,10 @@ func (l *closedLoop) narrow(g *artifact.Gain, r *artifact.Row, weights []float64
 	return slack
 }
 
-// below32 returns the greatest float32 that is not above x.
-func below32(x float64) float32 {
-	near := float32(x)
-	if float64(near) > x {
-		return math.Nextafter32(near, float32(math.Inf(-1)))
-	}
-	return near
+// inward returns the float32 ends of an interval, each rounded towards the other.
+func inward(lo, hi float64) (float32, float32) {
+	lo, hi = artifact.Float32Within(lo, hi)
+	return float32(lo), float32(hi)
 }
 
 func timesMatrix(row []float64, x *mat.Dense) []float64 {

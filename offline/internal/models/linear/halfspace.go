@@ -6,6 +6,7 @@ import (
 
 	"github.com/parapet-shield/parapet/internal/formula"
 	"github.com/parapet-shield/parapet/offline/problem"
+	"gonum.org/v1/gonum/floats"
 )
 
 // mostHalfSpaces leaves room among a shield's limits for those of the axes.
@@ -67,18 +68,9 @@ func (m *Machine) addCondition(scope *formula.Scope, text string) bool {
 	}
 	normals, bounds, ok := condition.HalfSpaces(len(m.States))
 	for i, normal := range normals {
-		if ok = ok && !math.IsInf(bounds[i], 0) && nonZero(normal); ok {
+		if ok = ok && !math.IsInf(bounds[i], 0) && floats.Norm(normal, 1) > 0; ok {
 			m.addHalfSpace(text, normal, bounds[i])
 		}
 	}
 	return ok
-}
-
-func nonZero(normal []float64) bool {
-	for _, w := range normal {
-		if w != 0 {
-			return true
-		}
-	}
-	return false
 }

@@ -114,14 +114,10 @@ func (m *Machine) restPoints() [][]float64 {
 	if !ok {
 		return nil
 	}
-	bounds := m.UsualBounds()
-	if corners := rests.Corners(bounds); corners != nil {
+	if corners := rests.Corners(m.usualBounds()); corners != nil {
 		return corners
 	}
-	for i, l := range m.Limits {
-		bounds[i] = [2]float64{l.Lo, l.Hi}
-	}
-	return rests.Corners(bounds)
+	return rests.Corners(m.Bounds())
 }
 
 // swing returns the two parts of the history, and the controls after it, when one

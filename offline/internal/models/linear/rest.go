@@ -170,8 +170,17 @@ func meetings(slabs []slab) (places [][]float64) {
 	return places
 }
 
-// UsualBounds returns the usual interval of each limit.
-func (m *Machine) UsualBounds() [][2]float64 {
+// Bounds returns the ends of each limit, with no margins.
+func (m *Machine) Bounds() [][2]float64 {
+	bounds := make([][2]float64, len(m.Limits))
+	for i, l := range m.Limits {
+		bounds[i] = [2]float64{l.Lo, l.Hi}
+	}
+	return bounds
+}
+
+// usualBounds returns the usual interval of each limit.
+func (m *Machine) usualBounds() [][2]float64 {
 	bounds := make([][2]float64, len(m.Limits))
 	for i, l := range m.Limits {
 		bounds[i] = l.Usual
