@@ -1,5 +1,5 @@
 // Package artifact defines the shield file: its contents, its encoding and the
-// checks that a file must pass. docs/artifact-format.md gives the bytes.
+// checks that a file must pass. docs/reference/artifact-format.md gives the bytes.
 package artifact
 
 // Limits on the number of axes and on the size of a grid.

@@ -34,7 +34,7 @@ func TestFormatVersion1(t *testing.T) {
 	}
 }
 
-// The types and tables here follow docs/artifact-format.md, not package wire.
+// The types and tables here follow docs/reference/artifact-format.md, not package wire.
 func TestSecondDecoder(t *testing.T) {
 	var file struct {
 		Magic         string

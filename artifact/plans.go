@@ -11,7 +11,7 @@ const (
 
 // Plans are the contents of a predictive shield: a linear model of the machine,
 // and feedback plans that keep it within its limits for ever.
-// docs/predictive.md explains the method.
+// docs/explanation/predictive.md explains the method.
 //
 // A plan is a gain K and an offset v: it applies K*history + v in every step.
 // A control is permitted if, for some gain and offset, every row of that gain

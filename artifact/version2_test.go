@@ -87,7 +87,7 @@ func TestFormatVersion2(t *testing.T) {
 	}
 }
 
-// The values here follow docs/artifact-format.md, not package wire.
+// The values here follow docs/reference/artifact-format.md, not package wire.
 func TestSecondDecoderOfVersion2(t *testing.T) {
 	for name, want := range map[string]map[string]any{
 		"v2.shield": {

@@ -1,5 +1,5 @@
 // Package offline compiles a problem and its logs into a shield, and verifies
-// one. docs/architecture.md follows the stages.
+// one. docs/explanation/architecture.md follows the stages.
 package offline
 
 import (

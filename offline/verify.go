@@ -55,7 +55,7 @@ func (r *Rejection) Error() string { return r.Reason }
 // shield can output. If the answer is no, the error is a [*Rejection].
 //
 // It needs the Logs and the Regressor that the shield was compiled with.
-// docs/verify.md says what it checks and what it takes on trust.
+// docs/reference/verify.md says what it checks and what it takes on trust.
 func Verify(ctx context.Context, p *problem.Problem, shield, certificate []byte, opts Options) (*Verification, error) {
 	ctx = opts.withProgress(ctx)
 	if err := p.Validate(); err != nil {

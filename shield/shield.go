@@ -11,7 +11,7 @@
 //	status := loop.Step(measured, proposed, out) // each step; apply out
 //
 // The calls meant for each step never allocate, block or panic. Those of a
-// Shield are safe from many goroutines. docs/guarantee.md states what a shield promises, and
+// Shield are safe from many goroutines. docs/explanation/guarantee.md states what a shield promises, and
 // on which assumptions.
 package shield
 

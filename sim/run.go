@@ -1,6 +1,6 @@
 // Package sim runs a plant and a policy in closed loop, with or without a
 // shield, and weighs what happens against the shield's guarantee. It also draws
-// logs from a plant and replays recorded ones. docs/simulation.md is the guide.
+// logs from a plant and replays recorded ones. docs/reference/simulation.md is the guide.
 //
 // A result depends on the seed and not on the number of processors. Its last
 // digits may differ between kinds of processor, as package math's do.

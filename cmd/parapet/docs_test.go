@@ -42,7 +42,7 @@ func submatches(pattern, text string) (found []string) {
 
 func TestTheManualHasEveryCommandAndFlag(t *testing.T) {
 	sections := map[string]string{}
-	for _, section := range strings.Split(readText(t, "../../docs/commands.md"), "\n## ")[1:] {
+	for _, section := range strings.Split(readText(t, "../../docs/reference/commands.md"), "\n## ")[1:] {
 		if title, body, _ := strings.Cut(section, "\n"); title == strings.ToLower(title) {
 			sections[title] = body
 		}
@@ -93,7 +93,7 @@ func TestTheManualHasEveryJSONKey(t *testing.T) {
 		}
 	}
 	unlisted := maps.Clone(tagged)
-	for _, row := range tableRows(readText(t, "../../docs/commands.md"), "Key") {
+	for _, row := range tableRows(readText(t, "../../docs/reference/commands.md"), "Key") {
 		for _, key := range submatches("`(\\w+)`", row[0]) {
 			if !tagged[key] {
 				t.Errorf("no object has the key %s", key)

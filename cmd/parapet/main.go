@@ -1,5 +1,5 @@
 // Parapet compiles safety shields for control loops, and checks, runs and
-// compares them. docs/commands.md is the reference.
+// compares them. docs/reference/commands.md is the reference.
 package main
 
 import (

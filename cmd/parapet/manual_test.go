@@ -29,6 +29,9 @@ func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
 	if len(howTos) == 0 {
 		t.Fatal("there are no how-tos")
 	}
+	howTos = slices.DeleteFunc(howTos, func(page string) bool { // these need a shell
+		return slices.Contains([]string{"install.md", "ci.md", "exploration.md"}, filepath.Base(page))
+	})
 	for _, page := range append(howTos, "../../README.md", "../../docs/tutorial.md") {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			text := readText(t, page)

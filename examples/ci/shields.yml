@@ -1,5 +1,5 @@
 # A GitHub Actions workflow that compiles, verifies and gates a shield for each
-# problem. Copy it to .github/workflows/; docs/ci.md explains it.
+# problem. Copy it to .github/workflows/; docs/how-to/ci.md explains it.
 name: shields
 
 on:

@@ -1,4 +1,4 @@
-# Grow a shield by exploring behind it. docs/exploration.md explains.
+# Grow a shield by exploring behind it. docs/how-to/exploration.md explains.
 # Usage: sh run.sh [PARAPET [FOLDER [POLICY]]], where FOLDER receives the logs and shields.
 set -eu
 program=${1:-parapet}

@@ -1,5 +1,5 @@
 // Package formula parses the formulas of a problem, evaluates them at points
-// and encloses their values over boxes. docs/formulas.md describes the language.
+// and encloses their values over boxes. docs/reference/formulas.md describes the language.
 //
 // A number in a formula, pi included, stands for the float64 nearest to it.
 // Enclosures hold the formula's value in exact arithmetic on those numbers.

@@ -19,7 +19,7 @@ func readText(t *testing.T, path string) string {
 func TestTheManualsExamplesAreAProblem(t *testing.T) {
 	robot := readText(t, "../../examples/robot/robot.yaml")
 	var text string
-	for _, block := range regexp.MustCompile("(?s)```yaml(.*?)```").FindAllStringSubmatch(readText(t, "../../docs/problem-file.md"), -1) {
+	for _, block := range regexp.MustCompile("(?s)```yaml(.*?)```").FindAllStringSubmatch(readText(t, "../../docs/reference/problem-file.md"), -1) {
 		if !strings.Contains(robot, block[1]) {
 			text += block[1]
 		}
@@ -30,7 +30,7 @@ func TestTheManualsExamplesAreAProblem(t *testing.T) {
 }
 
 func TestTheManualHasEveryTopLevelKey(t *testing.T) {
-	page := readText(t, "../../docs/problem-file.md")
+	page := readText(t, "../../docs/reference/problem-file.md")
 	for _, key := range topKeys {
 		if !strings.Contains(page, "\n| `"+key+"` |") {
 			t.Errorf("%s has no row", key)

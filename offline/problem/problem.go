@@ -1,5 +1,5 @@
 // Package problem describes what a shield is compiled for, and reads that
-// description from YAML. docs/problem-file.md lists the keys.
+// description from YAML. docs/reference/problem-file.md lists the keys.
 package problem
 
 import "github.com/parapet-shield/parapet/artifact"

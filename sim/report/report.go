@@ -1,5 +1,5 @@
 // Package report draws a shield: as one HTML page that needs nothing else, and
-// as SVG or PNG plots. docs/report.md says how to read them.
+// as SVG or PNG plots. docs/reference/report.md says how to read them.
 package report
 
 import (

@@ -1,6 +1,6 @@
 // Bench is the program behind "make bench". It prints one Markdown table of
 // time and peak memory, by problem and stage, beside the targets and two
-// baselines. docs/performance.md and docs/benchmarks.md hold the current figures.
+// baselines. docs/explanation/performance.md and docs/explanation/benchmarks.md hold the current figures.
 //
 // The exit status is 1 if a case fails to compile or verify, or a baseline
 // fails to run. A missed target is only marked, since times depend on the machine.

@@ -1,5 +1,5 @@
 // Paper is the program behind "make paper". It reruns the six case studies of
-// Mazouz et al. by both methods, and prints the table of docs/paper.md.
+// Mazouz et al. by both methods, and prints the table of docs/explanation/paper.md.
 //
 // The exit status is 1 if a shield does not verify, or its runs contradict its
 // guarantee. A refusal to certify is a result like any other.

@@ -1,4 +1,4 @@
-// Package logs turns recorded runs of a machine into transitions. docs/logs.md
+// Package logs turns recorded runs of a machine into transitions. docs/reference/logs.md
 // gives the rules.
 //
 // The packages below this one read a file's columns: formats.go chooses one, and

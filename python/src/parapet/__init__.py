@@ -4,7 +4,7 @@
     loop = shield.loop()
     control, status = loop.step(measured, proposed)         # every step; apply control
 
-`parapet.gym` wraps Gymnasium environments. docs/python.md is the manual.
+`parapet.gym` wraps Gymnasium environments. docs/reference/python.md is the manual.
 """
 
 import importlib

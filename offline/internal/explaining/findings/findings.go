@@ -1,5 +1,5 @@
 // Package findings tests the assumptions of the guarantee against the logs.
-// docs/findings.md describes the checks, and package thresholds says what each
+// docs/reference/findings.md describes the checks, and package thresholds says what each
 // takes for large. Nothing here is random, and nothing changes what is learned.
 package findings
 

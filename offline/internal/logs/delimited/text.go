@@ -1,5 +1,5 @@
 // Package delimited reads logs that are text, with a row on each line: CSV and
-// its many dialects. docs/logs.md gives the rules.
+// its many dialects. docs/reference/logs.md gives the rules.
 //
 // A file is decoded, and its layout is told from its head: the separator, the
 // header and where the rows start. Then the columns asked for are parsed.

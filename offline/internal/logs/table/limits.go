@@ -5,7 +5,7 @@ import (
 	"math"
 )
 
-// Limits on what is read. docs/logs.md lists them.
+// Limits on what is read. docs/reference/logs.md lists them.
 const (
 	MaxBytes   = 1 << 30    // of all logs together, and of each once unpacked
 	MaxRows    = 10_000_000 // of all logs together

@@ -1,7 +1,7 @@
 // Package paper is Algorithm 1 of Mazouz et al., "Data-Driven Permissible Safe
 // Control with Barrier Certificates": solve a linear program for the barrier,
 // remove the worst pair, and repeat until the initial set meets the risk.
-// docs/paper.md maps the theorems and the algorithm's lines to the functions.
+// docs/explanation/paper.md maps the theorems and the algorithm's lines to the functions.
 package paper
 
 import (

@@ -1,5 +1,5 @@
 // Package predictive certifies controls with feedback plans on a linear model.
-// docs/predictive.md derives the method.
+// docs/explanation/predictive.md derives the method.
 package predictive
 
 import (

@@ -1,6 +1,6 @@
 // Package envelope estimates a bound on noise that may be correlated,
 // heavy-tailed and uneven, from a model's held-out residuals.
-// docs/learning.md gives the assumption and the estimates.
+// docs/explanation/learning.md gives the assumption and the estimates.
 package envelope
 
 import (

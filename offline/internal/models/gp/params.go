@@ -1,6 +1,6 @@
 // Package gp turns transitions into image boxes: it fits a Gaussian process
 // to each state, bounds the error of its mean, and encloses that band over the
-// pairs of a grid. docs/learning.md derives the bounds.
+// pairs of a grid. docs/explanation/learning.md derives the bounds.
 package gp
 
 import (

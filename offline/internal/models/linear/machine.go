@@ -1,6 +1,6 @@
 // Package linear describes a machine as the predictive method sees it: a linear
 // model of its recent past, the limits to keep, and all that is known of what the
-// model misses. docs/predictive.md explains it.
+// model misses. docs/explanation/predictive.md explains it.
 package linear
 
 import (

@@ -1,6 +1,6 @@
 // Package certfile reads and writes the certificate: what a verifier needs, beside
 // the problem and the shield, to confirm the guarantee without solving anything.
-// docs/certificate-format.md gives the bytes.
+// docs/reference/certificate-format.md gives the bytes.
 package certfile
 
 import (

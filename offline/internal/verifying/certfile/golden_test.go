@@ -30,7 +30,7 @@ func withChecksum(file string) []byte {
 	return []byte(file + "\xc4\x20" + string(sum[:]))
 }
 
-// versionOne spells out the sample as docs/certificate-format.md describes it.
+// versionOne spells out the sample as docs/reference/certificate-format.md describes it.
 // Every release must go on reading these bytes.
 func versionOne() []byte { return spellSample("\x01", "\x8a", "") }
 

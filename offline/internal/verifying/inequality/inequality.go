@@ -14,7 +14,7 @@
 //  4. the sorting rule on them;
 //  5. the same two on ever smaller parts of them, up to [MaxParts].
 //
-// docs/verify.md derives them.
+// docs/reference/verify.md derives them.
 package inequality
 
 import (

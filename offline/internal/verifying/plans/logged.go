@@ -17,7 +17,7 @@ type rung struct {
 }
 
 // addLogged raises the tracks' needs to what the logged residuals call for, by
-// the rule in docs/predictive.md.
+// the rule in docs/explanation/predictive.md.
 func (l *loop) addLogged(tracks []*track, chance float64) {
 	scores, ladders := make([]float64, len(l.Log.Steps)), make([][]rung, len(tracks))
 	for i, t := range tracks {
