@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/parapet-shield/parapet/artifact"
 )
 
 // Limits on named terms.
@@ -36,6 +38,22 @@ type term struct {
 // NewScope returns a scope in which names[v] is variable v. There are at most
 // MaxVariables names.
 func NewScope(names []string) *Scope { return &Scope{names: slices.Clone(names)} }
+
+// ScopeOf returns the scope of a problem p, as in ScopeOf(p.Inputs(), p.Define, p.Errorf):
+// its inputs are the variables, and its terms are defined in order.
+func ScopeOf[Term ~struct{ Name, Text string }](inputs []artifact.Axis, terms []Term, errorf func(key, format string, args ...any) error) (*Scope, error) {
+	s := new(Scope)
+	for _, a := range inputs {
+		s.names = append(s.names, a.Name)
+	}
+	for _, term := range terms {
+		t := struct{ Name, Text string }(term)
+		if err := s.Define(t.Name, t.Text); err != nil {
+			return nil, errorf("define."+t.Name, "%v", err)
+		}
+	}
+	return s, nil
+}
 
 // Define gives a name to a formula or a condition, for use in later ones.
 func (s *Scope) Define(name, text string) error {

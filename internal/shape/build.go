@@ -20,7 +20,6 @@ const (
 type builder struct {
 	purpose purpose
 	states  []artifact.Axis
-	names   []string // of the inputs
 	scope   *formula.Scope
 }
 
@@ -30,14 +29,8 @@ func build(p *problem.Problem, purpose purpose, shapes []problem.Shape) (union U
 	}
 	inputs := p.WithDefaults().Inputs()
 	b := &builder{purpose: purpose, states: inputs[:len(p.States)]}
-	for _, a := range inputs {
-		b.names = append(b.names, a.Name)
-	}
-	b.scope = formula.NewScope(b.names)
-	for _, term := range p.Define {
-		if err := b.scope.Define(term.Name, term.Text); err != nil {
-			return nil, p.Errorf("define."+term.Name, "%v", err)
-		}
+	if b.scope, err = formula.ScopeOf(inputs, p.Define, p.Errorf); err != nil {
+		return nil, err
 	}
 	union = make(Union, len(shapes))
 	for i, s := range shapes {
@@ -71,7 +64,10 @@ func (b *builder) shape(s problem.Shape) (*Shape, error) {
 }
 
 func (b *builder) plane(p problem.Plane) (x, y int) {
-	return slices.Index(b.names, p.X), slices.Index(b.names, p.Y)
+	index := func(name string) int {
+		return slices.IndexFunc(b.states, func(a artifact.Axis) bool { return a.Name == name })
+	}
+	return index(p.X), index(p.Y)
 }
 
 func (b *builder) tolerant(o outline, uses []int) *Shape {

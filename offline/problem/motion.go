@@ -139,17 +139,12 @@ func (p *Problem) scope() (*formula.Scope, error) {
 	if err := p.checkNames(); err != nil {
 		return nil, err
 	}
-	scope := formula.NewScope(p.names())
 	for _, term := range p.Define {
-		key := "define." + term.Name
 		if err := p.checkName("define", term.Name); err != nil {
 			return nil, err
 		}
-		if err := scope.Define(term.Name, term.Text); err != nil {
-			return nil, p.Errorf(key, "%v", err)
-		}
 	}
-	return scope, nil
+	return formula.ScopeOf(p.Inputs(), p.Define, p.Errorf)
 }
 
 // constantValue evaluates a formula that has no variables.
