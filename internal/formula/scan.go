@@ -3,11 +3,12 @@ package formula
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/parapet-shield/parapet/internal/lazy"
 )
 
 // Limits on a formula's text.
@@ -37,7 +38,7 @@ const (
 func (t token) startsOperand() bool { return t.kind > symbol || t.text == "(" }
 
 var (
-	numeral = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?`)
+	numeral = lazy.Regexp(`^(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?`)
 
 	// symbols lists the longer of two that start alike first.
 	symbols = strings.Fields("** <= >= == != + - * / ^ ( ) , < >")
@@ -139,7 +140,7 @@ func scanWord(s string) (w token, size int, err error) {
 		size = len(s) - len(strings.TrimLeftFunc(s, inName))
 		return token{kind: name, text: s[:size]}, size, nil
 	case r == '.' || unicode.IsDigit(r):
-		w = token{kind: number, text: numeral.FindString(s[:len(s)-len(strings.TrimLeft(s, "0123456789.eE+-"))])}
+		w = token{kind: number, text: numeral().FindString(s[:len(s)-len(strings.TrimLeft(s, "0123456789.eE+-"))])}
 		if w.number, err = strconv.ParseFloat(w.text, 64); errors.Is(err, strconv.ErrRange) {
 			return w, 0, fmt.Errorf("%.40s is too large for a float64", w.text)
 		}

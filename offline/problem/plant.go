@@ -1,11 +1,12 @@
 package problem
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/parapet-shield/parapet/internal/lazy"
 )
 
 // plantFormulas reads the plant: next values, or derivatives under the one key
@@ -40,22 +41,22 @@ func (r *reader) refuseStrays(n *yaml.Node, states []string) {
 }
 
 var (
-	plantKey = regexp.MustCompile(`^plant\s*:`)
-	inBlock  = regexp.MustCompile(`^($|[ \t#])`)
-	strayKey = regexp.MustCompile(`\b(` + strings.Join(topKeys, "|") + `)["']?\s*:`)
+	plantKey = lazy.Regexp(`^plant\s*:`)
+	inBlock  = lazy.Regexp(`^($|[ \t#])`)
+	strayKey = lazy.Regexp(`\b(` + strings.Join(topKeys, "|") + `)["']?\s*:`)
 )
 
 // withoutPlant returns the lines with those of the plant made blank. It returns
 // nil if there is no plant, or if its lines may hold another key of the problem.
 func withoutPlant(lines []string) []string {
-	start := slices.IndexFunc(lines, plantKey.MatchString)
+	start := slices.IndexFunc(lines, plantKey().MatchString)
 	if start < 0 {
 		return nil
 	}
 	rest := slices.Clone(lines)
-	rest[start] = plantKey.ReplaceAllString(lines[start], " ")
-	for i := start; i < len(rest) && inBlock.MatchString(rest[i]); i++ {
-		if !strings.HasPrefix(strings.TrimSpace(rest[i]), "#") && strayKey.MatchString(rest[i]) {
+	rest[start] = plantKey().ReplaceAllString(lines[start], " ")
+	for i := start; i < len(rest) && inBlock().MatchString(rest[i]); i++ {
+		if !strings.HasPrefix(strings.TrimSpace(rest[i]), "#") && strayKey().MatchString(rest[i]) {
 			return nil
 		}
 		rest[i] = ""

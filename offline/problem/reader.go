@@ -2,13 +2,13 @@ package problem
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/parapet-shield/parapet/internal/formula"
+	"github.com/parapet-shield/parapet/internal/lazy"
 	"github.com/parapet-shield/parapet/internal/spell"
 )
 
@@ -88,13 +88,13 @@ func (r *reader) expected(v value, want string) {
 		found = fmt.Sprintf("a list of %d", len(v.node.Content))
 	case v.node.Value == "":
 		found = "nothing"
-	case decimalComma.MatchString(v.node.Value):
+	case decimalComma().MatchString(v.node.Value):
 		found += "; write decimals with a point, and no commas between thousands"
 	}
 	r.failAt(v.node, v.key, "expected %s, found %s", want, found)
 }
 
-var decimalComma = regexp.MustCompile(`^[-+]?\d+,\d`)
+var decimalComma = lazy.Regexp(`^[-+]?\d+,\d`)
 
 // A mapping holds the values of a YAML mapping.
 type mapping struct {

@@ -3,13 +3,13 @@ package problem
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/parapet-shield/parapet/internal/formula"
+	"github.com/parapet-shield/parapet/internal/lazy"
 )
 
 // scalar returns the text of a single value, and whether there is one.
@@ -49,11 +49,11 @@ func (r *reader) number(v value) float64 {
 }
 
 var (
-	digitGroups    = regexp.MustCompile(`^[-+]?\d+(_\d+)+(\.\d*)?$`)
-	thousandsPoint = regexp.MustCompile(`^\d{1,3}\.000$`)
+	digitGroups    = lazy.Regexp(`^[-+]?\d+(_\d+)+(\.\d*)?$`)
+	thousandsPoint = lazy.Regexp(`^\d{1,3}\.000$`)
 
 	// spanOrDate matches what is arithmetic only by accident, such as 10-20.
-	spanOrDate = regexp.MustCompile(`^[\d.]+(-[\d.]+)+$`)
+	spanOrDate = lazy.Regexp(`^[\d.]+(-[\d.]+)+$`)
 )
 
 func (r *reader) parseNumber(s string) (float64, bool) {
@@ -64,11 +64,11 @@ func (r *reader) parseNumber(s string) (float64, bool) {
 	case "-.inf", "-inf":
 		return math.Inf(-1), true
 	}
-	if digitGroups.MatchString(s) {
+	if digitGroups().MatchString(s) {
 		s = strings.ReplaceAll(s, "_", "")
 	}
 	x, err := strconv.ParseFloat(s, 64)
-	if err != nil && !spanOrDate.MatchString(s) {
+	if err != nil && !spanOrDate().MatchString(s) {
 		x, err = r.constant(s)
 	}
 	return x + 0, err == nil && !math.IsNaN(x) // adding 0 turns -0 into +0
@@ -115,7 +115,7 @@ func (r *reader) whole(v value, least, limit int) int {
 	if !ok {
 		return 0
 	}
-	if thousandsPoint.MatchString(s) {
+	if thousandsPoint().MatchString(s) {
 		r.fail(v, "%s can be read in two ways; write the whole number without a point", s)
 	}
 	x, ok := r.parseNumber(s)

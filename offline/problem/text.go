@@ -2,11 +2,11 @@ package problem
 
 import (
 	"bytes"
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/parapet-shield/parapet/internal/lazy"
 	"github.com/parapet-shield/parapet/internal/textenc"
 )
 
@@ -47,7 +47,7 @@ func plainSpace(r rune) rune {
 	return r
 }
 
-var quotedOrNoBreak = regexp.MustCompile(`'[^']*'|"[^"]*"|\x{a0}`)
+var quotedOrNoBreak = lazy.Regexp(`'[^']*'|"[^"]*"|\x{a0}`)
 
 // breakSpaces turns the no-break spaces of text from a web page into plain ones,
 // except within quotes. YAML would take them for part of a key or a value.
@@ -56,7 +56,7 @@ func breakSpaces(line string) string {
 	if !strings.Contains(line, noBreak) {
 		return line
 	}
-	return quotedOrNoBreak.ReplaceAllStringFunc(line, func(s string) string {
+	return quotedOrNoBreak().ReplaceAllStringFunc(line, func(s string) string {
 		if s == noBreak {
 			return " "
 		}
@@ -64,14 +64,14 @@ func breakSpaces(line string) string {
 	})
 }
 
-var beyondASCII = regexp.MustCompile(`[^\x00-\x7f]+`)
+var beyondASCII = lazy.Regexp(`[^\x00-\x7f]+`)
 
 // decodeLegacy reads a line that is not all UTF-8. One or two other bytes in a
 // row are taken for the accents of Windows-1252, which extends Latin-1. Longer
 // runs, and the first bytes of Shift JIS kana, belong to some other code page,
 // and become the replacement character.
 func decodeLegacy(line string) string {
-	return beyondASCII.ReplaceAllStringFunc(line, func(run string) string {
+	return beyondASCII().ReplaceAllStringFunc(line, func(run string) string {
 		switch {
 		case utf8.ValidString(run):
 			return run

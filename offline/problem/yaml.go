@@ -4,12 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/parapet-shield/parapet/internal/lazy"
 )
 
 // Limits on a YAML document, with its aliases expanded.
@@ -42,13 +43,13 @@ func (r *reader) document(data []byte) *yaml.Node {
 }
 
 // versionDirective also matches the form that OpenCV writes.
-var versionDirective = regexp.MustCompile(`^%YAML[ \t:]+1\.\d+[ \t]*(#.*)?$`)
+var versionDirective = lazy.Regexp(`^%YAML[ \t:]+1\.\d+[ \t]*(#.*)?$`)
 
 // dropVersion blanks a %YAML directive, of which the library knows only 1.1. The
 // versions differ in how they guess at types, and the reader makes no guesses.
 func dropVersion(lines []string) {
 	for i, line := range lines {
-		if versionDirective.MatchString(line) {
+		if versionDirective().MatchString(line) {
 			lines[i] = ""
 		} else if text := strings.TrimSpace(line); text != "" && text[0] != '#' && text[0] != '%' {
 			return
@@ -101,7 +102,7 @@ func checkNodes(n *yaml.Node, depth int, budget *int) *Error {
 	return nil
 }
 
-var yamlError = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
+var yamlError = lazy.Regexp(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
 
 // cures holds what to do about the YAML library's errors, by part of their text.
 var cures = []struct{ symptom, cure string }{
@@ -119,7 +120,7 @@ var cures = []struct{ symptom, cure string }{
 
 // syntaxError gives an error of the YAML library its line and a cure.
 func syntaxError(err error, lines []string) *Error {
-	parts := yamlError.FindStringSubmatch(err.Error())
+	parts := yamlError().FindStringSubmatch(err.Error())
 	reported, _ := strconv.Atoi(parts[1]) // 0 where there is none
 	line := faultyLine(err, lines, reported)
 	switch text := strings.TrimLeft(lines[line-1], " -"); {

@@ -4,14 +4,14 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/parapet-shield/parapet/internal/lazy"
 	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
 
-var fractionName = regexp.MustCompile(`(?i)(^|[._ ])(nanosecs?|nanoseconds|nsecs?|usecs?)$`)
+var fractionName = lazy.Regexp(`(?i)(^|[._ ])(nanosecs?|nanoseconds|nsecs?|usecs?)$`)
 
 // wholeClock returns the clock of a selection, or its error. Where stamps are whole
 // seconds, it joins them to their fractions in another column, as ROS and POSIX keep them.
@@ -52,10 +52,10 @@ func wholeClock(ctx context.Context, reader table.Reader, s table.Selection, clo
 // nearest that is called so, with its unit, or else the next.
 func fractionsOf(head *table.Head, seconds int) (c int, unit string) {
 	for _, c := range []int{seconds + 1, seconds - 1, seconds + 2, seconds - 2} {
-		if c < 0 || !fractionName.MatchString(head.NameOf(c)) {
+		if c < 0 || !fractionName().MatchString(head.NameOf(c)) {
 			continue
 		}
-		if strings.HasPrefix(strings.ToLower(fractionName.FindStringSubmatch(head.NameOf(c))[2]), "u") {
+		if strings.HasPrefix(strings.ToLower(fractionName().FindStringSubmatch(head.NameOf(c))[2]), "u") {
 			return c, "us"
 		}
 		return c, "ns"

@@ -3,10 +3,10 @@ package logs
 import (
 	"context"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/parapet-shield/parapet/internal/lazy"
 	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
 
@@ -14,13 +14,13 @@ import (
 const maxCandidates = 8
 
 var (
-	speaksOfTime = regexp.MustCompile(`(?i)time|stamp|clock|when|(^|[^a-z])(secs?|tout)([^a-z]|$)`)
-	endFlagName  = regexp.MustCompile(`(?i)^(is_?)?(done|dones|terminal|terminals|terminated|truncated|reset|first|last|episode_starts?)$`)
+	speaksOfTime = lazy.Regexp(`(?i)time|stamp|clock|when|(^|[^a-z])(secs?|tout)([^a-z]|$)`)
+	endFlagName  = lazy.Regexp(`(?i)^(is_?)?(done|dones|terminal|terminals|terminated|truncated|reset|first|last|episode_starts?)$`)
 )
 
 // isCalledTime is looser than [table.IsTimeName], since a survey goes on to look at the values.
 func isCalledTime(name string) bool {
-	return table.IsTimeName(name[strings.LastIndex(name, ".")+1:]) || table.IsTimeName(name) || speaksOfTime.MatchString(name)
+	return table.IsTimeName(name[strings.LastIndex(name, ".")+1:]) || table.IsTimeName(name) || speaksOfTime().MatchString(name)
 }
 
 // timeCandidates returns the columns that may hold stamps, the likeliest first: by
@@ -113,7 +113,7 @@ func risesSteadily(values []float64, share float64) bool {
 // runCandidates returns the columns that may mark runs, the likeliest first: those
 // that number them, those that count their steps, and those that flag their ends.
 func runCandidates(head *table.Head) (columns []int) {
-	for _, isNamed := range []func(string) bool{table.IsRunName, table.IsCounterName, endFlagName.MatchString} {
+	for _, isNamed := range []func(string) bool{table.IsRunName, table.IsCounterName, endFlagName().MatchString} {
 		for c, name := range head.Names {
 			if isNamed(name) && len(columns) < maxCandidates {
 				columns = append(columns, c)

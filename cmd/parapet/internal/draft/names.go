@@ -2,10 +2,11 @@ package draft
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/parapet-shield/parapet/internal/lazy"
 )
 
 // The words by which people name columns, each in the singular.
@@ -17,19 +18,19 @@ var (
 	asideWords       = wordSet("desired des done error err flag goal next proposed ref reference reward return seq setpoint sp stamp status target terminated timestamp truncated")
 	heldOutWords     = wordSet("test val valid validation")
 
-	asideName  = regexp.MustCompile(`(?i)^(|index|id|k|n|row|sample|step|run|episode|trial)$|set.?point`)
-	letterName = regexp.MustCompile(`(^|\.)([xyz]([^a-z][^.]*)?|[XYZ]([^A-Za-z][^.]*)?)$`)
-	actionName = regexp.MustCompile(`(?i)^a_?\d`)
-	periodName = regexp.MustCompile(`(?i)^(.*\.)?(ts|dt|period|sampl(e|ing)_?(time|period|interval))$`)
-	rateName   = regexp.MustCompile(`(?i)^(.*\.)?(fs|sampl(e|ing)_?(rate|freq|frequency))$`)
-	wordShape  = regexp.MustCompile(`\p{Lu}?\p{Ll}+|\p{Lu}+`)
+	asideName  = lazy.Regexp(`(?i)^(|index|id|k|n|row|sample|step|run|episode|trial)$|set.?point`)
+	letterName = lazy.Regexp(`(^|\.)([xyz]([^a-z][^.]*)?|[XYZ]([^A-Za-z][^.]*)?)$`)
+	actionName = lazy.Regexp(`(?i)^a_?\d`)
+	periodName = lazy.Regexp(`(?i)^(.*\.)?(ts|dt|period|sampl(e|ing)_?(time|period|interval))$`)
+	rateName   = lazy.Regexp(`(?i)^(.*\.)?(fs|sampl(e|ing)_?(rate|freq|frequency))$`)
+	wordShape  = lazy.Regexp(`\p{Lu}?\p{Ll}+|\p{Lu}+`)
 )
 
 func wordSet(words string) []string { return strings.Fields(words) }
 
 // words returns those of a column's name in lower case, without its unit.
 func (c *Column) words() []string {
-	words := wordShape.FindAllString(trailingUnit.ReplaceAllString(c.Name, ""), -1)
+	words := wordShape().FindAllString(trailingUnit().ReplaceAllString(c.Name, ""), -1)
 	for i, word := range words {
 		words[i] = strings.ToLower(word)
 	}
@@ -46,7 +47,7 @@ func (c *Column) says(set []string) bool {
 // nameVote returns how strongly a column's name speaks for a control, or if negative
 // for a state. A command outweighs what it commands, as in cmd_vel.
 func (c *Column) nameVote() (vote float64) {
-	if c.says(commandWords) || actionName.MatchString(c.Name) {
+	if c.says(commandWords) || actionName().MatchString(c.Name) {
 		return 4
 	}
 	if c.says(actuatorWords) {
@@ -54,7 +55,7 @@ func (c *Column) nameVote() (vote float64) {
 	}
 	if c.says(stateWords) {
 		vote -= 2.5
-	} else if letterName.MatchString(c.Name) {
+	} else if letterName().MatchString(c.Name) {
 		vote -= 1.5 // some call the input x
 	}
 	return vote
@@ -66,7 +67,7 @@ func (c *Column) isCalledControl() bool { return c.nameVote() > 0 }
 func (c *Column) number() string { return c.Name[len(strings.TrimRight(c.Name, "0123456789")):] }
 
 // isAside reports whether a column is called as those that are no signal of the machine are.
-func (c *Column) isAside() bool { return asideName.MatchString(c.Name) || c.says(asideWords) }
+func (c *Column) isAside() bool { return asideName().MatchString(c.Name) || c.says(asideWords) }
 
 // nameAxes gives each axis that the user has not named a name of its own, fit for
 // formulas. The groups are the states, the controls and the disturbances.
@@ -89,10 +90,10 @@ func nameAxes(groups ...[]*Column) {
 	}
 }
 
-var trailingUnit = regexp.MustCompile(`\s*[(\[][^)\]]*[^\d:,)\]][^)\]]*[)\]]$`)
+var trailingUnit = lazy.Regexp(`\s*[(\[][^)\]]*[^\d:,)\]][^)\]]*[)\]]$`)
 
 // identifier turns "Heater 1 (%)" into Heater_1, and "control[0]" into control_0.
 func identifier(name string) string {
-	words := strings.FieldsFunc(trailingUnit.ReplaceAllString(name, ""), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	words := strings.FieldsFunc(trailingUnit().ReplaceAllString(name, ""), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 	return fmt.Sprintf("%.40s", strings.Join(words, "_"))
 }

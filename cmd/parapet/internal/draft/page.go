@@ -3,11 +3,11 @@ package draft
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/lazy"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -65,13 +65,13 @@ func column(c problem.Column) string {
 }
 
 var (
-	plainScalar = regexp.MustCompile(`^([\pL_/]|\.\.?/)[\pL\d_./-]*$`)
-	keyword     = regexp.MustCompile(`(?i)^(null|true|false)$`)
+	plainScalar = lazy.Regexp(`^([\pL_/]|\.\.?/)[\pL\d_./-]*$`)
+	keyword     = lazy.Regexp(`(?i)^(null|true|false)$`)
 )
 
 // scalar quotes whatever YAML might not take for text. Go's escapes are YAML's too.
 func scalar(s string) string {
-	if plainScalar.MatchString(s) && !keyword.MatchString(s) {
+	if plainScalar().MatchString(s) && !keyword().MatchString(s) {
 		return s
 	}
 	return strconv.Quote(s)

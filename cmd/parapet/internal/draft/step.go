@@ -77,9 +77,9 @@ func (d *Draft) takeLoggedPeriod(ctx context.Context) (err error) {
 	}
 	for _, c := range d.Logs[0].with(Unused) {
 		seconds := c.Min
-		if rateName.MatchString(c.Name) {
+		if rateName().MatchString(c.Name) {
 			seconds = 1 / c.Min
-		} else if !periodName.MatchString(c.Name) {
+		} else if !periodName().MatchString(c.Name) {
 			continue
 		}
 		if c.Values == 1 && 1e-9 < seconds && seconds < 1e9 {

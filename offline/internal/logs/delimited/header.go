@@ -1,10 +1,10 @@
 package delimited
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 
+	"github.com/parapet-shield/parapet/internal/lazy"
 	"github.com/parapet-shield/parapet/internal/textenc"
 	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
@@ -135,14 +135,14 @@ func (l *layout) headerFields(h headLine) []string {
 	return h.fields
 }
 
-var commonUnit = regexp.MustCompile(`(?i)^([-%1]|°.?|deg ?[cf]?|degrees?|rad|sec|seconds?|min|h|rpm|pct|units?|[kmcuμn]?(m|s|g|n|nm|v|a|w|l|pa|hz|bar)|k|c)` +
+var commonUnit = lazy.Regexp(`(?i)^([-%1]|°.?|deg ?[cf]?|degrees?|rad|sec|seconds?|min|h|rpm|pct|units?|[kmcuμn]?(m|s|g|n|nm|v|a|w|l|pa|hz|bar)|k|c)` +
 	`([/*·^].*|[23])?$`)
 
 // areUnits reports whether most fields of a line are units, and not names.
 func areUnits(fields []string) bool {
 	units, others := 0, 0
 	for _, field := range fields {
-		if bare, unit := table.CutUnit(textenc.Legible(field)); bare == "" && unit != "" || commonUnit.MatchString(bare) {
+		if bare, unit := table.CutUnit(textenc.Legible(field)); bare == "" && unit != "" || commonUnit().MatchString(bare) {
 			units++
 		} else if field != "" {
 			others++
@@ -151,10 +151,10 @@ func areUnits(fields []string) bool {
 	return units > others
 }
 
-var wideBlank = regexp.MustCompile(`\s{2,}|\t`)
+var wideBlank = lazy.Regexp(`\s{2,}|\t`)
 
 // spacedNames cuts a header whose names stand two blanks or more apart.
-func spacedNames(text string) []string { return wideBlank.Split(trim(text), table.MaxColumns) }
+func spacedNames(text string) []string { return wideBlank().Split(trim(text), table.MaxColumns) }
 
 // attachUnits joins each word such as "(m)" to the name before it.
 func attachUnits(fields []string) []string {

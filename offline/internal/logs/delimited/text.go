@@ -11,9 +11,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"unsafe"
 
+	"github.com/parapet-shield/parapet/internal/lazy"
 	"github.com/parapet-shield/parapet/internal/textenc"
 	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
@@ -73,8 +73,8 @@ func isBinary(head []byte) bool {
 }
 
 var (
-	jsonStart = regexp.MustCompile(`^(\{\s*"|\[\s*[\[{"\d-])`)
-	xmlStart  = regexp.MustCompile(`(?i)^<(\?xml|!doctype|html)\b`)
+	jsonStart = lazy.Regexp(`^(\{\s*"|\[\s*[\[{"\d-])`)
+	xmlStart  = lazy.Regexp(`(?i)^<(\?xml|!doctype|html)\b`)
 )
 
 // markup returns the language of a text that is a document and not a table, or "".
@@ -84,9 +84,9 @@ func markup(data []byte) string {
 	data = bytes.TrimSpace(bytes.TrimPrefix(data, []byte("\ufeff")))
 	head := data[:min(len(data), examined)]
 	switch {
-	case xmlStart.Match(head) && bytes.HasSuffix(data, []byte(">")):
+	case xmlStart().Match(head) && bytes.HasSuffix(data, []byte(">")):
 		return "XML or HTML"
-	case !jsonStart.Match(head):
+	case !jsonStart().Match(head):
 		return ""
 	case bytes.HasSuffix(data, []byte("}")) || data[0] == '[' && bytes.HasSuffix(data, []byte("]")):
 		return "JSON" // or Python's, which allows NaN

@@ -4,11 +4,11 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/parapet-shield/parapet/internal/lazy"
 	"github.com/parapet-shield/parapet/offline/internal/logs/arrays"
 	"github.com/parapet-shield/parapet/offline/internal/logs/table"
 )
@@ -86,14 +86,14 @@ func memberFields(member literal, prefix string) (fields []field, size int, err 
 }
 
 var (
-	typeText  = regexp.MustCompile(`^([<>|=]?)([a-zA-Z])(\d{0,8})(?:\[(\w+)\])?$`)
+	typeText  = lazy.Regexp(`^([<>|=]?)([a-zA-Z])(\d{0,8})(?:\[(\w+)\])?$`)
 	kinds     = map[string]arrays.Kind{"f": arrays.Float, "i": arrays.Signed, "u": arrays.Unsigned, "b": arrays.Unsigned, "M": arrays.Signed, "m": arrays.Signed}
 	timeUnits = map[string]string{"ns": "ns", "us": "us", "ms": "ms", "s": "s", "m": "min", "h": "h", "D": "d"}
 )
 
 // plainType reads such as '<f8', '|b1' and '<M8[ns]'.
 func plainType(text string) (a arrays.Array, size int, err error) {
-	parts := typeText.FindStringSubmatch(text)
+	parts := typeText().FindStringSubmatch(text)
 	if parts == nil {
 		return a, 0, errUnknownType
 	}

@@ -1,12 +1,13 @@
 package table
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/parapet-shield/parapet/internal/lazy"
 )
 
 // A Lookup finds columns by name. It holds their names in the forms under which
@@ -87,28 +88,28 @@ func CutUnit(name string) (bare, unit string) {
 	return strings.TrimSpace(name[:i]), strings.TrimSpace(unit)
 }
 
-var timeName = regexp.MustCompile(`^((time|timestamp|datetime|stamp|elapsed|elapsedtime|epoch|zeit|t)(s|sec|secs|seconds|ms|us|ns|min|utc)?|ts|date|seconds|secs|millis|micros|xvalue)$`)
+var timeName = lazy.Regexp(`^((time|timestamp|datetime|stamp|elapsed|elapsedtime|epoch|zeit|t)(s|sec|secs|seconds|ms|us|ns|min|utc)?|ts|date|seconds|secs|millis|micros|xvalue)$`)
 
 // IsTimeName reports whether a column is called as time columns are. A capital
 // T on its own is a temperature.
 func IsTimeName(name string) bool {
 	bare, _ := CutUnit(name)
-	return !slices.Contains([]string{"T", "Ts", "T_s", "Tmin", "T_min"}, bare) && timeName.MatchString(fold(bare))
+	return !slices.Contains([]string{"T", "Ts", "T_s", "Tmin", "T_min"}, bare) && timeName().MatchString(fold(bare))
 }
 
 // IsDateName reports whether a column is called as one that holds only the day is.
 func IsDateName(name string) bool { return fold(name) == "date" }
 
 var (
-	counterName = regexp.MustCompile(`^(|i|idx|index|k|n|no|nr|row|sample|samples|seq|step|steps|timestep|count|counter|frame|iter|iteration|unnamed:0)$`)
-	runName     = regexp.MustCompile(`^(run|episode|ep|eps|trial|rollout|trajectory|traj|experiment|batch|segment)(id|idx|index|no|nr|num|number|name)?$`)
+	counterName = lazy.Regexp(`^(|i|idx|index|k|n|no|nr|row|sample|samples|seq|step|steps|timestep|count|counter|frame|iter|iteration|unnamed:0)$`)
+	runName     = lazy.Regexp(`^(run|episode|ep|eps|trial|rollout|trajectory|traj|experiment|batch|segment)(id|idx|index|no|nr|num|number|name)?$`)
 )
 
 // IsCounterName reports whether a column is called as those that count rows are.
 // An empty name is one such.
-func IsCounterName(name string) bool { return counterName.MatchString(fold(name)) }
+func IsCounterName(name string) bool { return counterName().MatchString(fold(name)) }
 
 // IsRunName reports whether a column is called as those that number runs are.
 func IsRunName(name string) bool {
-	return runName.MatchString(fold(name[strings.LastIndexAny(name, "./")+1:]))
+	return runName().MatchString(fold(name[strings.LastIndexAny(name, "./")+1:]))
 }
