@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime"
+	"strings"
 	"sync"
 	"time"
+	"unicode/utf8"
 
-	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	progressSteps    = 1000
+	barWidth         = 30
 	progressDelay    = 200 * time.Millisecond // quicker work shows no bar
 	progressInterval = 80 * time.Millisecond
 )
@@ -46,8 +46,7 @@ type progress struct {
 
 	mu    sync.Mutex
 	next  time.Time // of the earliest redraw
-	stage string
-	bar   *progressbar.ProgressBar
+	drawn int       // characters of the bar on the screen
 }
 
 func newProgress(stderr io.Writer) *progress {
@@ -71,27 +70,16 @@ func (p *progress) show(stage string, fraction float64) {
 		return
 	}
 	p.next = now.Add(progressInterval)
+	percent := int(100 * max(fraction, 0))
 	if p.lines != nil {
-		fmt.Fprintf(p.lines, "progress: %d%% %s\n", int(100*max(fraction, 0)), plain.Line(stage))
+		fmt.Fprintf(p.lines, "progress: %d%% %s\n", percent, plain.Line(stage))
 		return
 	}
-	if p.bar == nil || stage != p.stage {
-		p.clearLocked()
-		p.stage = stage
-		p.bar = progressbar.NewOptions(progressSteps,
-			progressbar.OptionSetWriter(p.terminal),
-			progressbar.OptionSetDescription(plain.Line(stage)),
-			progressbar.OptionSetWidth(30),
-			// The codes erase the whole line, an echoed ^C too; old Windows consoles lack them.
-			progressbar.OptionUseANSICodes(runtime.GOOS != "windows"),
-			progressbar.OptionSetPredictTime(false),
-			progressbar.OptionSetElapsedTime(false),
-			progressbar.OptionSetRenderBlankState(true))
-	}
-	if fraction >= 0 {
-		// A bar that reaches its end stops drawing, and a stage may start again.
-		_ = p.bar.Set(int(min(fraction*progressSteps, progressSteps-1)))
-	}
+	done := int(barWidth * min(max(fraction, 0), 1))
+	line := fmt.Sprintf("%3d%% [%-*s] %s", percent, barWidth, strings.Repeat("#", done), plain.Line(stage))
+	p.clearLocked()
+	fmt.Fprint(p.terminal, line)
+	p.drawn = utf8.RuneCountInString(line)
 }
 
 // useLines makes progress print as lines, whether or not there is a terminal.
@@ -108,9 +96,10 @@ func (p *progress) clear() {
 }
 
 func (p *progress) clearLocked() {
-	if p.bar != nil {
-		_ = p.bar.Clear()
-		p.bar = nil
+	if p.drawn > 0 {
+		// Old Windows consoles lack the code that erases a line. The extra spaces cover an echoed ^C.
+		fmt.Fprintf(p.terminal, "\r%*s\r", p.drawn+len("^C"), "")
+		p.drawn = 0
 	}
 }
 

@@ -15,10 +15,9 @@ func TestProgressMakesWayForMessages(t *testing.T) {
 	}
 	fmt.Fprint(p.above(&screen), "note")
 
-	// ESC [2K erases the line; after a carriage return, text overwrites it.
-	since := strings.Split(screen.String(), "\x1b[2K")
+	// After a carriage return, text overwrites the line.
 	var line []rune
-	for part := range strings.SplitSeq(since[len(since)-1], "\r") {
+	for part := range strings.SplitSeq(screen.String(), "\r") {
 		text := []rune(part)
 		line = append(text, line[min(len(text), len(line)):]...)
 	}
