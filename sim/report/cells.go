@@ -10,6 +10,7 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/numfmt"
+	"github.com/parapet-shield/parapet/sim/report/internal/canvas"
 )
 
 // maxPageCells is the most cells that a page holds for its sliders. A larger
@@ -173,7 +174,7 @@ func newTableAxis(a artifact.Axis) tableAxis {
 func cssAll(colours color.Palette) []string {
 	all := make([]string, len(colours))
 	for i, c := range colours {
-		all[i] = css(c)
+		all[i] = canvas.Hex(c)
 	}
 	return all
 }

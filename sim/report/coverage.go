@@ -6,10 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
-
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/internal/noise"
@@ -24,7 +20,7 @@ const (
 	errorSide = 32 // of the lattice on which the error bound is sampled
 )
 
-var smallSize = vg.Point{X: 192, Y: 140}
+var smallSize = point{X: 192, Y: 140}
 
 // addLogFigures draws what a learned model rests on.
 func (r *Report) addLogFigures(ctx context.Context) error {
@@ -100,10 +96,10 @@ func (r *Report) coverageFigure(inputs [][]float64) *figure {
 		ys = inputs[1]
 	}
 	p := newPanel(heading{title: "Logged steps"}, x, y)
-	var points plotter.XYs
+	var points path
 	for i := range xs {
 		if p.X.Min <= xs[i] && xs[i] <= p.X.Max && p.Y.Min <= ys[i] && ys[i] <= p.Y.Max {
-			points = append(points, plotter.XY{X: xs[i], Y: ys[i]})
+			points = append(points, point{X: xs[i], Y: ys[i]})
 		}
 	}
 	caption := fmt.Sprintf("Where the logs' %s steps began", numfmt.Count(len(xs)))
@@ -113,13 +109,13 @@ func (r *Report) coverageFigure(inputs [][]float64) *figure {
 	if len(points) > drawnPoints {
 		caption += fmt.Sprintf("; %s of them are drawn", numfmt.Count(drawnPoints))
 	}
-	p.Add(raster{regionOf(p), paint(1, 1, blues, func(_, _ int) shade { return 0 })}, dots{thin(points), translucent(blue, 190)})
-	return &figure{name: "coverage", caption: caption + ".", panels: []*plot.Plot{p}, size: vg.Point{X: mapSize.X + scaleWidth, Y: mapSize.Y}}
+	p.add(raster{regionOf(p), paint(1, 1, blues, func(_, _ int) shade { return 0 })}, dots(thin(points)))
+	return &figure{name: "coverage", caption: caption + ".", panels: []*panel{p}, size: point{X: mapSize.X + scaleWidth, Y: mapSize.Y}}
 }
 
 // thin returns at most drawnPoints points, spread evenly through the list.
-func thin(points plotter.XYs) plotter.XYs {
-	few := make(plotter.XYs, min(len(points), drawnPoints))
+func thin(points path) path {
+	few := make(path, min(len(points), drawnPoints))
 	for i := range few {
 		few[i] = points[int64(i)*int64(len(points))/int64(len(few))]
 	}
@@ -139,7 +135,7 @@ func (r *Report) histogramsFigure(inputs [][]float64) *figure {
 		}
 		heights := histogram(inputs[d], p.X.Min, p.X.Max, bins)
 		p.Y.Max = max(1.05*slices.Max(heights), 5)
-		p.Add(heights)
+		p.add(heights)
 		f.panels = append(f.panels, p)
 	}
 	return f
@@ -177,12 +173,12 @@ func (r *Report) errorFigure(ctx context.Context) (*figure, error) {
 	}
 	sc := &scale{title: "error bound, % of range", colours: purples}
 	for _, t := range roundTicks(0, 100*widest) {
-		sc.ticks = append(sc.ticks, plot.Tick{Value: t.Value / (100 * widest), Label: t.Label})
+		sc.ticks = append(sc.ticks, tick{t.value / (100 * widest), t.label})
 	}
 	p := newPanel(heading{"Error bound of the model", r.plane.where()}, x, y)
-	p.Add(raster{regionOf(p), paint(errorSide, rows, purples, func(column, row int) shade { return shadeOf(widths[column*rows+row] / widest) })})
+	p.add(raster{regionOf(p), paint(errorSide, rows, purples, func(column, row int) shade { return shadeOf(widths[column*rows+row] / widest) })})
 	return &figure{
-		name: "error", panels: []*plot.Plot{p}, size: mapSize, scale: sc,
+		name: "error", panels: []*panel{p}, size: mapSize, scale: sc,
 		caption: "How far the true step may be from the learned one, noise apart: the widest over the states and a sample of controls.",
 	}, nil
 }

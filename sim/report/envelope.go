@@ -6,13 +6,9 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/numfmt"
+	"github.com/parapet-shield/parapet/sim/report/internal/canvas"
 )
 
 // envelopeSteps is the most logged steps that are set against the envelope.
@@ -27,29 +23,29 @@ func (r *Report) envelopeFigure(ctx context.Context, radii, tails []float64) (*f
 	}
 	decades := math.Ceil(math.Log10(float64(len(logged)+1))) + 2
 	height := func(tail float64) float64 { return max(math.Log10(tail), -decades) }
-	bound, reach := plotter.XYs{{}}, 1e-9
+	bound, reach := path{{}}, 1e-9
 	for k, radius := range radii {
 		if last := bound[len(bound)-1].Y; last > -decades {
-			bound, reach = append(bound, plotter.XY{X: radius, Y: last}, plotter.XY{X: radius, Y: height(tails[k])}), max(reach, radius)
+			bound, reach = append(bound, point{X: radius, Y: last}, point{X: radius, Y: height(tails[k])}), max(reach, radius)
 		}
 	}
-	points := make(plotter.XYs, len(logged))
+	points := make(path, len(logged))
 	for i, radius := range logged {
-		points[i], reach = plotter.XY{X: radius, Y: height(float64(len(logged)-i) / float64(len(logged)))}, max(reach, radius)
+		points[i], reach = point{X: radius, Y: height(float64(len(logged)-i) / float64(len(logged)))}, max(reach, radius)
 	}
 	const largest = 200 // are all drawn
 	rest := max(len(points)-largest, 0)
 	p := newPanel(heading{title: "Against the noise envelope"},
 		artifact.Axis{Name: "size of a step's noise, in scales", Max: 1.05 * reach}, artifact.Axis{Name: "share of steps beyond", Min: -decades})
-	var ticks plot.ConstantTicks
+	var ticks []tick
 	for decade := range int(decades) + 1 {
-		ticks = append(ticks, plot.Tick{Value: -float64(decade), Label: strconv.FormatFloat(math.Pow10(-decade), 'g', -1, 64)})
+		ticks = append(ticks, tick{-float64(decade), strconv.FormatFloat(math.Pow10(-decade), 'g', -1, 64)})
 	}
-	p.Y.Tick.Marker = ticks
-	line := lines{[]plotter.XYs{bound}, draw.LineStyle{Color: ink, Width: 1}}
-	p.Add(dots{slices.Concat(thin(points[:rest]), points[rest:]), translucent(blue, 190)}, line)
+	p.Y.ticks = ticks
+	line := lines{[]path{bound}, canvas.Pen{Colour: ink, Width: 1}}
+	p.add(dots(slices.Concat(thin(points[:rest]), points[rest:])), line)
 	return &figure{
-		name: "envelope", panels: []*plot.Plot{p}, size: vg.Point{X: 380, Y: 210},
+		name: "envelope", panels: []*panel{p}, size: point{X: 380, Y: 210},
 		keys: []key{{"assumed", line}, {"logged", swatch{blue}}},
 		caption: "The guarantee assumes that large noise is no commoner than the line says. The dots are whole residuals, which may pass the line " +
 			"by what the model's error bound covers. Beyond that bound lie " + numfmt.Part(unexplained, len(logged), "step") + ".",

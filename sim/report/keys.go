@@ -1,24 +1,24 @@
 package report
 
-import (
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-)
+import "github.com/parapet-shield/parapet/sim/report/internal/canvas"
 
-const markWidth, markHeight, keyGap vg.Length = 13, 8, 4
+const markWidth, markHeight, keyGap = 13, 8, 4
 
 // A key explains a mark.
 type key struct {
-	text string
-	mark plot.Thumbnailer
+	words string
+	mark  interface {
+		sample(canvas.Canvas, canvas.Rect)
+	}
 }
 
-func (k key) width() vg.Length { return markWidth + 4*keyGap + textStyle(9).Width(k.text) }
+func (k key) text() canvas.Text { return text(k.words, tickSize, 0, 0.5) }
+
+func (k key) width() float64 { return markWidth + 4*keyGap + k.text().Width() }
 
 // keyRows breaks a figure's keys into rows that fit its width.
 func (f *figure) keyRows() (rows [][]key) {
-	var room vg.Length
+	var room float64
 	for _, k := range f.keys {
 		if k.width() > room {
 			rows, room = append(rows, nil), f.width()
@@ -28,19 +28,15 @@ func (f *figure) keyRows() (rows [][]key) {
 	return rows
 }
 
-// drawKeys centres keys along the bottom of a canvas.
-func drawKeys(c draw.Canvas, keys []key) {
-	style := textStyle(9)
-	style.YAlign = draw.YCenter
-	x := c.Center().X
+// drawKeys draws a row of keys, the middle of whose lower edge is at a point.
+func drawKeys(c canvas.Canvas, keys []key, at point) {
 	for _, k := range keys {
-		x -= k.width() / 2
+		at.X -= k.width() / 2
 	}
 	for _, k := range keys {
-		mark := c
-		mark.Rectangle = vg.Rectangle{Min: vg.Point{X: x + keyGap, Y: c.Min.Y}, Max: vg.Point{X: x + keyGap + markWidth, Y: c.Min.Y + markHeight}}
-		k.mark.Thumbnail(&mark)
-		c.FillText(style, vg.Point{X: mark.Max.X + keyGap, Y: mark.Center().Y + 1}, k.text)
-		x += k.width()
+		room := canvas.Rect{Min: point{X: at.X + keyGap, Y: at.Y}, Max: point{X: at.X + keyGap + markWidth, Y: at.Y + markHeight}}
+		k.mark.sample(c, room)
+		c.Print(k.text(), room.Grow(keyGap, 0).At(1, 0.5))
+		at.X += k.width()
 	}
 }

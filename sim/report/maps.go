@@ -4,16 +4,12 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/numfmt"
+	"github.com/parapet-shield/parapet/sim/report/internal/canvas"
 )
 
-var mapSize = vg.Point{X: 320, Y: 310}
+var mapSize = point{X: 320, Y: 310}
 
 // planeAxes returns the axes of a map. With one state, the first control runs up.
 func (r *Report) planeAxes() (x, y artifact.Axis) {
@@ -27,8 +23,8 @@ func (r *Report) planeAxes() (x, y artifact.Axis) {
 func (r *Report) cellMap(title string, sc *scale, shadeAt func(column, row int) shade) *figure {
 	x, y := r.planeAxes()
 	p := newPanel(heading{title, r.plane.where()}, x, y)
-	p.Add(raster{regionOf(p), paint(x.Cells, y.Cells, sc.colours, shadeAt)}, r.initialFrames(regionOf(p)))
-	return &figure{panels: []*plot.Plot{p}, size: mapSize, scale: sc, pointable: true}
+	p.add(raster{regionOf(p), paint(x.Cells, y.Cells, sc.colours, shadeAt)}, r.initialFrames(regionOf(p)))
+	return &figure{panels: []*panel{p}, size: mapSize, scale: sc, pointable: true}
 }
 
 func (r *Report) controlsFigure() *figure {
@@ -85,25 +81,25 @@ func (r *Report) barrierFigure() *figure {
 func (r *Report) lineBarrierFigure() *figure {
 	x, sc := r.artifact.States[0], r.shading.barrierScale()
 	p := newPanel(heading{title: "Barrier"}, x, artifact.Axis{Name: sc.title, Min: -0.03, Max: 1.03})
-	p.Y.Tick.Marker = sc.ticks
-	var steps plotter.XYs
+	p.Y.ticks = sc.ticks
+	var steps path
 	for cell := range x.Cells {
 		lo, hi := x.Bounds(cell)
 		if x.Values != nil {
 			lo, hi = float64(cell), float64(cell+1)
 		}
 		height := r.shading.height(r.shading.value(cell))
-		steps = append(steps, plotter.XY{X: lo, Y: height}, plotter.XY{X: hi, Y: height})
+		steps = append(steps, point{X: lo, Y: height}, point{X: hi, Y: height})
 	}
-	barrier := lines{[]plotter.XYs{steps}, draw.LineStyle{Color: vermilion, Width: 1.5}}
-	p.Add(raster{regionOf(p), paint(x.Cells, 1, browns, func(column, _ int) shade {
+	barrier := lines{[]path{steps}, canvas.Pen{Colour: vermilion, Width: 1.5}}
+	p.add(raster{regionOf(p), paint(x.Cells, 1, browns, func(column, _ int) shade {
 		if s := r.shading.removed(column); s > darkest {
 			return s
 		}
 		return 0
 	})}, r.initialFrames(regionOf(p)), barrier)
 	return &figure{
-		panels: []*plot.Plot{p}, size: vg.Point{X: mapSize.X + scaleWidth, Y: mapSize.Y},
+		panels: []*panel{p}, size: point{X: mapSize.X + scaleWidth, Y: mapSize.Y},
 		keys: append([]key{{"barrier", barrier}}, r.cellKeys(true)...), pointable: true,
 	}
 }

@@ -4,46 +4,43 @@ import (
 	"image"
 	"image/color"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
+	"github.com/parapet-shield/parapet/sim/report/internal/canvas"
 )
 
-// The marks here, unlike package plotter's, never widen a plot's ranges or pad
-// its frame, so a map's cells lie exactly where the page's script expects them.
+// A mark shows data in a panel.
+type mark interface{ draw(view) }
+
+// A view is the part of a canvas that shows a panel's data.
+type view struct {
+	canvas.Canvas
+	canvas.Rect
+	panel *panel
+}
 
 // A region is a rectangle in the units of the data.
 type region struct{ left, right, bottom, top float64 }
 
-func regionOf(p *plot.Plot) region { return region{p.X.Min, p.X.Max, p.Y.Min, p.Y.Max} }
+func regionOf(p *panel) region { return region{p.X.Min, p.X.Max, p.Y.Min, p.Y.Max} }
 
-// on returns the part of a plot's canvas that shows r.
-func (r region) on(c draw.Canvas, p *plot.Plot) draw.Canvas {
-	c.Rectangle = vg.Rectangle{Min: place(c, p, plotter.XY{X: r.left, Y: r.bottom}), Max: place(c, p, plotter.XY{X: r.right, Y: r.top})}
-	return c
+// on returns the part of a view that shows r.
+func (r region) on(v view) canvas.Rect {
+	return canvas.Rect{Min: v.place(point{X: r.left, Y: r.bottom}), Max: v.place(point{X: r.right, Y: r.top})}
 }
 
 // place returns where a point is drawn: at the frame, if it lies beyond.
-func place(c draw.Canvas, p *plot.Plot, at plotter.XY) vg.Point {
-	return vg.Point{X: c.X(min(max(p.X.Norm(at.X), 0), 1)), Y: c.Y(min(max(p.Y.Norm(at.Y), 0), 1))}
-}
-
-func outline(c *draw.Canvas, style draw.LineStyle) {
-	c.SetLineStyle(style)
-	c.Stroke(c.Path())
+func (v view) place(at point) point {
+	return v.At(min(max(v.panel.X.share(at.X), 0), 1), min(max(v.panel.Y.share(at.Y), 0), 1))
 }
 
 // A raster fills a region with shaded cells.
 type raster struct {
 	region
-	image image.Image
+	image *image.Paletted
 }
 
-func (r raster) Plot(c draw.Canvas, p *plot.Plot) {
-	c = r.on(c, p)
-	c.DrawImage(c.Rectangle, r.image)
-	outline(&c, draw.LineStyle{Color: faint, Width: 0.5})
+func (r raster) draw(v view) {
+	v.Paint(r.on(v), r.image)
+	v.Stroke(frameStyle, r.on(v).Outline())
 }
 
 // paint returns a picture of cells, with row 0 at the bottom.
@@ -51,10 +48,10 @@ func paint(columns, rows int, colours color.Palette, shadeAt func(column, row in
 	width, height := pixels(columns), pixels(rows)
 	img := image.NewPaletted(image.Rect(0, 0, width, height), colours)
 	for column := range columns {
-		left, right := pixelsOf(column, columns, width)
+		left, right := canvas.Cover(column, columns, width)
 		for row := range rows {
 			s := shadeAt(column, row)
-			bottom, top := pixelsOf(row, rows, height)
+			bottom, top := canvas.Cover(row, rows, height)
 			for y := bottom; y < top; y++ {
 				line := img.Pix[(height-1-y)*img.Stride:]
 				for x := left; x < right; x++ {
@@ -76,116 +73,101 @@ func pixels(cells int) int {
 	return min((enough+cells-1)/cells*cells, 2*enough)
 }
 
-// pixelsOf returns the half-open range of pixels that a cell touches.
-func pixelsOf(cell, cells, size int) (first, end int) {
-	return cell * size / cells, ((cell+1)*size + cells - 1) / cells
-}
-
 // A swatch is the key to a colour.
 type swatch struct{ colour color.Color }
 
-func (s swatch) Thumbnail(c *draw.Canvas) {
-	c.SetColor(s.colour)
-	c.Fill(c.Path())
-	outline(c, draw.LineStyle{Color: faint, Width: 0.5})
+func (s swatch) sample(c canvas.Canvas, r canvas.Rect) {
+	c.Fill(s.colour, r)
+	c.Stroke(frameStyle, r.Outline())
 }
 
 // Frames outline regions, in dashes that show on any shade.
 type frames []region
 
-func (f frames) Plot(c draw.Canvas, p *plot.Plot) {
+func (f frames) draw(v view) {
 	for _, r := range f {
-		part := r.on(c, p)
-		// A side of no length would leave nothing to see.
-		const least = 3
-		grow := vg.Point{X: max(least-part.Size().X, 0) / 2, Y: max(least-part.Size().Y, 0) / 2}
-		part.Min, part.Max = part.Min.Sub(grow), part.Max.Add(grow)
-		f.Thumbnail(&part)
+		const least = 3 // a side of no length would leave nothing to see
+		part := r.on(v)
+		f.sample(v, part.Grow(max(least-part.Size().X, 0)/2, max(least-part.Size().Y, 0)/2))
 	}
 }
 
-func (frames) Thumbnail(c *draw.Canvas) {
-	outline(c, draw.LineStyle{Color: color.White, Width: 2})
-	outline(c, draw.LineStyle{Color: ink, Width: 1, Dashes: []vg.Length{2.5, 1.5}})
+func (frames) sample(c canvas.Canvas, r canvas.Rect) {
+	c.Stroke(canvas.Pen{Colour: color.White, Width: 2}, r.Outline())
+	c.Stroke(canvas.Pen{Colour: ink, Width: 1, Dashes: []float64{2.5, 1.5}}, r.Outline())
 }
 
-// Lines are polylines, cut off at the frame.
+// Lines are paths, cut off at the frame.
 type lines struct {
-	paths []plotter.XYs
-	style draw.LineStyle
+	paths []path
+	style canvas.Pen
 }
 
-func (l lines) Plot(c draw.Canvas, p *plot.Plot) {
-	x, y := p.Transforms(&c)
-	for _, path := range l.paths {
-		points := make([]vg.Point, len(path))
-		for i, at := range path {
-			points[i] = vg.Point{X: x(at.X), Y: y(at.Y)}
+func (l lines) draw(v view) {
+	var pieces []path
+	for _, data := range l.paths {
+		placed := make(path, len(data))
+		for i, at := range data {
+			placed[i] = v.At(v.panel.X.share(at.X), v.panel.Y.share(at.Y))
 		}
-		c.StrokeLines(l.style, c.ClipLinesXY(points)...)
+		// Rounding must not drop a line that runs along the frame.
+		pieces = append(pieces, v.Grow(0.01, 0.01).Clip(placed)...)
 	}
+	v.Stroke(l.style, pieces...)
 }
 
-func (l lines) Thumbnail(c *draw.Canvas) {
-	style := l.style
-	style.Width = max(style.Width, 1.2)
-	c.StrokeLine2(style, c.Min.X, c.Center().Y, c.Max.X, c.Center().Y)
+func (l lines) sample(c canvas.Canvas, r canvas.Rect) {
+	l.style.Width = max(l.style.Width, 1.2)
+	c.Stroke(l.style, path{r.At(0, 0.5), r.At(1, 0.5)})
 }
 
-// Dots are small squares, drawn as one path to keep an SVG short.
-type dots struct {
-	points plotter.XYs
-	colour color.Color
-}
+// Dots are small squares.
+type dots []point
 
-func (d dots) Plot(c draw.Canvas, p *plot.Plot) {
-	half := vg.Point{X: 0.9, Y: 0.9}
-	var path vg.Path
-	for _, at := range d.points {
-		centre := place(c, p, at)
-		path = append(path, vg.Rectangle{Min: centre.Sub(half), Max: centre.Add(half)}.Path()...)
+func (d dots) draw(v view) {
+	squares := make([]canvas.Rect, len(d))
+	for i, at := range d {
+		squares[i] = canvas.Rect{Min: v.place(at), Max: v.place(at)}.Grow(0.9, 0.9)
 	}
-	c.SetColor(d.colour)
-	c.Fill(path)
+	v.Fill(translucent(blue, 190), squares...)
 }
 
 // Crosses mark where runs left the safe set.
-type crosses plotter.XYs
+type crosses []point
 
 const crossReach = 2.8
 
-func (x crosses) Plot(c draw.Canvas, p *plot.Plot) {
+func (x crosses) draw(v view) {
 	for _, at := range x {
-		centre := place(c, p, at)
-		centre.Y = min(centre.Y, c.Max.Y-crossReach) // clear of the heading
-		drawCross(&c, centre)
+		centre := v.place(at)
+		centre.Y = min(centre.Y, v.Max.Y-crossReach) // clear of the heading
+		x.sample(v, canvas.Rect{Min: centre, Max: centre})
 	}
 }
 
-func (crosses) Thumbnail(c *draw.Canvas) { drawCross(c, c.Center()) }
-
-func drawCross(c *draw.Canvas, at vg.Point) {
-	const r = crossReach
-	for _, style := range []draw.LineStyle{{Color: color.White, Width: 2.8}, {Color: vermilion, Width: 1.5}} {
-		c.StrokeLine2(style, at.X-r, at.Y-r, at.X+r, at.Y+r)
-		c.StrokeLine2(style, at.X-r, at.Y+r, at.X+r, at.Y-r)
+func (crosses) sample(c canvas.Canvas, r canvas.Rect) {
+	r = r.Grow(crossReach-r.Size().X/2, crossReach-r.Size().Y/2)
+	for _, pen := range []canvas.Pen{{Colour: color.White, Width: 2.8}, {Colour: vermilion, Width: 1.5}} {
+		c.Stroke(pen, path{r.Min, r.Max}, path{r.At(0, 1), r.At(1, 0)})
 	}
 }
 
-// Bars are a histogram whose bins share the plot's width.
+// Bars are a histogram whose bins share the panel's width.
 type bars []float64
 
-func (b bars) Plot(c draw.Canvas, p *plot.Plot) {
-	width := (p.X.Max - p.X.Min) / float64(len(b))
-	c.SetColor(skyBlue)
+func (b bars) draw(v view) {
+	x := v.panel.X
+	width := (x.Max - x.Min) / float64(len(b))
+	var all []canvas.Rect
 	for k, height := range b {
 		if height > 0 {
-			left := p.X.Min + float64(k)*width
-			bar := region{left + 0.06*width, left + 0.94*width, 0, height}.on(c, p)
+			left := x.Min + float64(k)*width
+			bar := region{left + 0.06*width, left + 0.94*width, 0, height}.on(v)
 			bar.Max.Y = max(bar.Max.Y, bar.Min.Y+1) // a lone outlier still shows
-			c.Fill(bar.Path())
+			all = append(all, bar)
 		}
 	}
+	v.Fill(skyBlue, all...)
 }
 
 // A patch fills a region with one colour.
@@ -194,9 +176,8 @@ type patch struct {
 	colour color.Color
 }
 
-func (pa patch) Plot(c draw.Canvas, p *plot.Plot) {
-	c = pa.on(c, p)
-	c.Max.X = max(c.Max.X, c.Min.X+1.5) // a single value still shows
-	c.SetColor(pa.colour)
-	c.Fill(c.Path())
+func (p patch) draw(v view) {
+	r := p.on(v)
+	r.Max.X = max(r.Max.X, r.Min.X+1.5) // a single value still shows
+	v.Fill(p.colour, r)
 }

@@ -184,7 +184,7 @@ func inline(figures []*figure) ([]pageFigure, error) {
 			if err != nil {
 				return nil, err
 			}
-			width, height := panel.extent()
+			width, height := panel.extent().X, panel.extent().Y
 			if p.Panels, p.Width = append(p.Panels, template.HTML(svg)), int(width); panel.pointable {
 				p.Area = template.CSS(fmt.Sprintf("left:%.3f%%;bottom:%.3f%%;width:%.3f%%;height:%.3f%%",
 					100*data.Min.X/width, 100*data.Min.Y/height, 100*data.Size().X/width, 100*data.Size().Y/height))

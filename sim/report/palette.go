@@ -1,11 +1,8 @@
 package report
 
 import (
-	"fmt"
 	"image/color"
 	"math"
-
-	"gonum.org/v1/plot"
 )
 
 // Marks take their colours from Okabe and Ito's set, and scales from
@@ -56,11 +53,6 @@ func translucent(c color.NRGBA, alpha uint8) color.NRGBA {
 	return c
 }
 
-func css(c color.Color) string {
-	r, g, b, _ := c.RGBA()
-	return fmt.Sprintf("#%02x%02x%02x", r>>8, g>>8, b>>8)
-}
-
 // ramp returns the colour of every shade, running evenly through the stops.
 func ramp(stops ...uint32) color.Palette {
 	var p color.Palette
@@ -80,10 +72,10 @@ func ramp(stops ...uint32) color.Palette {
 type scale struct {
 	title   string
 	colours color.Palette
-	ticks   plot.ConstantTicks // at fractions from 0 to 1
+	ticks   []tick // at fractions from 0 to 1
 }
 
 var removedScale = &scale{
 	title: "controls removed", colours: blues,
-	ticks: plot.ConstantTicks{{Value: 0, Label: "0%"}, {Value: 0.25, Label: "25%"}, {Value: 0.5, Label: "50%"}, {Value: 0.75, Label: "75%"}, {Value: 1, Label: "100%"}},
+	ticks: []tick{{0, "0%"}, {0.25, "25%"}, {0.5, "50%"}, {0.75, "75%"}, {1, "100%"}},
 }

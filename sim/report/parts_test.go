@@ -6,10 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
-
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/sim"
@@ -30,8 +26,8 @@ func TestFormats(t *testing.T) {
 
 func TestLongLabelsAreThinned(t *testing.T) {
 	a := artifact.Axis{Min: 1e5, Max: 1e5 + 1}
-	for width, want := range map[vg.Length]int{130: 3, 400: 6} {
-		labelled := slices.DeleteFunc(spaced(newPanel(heading{}, a, a).X, width), plot.Tick.IsMinor)
+	for width, want := range map[float64]int{130: 3, 400: 6} {
+		labelled := slices.DeleteFunc(newAxis(a).spaced(width), func(t tick) bool { return t.label == "" })
 		if len(labelled) != want {
 			t.Errorf("labels %v in a width of %v, want %d", labelled, width, want)
 		}
@@ -53,7 +49,7 @@ func TestOneBadCellAmongThousandsShows(t *testing.T) {
 }
 
 func TestThinningKeepsAnOutlier(t *testing.T) {
-	points := make(plotter.XYs, 50000)
+	points := make(path, 50000)
 	points[12346].Y = -9
 	if few := thinKeepingWorst(points); len(few) > 2*drawnPoints || !slices.Contains(few, points[12346]) {
 		t.Errorf("%d points are left, perhaps without the outlier", len(few))
@@ -70,8 +66,8 @@ func TestViolationsAreDrawnFirst(t *testing.T) {
 
 func TestAnExitIsMarkedOnItsLine(t *testing.T) {
 	frame := region{0, 2, 0, 2}
-	for to, want := range map[plotter.XY]plotter.XY{{X: 5, Y: 3}: {X: 2, Y: 1.5}, {X: 1, Y: -7}: {X: 1}, {X: 1.5, Y: 2}: {X: 1.5, Y: 2}} {
-		if got := lastVisible(frame, plotter.XY{X: 1, Y: 1}, to); got != want {
+	for to, want := range map[point]point{{X: 5, Y: 3}: {X: 2, Y: 1.5}, {X: 1, Y: -7}: {X: 1}, {X: 1.5, Y: 2}: {X: 1.5, Y: 2}} {
+		if got := lastVisible(frame, point{X: 1, Y: 1}, to); got != want {
 			t.Errorf("a step to %v is marked at %v, want %v", to, got, want)
 		}
 	}
@@ -79,7 +75,7 @@ func TestAnExitIsMarkedOnItsLine(t *testing.T) {
 
 func TestSeams(t *testing.T) {
 	circle := artifact.Axis{Max: 10, Periodic: true}
-	got := cutAtSeams(plotter.XYs{{X: 7}, {X: 9, Y: 9}, {X: 1, Y: 1}}, circle, artifact.Axis{Max: 10})
+	got := cutAtSeams(path{{X: 7}, {X: 9, Y: 9}, {X: 1, Y: 1}}, circle, artifact.Axis{Max: 10})
 	if want := "[[{7 0} {9 9} {11 1}] [{-1 9} {1 1}]]"; fmt.Sprint(got) != want {
 		t.Errorf("path %v, want %s", got, want)
 	}

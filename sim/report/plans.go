@@ -6,10 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
-
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/internal/numfmt"
@@ -54,9 +50,9 @@ func (r *Report) sampledFigure(ctx context.Context) (*figure, error) {
 		return s
 	})
 	p := newPanel(heading{"Controls removed", r.plane.through()}, x, y)
-	p.Add(raster{regionOf(p), picture}, r.initialFrames(regionOf(p)))
+	p.add(raster{regionOf(p), picture}, r.initialFrames(regionOf(p)))
 	return &figure{
-		name: "controls", panels: []*plot.Plot{p}, size: mapSize, scale: removedScale,
+		name: "controls", panels: []*panel{p}, size: mapSize, scale: removedScale,
 		keys: r.keysOf(func(s shade) bool { return seen[s] }),
 		caption: fmt.Sprintf("The share of %d evenly spread controls that the shield would change, at %d by %[2]d starting states.",
 			planmodel.Levels, sampledSide),
@@ -66,7 +62,7 @@ func (r *Report) sampledFigure(ctx context.Context) (*figure, error) {
 // holdableFigure shows where each state can be kept at rest, over any logged readings.
 func (r *Report) holdableFigure() *figure {
 	f := &figure{
-		name: "holdable", size: vg.Point{X: 380, Y: 62}, columns: 2,
+		name: "holdable", size: point{X: 380, Y: 62}, columns: 2,
 		keys:    []key{{"can be held", swatch{paleBlue}}, {"limit", lines{style: limitStyle}}},
 		caption: "The range in which each state can be kept at rest. The shield lets it pass beyond that for a while, if it can still be brought back.",
 	}
@@ -82,19 +78,18 @@ func (r *Report) holdableFigure() *figure {
 		widen(&p.X, a)
 		var heights bars
 		if logged == nil {
-			p.HideY()
-			p.Y.Label.Text = ""
+			p.Y.name = ""
 		} else {
 			heights = histogram(logged[d], p.X.Min, p.X.Max, 2*coverageBins)
 			p.Y.Max = max(1.05*slices.Max(heights), 5)
 		}
 		limits := r.limitLines(d, p.Y.Max)
-		for _, path := range limits.paths {
-			for i, at := range path {
-				path[i] = plotter.XY{X: at.Y, Y: at.X}
+		for _, line := range limits.paths {
+			for i, at := range line {
+				line[i] = point{X: at.Y, Y: at.X}
 			}
 		}
-		p.Add(patch{region{held[0], held[1], 0, p.Y.Max}, paleBlue}, heights, limits)
+		p.add(patch{region{held[0], held[1], 0, p.Y.Max}, paleBlue}, heights, limits)
 		f.panels = append(f.panels, p)
 	}
 	return f
@@ -124,9 +119,9 @@ func marginFigure(use []float64) *figure {
 	}
 	p := newPanel(heading{title: "Margin used by the logged residuals"},
 		artifact.Axis{Name: "step", Max: float64(max(len(use), 5))}, artifact.Axis{Name: "% of the margin", Max: 110 * math.Max(worst, 1)})
-	p.Add(dots{thinKeepingWorst(points), translucent(blue, 190)}, lines{[]plotter.XYs{{{Y: 100}, {X: p.X.Max, Y: 100}}}, limitStyle})
+	p.add(dots(thinKeepingWorst(points)), lines{[]path{{{Y: 100}, {X: p.X.Max, Y: 100}}}, limitStyle})
 	return &figure{
-		name: "margins", panels: []*plot.Plot{p}, size: vg.Point{X: 380, Y: 190},
+		name: "margins", panels: []*panel{p}, size: point{X: 380, Y: 190},
 		caption: "Under a plan, residuals add up over time. This is the most of any margin that the sum would have used at each logged step. " +
 			"The most is " + numfmt.Percent(worst) + "; above 100% a limit could have been passed.",
 	}

@@ -12,13 +12,12 @@ import (
 	"strings"
 	"testing"
 
-	"gonum.org/v1/plot/plotter"
-
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
 	"github.com/parapet-shield/parapet/sim"
+	"github.com/parapet-shield/parapet/sim/report/internal/canvas"
 )
 
 func TestPageSaysWhatApplies(t *testing.T) {
@@ -139,11 +138,11 @@ func TestMapShowsWhatTheRuntimeDoes(t *testing.T) {
 		for i := range x.Cells * y.Cells {
 			cell := slices.Clone(r.plane.at)
 			cell[r.plane.x], cell[r.plane.y] = i/y.Cells, i%y.Cells
-			across := area.Min.X.Dots(pngDPI) + area.Size().X.Dots(pngDPI)*(float64(i/y.Cells)+0.5)/float64(x.Cells)
-			up := area.Min.Y.Dots(pngDPI) + area.Size().Y.Dots(pngDPI)*(float64(i%y.Cells)+0.5)/float64(y.Cells)
+			across := canvas.PixelsPerPoint*area.Min.X + canvas.PixelsPerPoint*area.Size().X*(float64(i/y.Cells)+0.5)/float64(x.Cells)
+			up := canvas.PixelsPerPoint*area.Min.Y + canvas.PixelsPerPoint*area.Size().Y*(float64(i%y.Cells)+0.5)/float64(y.Cells)
 			want := wantShade(r, centre(r.artifact.States, cell))
-			if got := css(img.At(int(across), img.Bounds().Dy()-1-int(up))); got != css(blues[want]) {
-				t.Fatalf("%s, cell %v: colour %s, want %s", c.Problem.Name, cell, got, css(blues[want]))
+			if got := canvas.Hex(img.At(int(across), img.Bounds().Dy()-1-int(up))); got != canvas.Hex(blues[want]) {
+				t.Fatalf("%s, cell %v: colour %s, want %s", c.Problem.Name, cell, got, canvas.Hex(blues[want]))
 			}
 			seen[want] = true
 		}
@@ -226,7 +225,7 @@ func TestALongRunKeepsItsExtremes(t *testing.T) {
 	}
 	rows[1234][0], rows[1235][0] = 7, -3
 	points := series(artifact.Axis{}, rows, 0, 0.5)
-	i := slices.Index(points, plotter.XY{X: 617, Y: 7})
+	i := slices.Index(points, point{X: 617, Y: 7})
 	if len(points) > timePoints+4 || i < 0 || points[i+1].Y != -3 || points[len(points)-1].X != 3999.5 {
 		t.Errorf("%d points, with the peak at %d", len(points), i)
 	}

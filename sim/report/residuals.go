@@ -6,14 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/internal/numfmt"
+	"github.com/parapet-shield/parapet/sim/report/internal/canvas"
 )
 
 const residualBins = 41
@@ -38,40 +34,40 @@ func residualFigure(state int, name string, residuals []float64, law *noise.Law,
 	axis := artifact.Axis{Name: "residual", Min: -reach, Max: reach}
 
 	inOrder := newPanel(heading{title: "Residuals of " + label(name) + ", in the order logged"}, artifact.Axis{Name: "step", Max: float64(max(len(residuals), 5))}, axis)
-	zero := lines{[]plotter.XYs{{{}, {X: inOrder.X.Max}}}, draw.LineStyle{Color: faint, Width: 0.5}}
-	inOrder.Add(zero, dots{thinKeepingWorst(points), translucent(blue, 190)})
+	zero := lines{[]path{{{}, {X: inOrder.X.Max}}}, frameStyle}
+	inOrder.add(zero, dots(thinKeepingWorst(points)))
 
 	heights := histogram(residuals, -reach, reach, residualBins)
 	spread := newPanel(heading{title: title}, axis, artifact.Axis{Name: "steps", Max: max(slices.Max(heights), 5)})
-	spread.Add(heights)
+	spread.add(heights)
 	if law != nil {
-		var expected plotter.XYs
+		var expected path
 		for k := range residualBins {
 			lo, hi := reach*(2*float64(k)/residualBins-1), reach*(2*float64(k+1)/residualBins-1)
 			steps := n * law.Mass(lo, hi)
-			expected = append(expected, plotter.XY{X: lo, Y: steps}, plotter.XY{X: hi, Y: steps})
+			expected = append(expected, point{X: lo, Y: steps}, point{X: hi, Y: steps})
 			spread.Y.Max = max(spread.Y.Max, steps)
 		}
-		spread.Add(lines{[]plotter.XYs{expected}, draw.LineStyle{Color: ink, Width: 1}})
+		spread.add(lines{[]path{expected}, canvas.Pen{Colour: ink, Width: 1}})
 	}
 	spread.Y.Max *= 1.05
 	f := &figure{
-		name: fmt.Sprintf("residuals-%d", state+1), panels: []*plot.Plot{inOrder, spread}, size: vg.Point{X: 380, Y: 175},
+		name: fmt.Sprintf("residuals-%d", state+1), panels: []*panel{inOrder, spread}, size: point{X: 380, Y: 175},
 		caption: fmt.Sprintf("%s: %s, root mean square %.3g, largest %.3g.", name, numfmt.Plural(len(points), "step"), math.Sqrt(squares/max(n, 1)), worst),
 	}
 	for _, m := range margins {
-		inOrder.Add(lines{[]plotter.XYs{{{Y: m}, {X: inOrder.X.Max, Y: m}}}, limitStyle})
-		spread.Add(lines{[]plotter.XYs{{{X: m}, {X: m, Y: spread.Y.Max}}}, limitStyle})
+		inOrder.add(lines{[]path{{{Y: m}, {X: inOrder.X.Max, Y: m}}}, limitStyle})
+		spread.add(lines{[]path{{{X: m}, {X: m, Y: spread.Y.Max}}}, limitStyle})
 		f.keys = []key{{"margin for one step", lines{style: limitStyle}}}
 	}
 	return f
 }
 
 // finitePoints returns the finite values against their places, and the largest size of one.
-func finitePoints(values []float64) (points plotter.XYs, largest float64) {
+func finitePoints(values []float64) (points path, largest float64) {
 	for i, y := range values {
 		if finite(y) {
-			points, largest = append(points, plotter.XY{X: float64(i), Y: y}), max(largest, math.Abs(y))
+			points, largest = append(points, point{X: float64(i), Y: y}), max(largest, math.Abs(y))
 		}
 	}
 	return points, largest
@@ -81,11 +77,11 @@ func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // thinKeepingWorst thins points without losing an outlier: it adds the largest
 // of each hundredth of the list.
-func thinKeepingWorst(points plotter.XYs) plotter.XYs {
+func thinKeepingWorst(points path) path {
 	few := thin(points)
 	if len(few) < len(points) {
 		for part := range slices.Chunk(points, len(points)/100) {
-			few = append(few, slices.MaxFunc(part, func(a, b plotter.XY) int { return cmp.Compare(math.Abs(a.Y), math.Abs(b.Y)) }))
+			few = append(few, slices.MaxFunc(part, func(a, b point) int { return cmp.Compare(math.Abs(a.Y), math.Abs(b.Y)) }))
 		}
 	}
 	return few

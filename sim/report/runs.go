@@ -7,16 +7,12 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/describe"
 	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/sim"
+	"github.com/parapet-shield/parapet/sim/report/internal/canvas"
 )
 
 const (
@@ -36,8 +32,8 @@ const (
 )
 
 var (
-	runSize  = vg.Point{X: 250, Y: 255}
-	runStyle = draw.LineStyle{Color: orange, Width: 0.7}
+	runSize  = point{X: 250, Y: 255}
+	runStyle = canvas.Pen{Colour: orange, Width: 0.7}
 )
 
 // A trial is the runs of one policy.
@@ -110,7 +106,7 @@ func onMap(runs []sim.Trajectory) []sim.Trajectory {
 func (r *Report) runFigures() (each []*figure, all *figure) {
 	x, y := r.planeAxes()
 	sc := *removedScale
-	var background image.Image
+	var background *image.Paletted
 	if r.plane.line() {
 		background = paint(1, x.Cells, sc.colours, func(_, row int) shade { return r.shading.removed(row) })
 	} else {
@@ -124,7 +120,7 @@ func (r *Report) runFigures() (each []*figure, all *figure) {
 	for _, t := range r.trials {
 		p := r.runPanel(t, background)
 		all.panels = append(all.panels, p)
-		each = append(each, &figure{name: t.name, panels: []*plot.Plot{p}, size: mapSize, scale: &sc, keys: keys})
+		each = append(each, &figure{name: t.name, panels: []*panel{p}, size: mapSize, scale: &sc, keys: keys})
 	}
 	all.caption = "The first few runs of each kind, violations first, over the share of controls removed."
 	if p := r.config.Problem; len(p.Avoid)+len(p.Obstacles) > 0 && !p.SafeBetweenSteps() {
@@ -137,10 +133,10 @@ func (r *Report) runFigures() (each []*figure, all *figure) {
 }
 
 // runPanel draws runs on the plane or, with one state, against time.
-func (r *Report) runPanel(t trial, background image.Image) *plot.Plot {
+func (r *Report) runPanel(t trial, background *image.Paletted) *panel {
 	x, y := r.planeAxes()
-	point := func(_ int, state []float64) plotter.XY {
-		return plotter.XY{X: position(x, state[r.plane.x]), Y: position(y, state[r.plane.y])}
+	pointOf := func(_ int, state []float64) point {
+		return point{X: position(x, state[r.plane.x]), Y: position(y, state[r.plane.y])}
 	}
 	runs := onMap(t.Trajectories)
 	initial := r.initialFrames(region{})
@@ -149,15 +145,15 @@ func (r *Report) runPanel(t trial, background image.Image) *plot.Plot {
 		for _, run := range runs {
 			x.Max = max(x.Max, float64(len(run.States)))
 		}
-		point = func(step int, state []float64) plotter.XY {
-			return plotter.XY{X: float64(step), Y: position(y, state[0])}
+		pointOf = func(step int, state []float64) point {
+			return point{X: float64(step), Y: position(y, state[0])}
 		}
 		for i, f := range initial {
 			initial[i] = region{0, x.Max / 40, f.left, f.right}
 		}
 	}
 	p := newPanel(heading{t.Title, fmt.Sprintf("%s of %s runs left the safe set", numfmt.Count(t.Violations), numfmt.Count(t.Runs))}, x, y)
-	p.Add(raster{regionOf(p), background})
+	p.add(raster{regionOf(p), background})
 	if !r.plane.line() {
 		widen(&p.X, x)
 	}
@@ -165,9 +161,9 @@ func (r *Report) runPanel(t trial, background image.Image) *plot.Plot {
 
 	paths, exits := lines{style: runStyle}, crosses{}
 	for _, run := range runs {
-		points := make(plotter.XYs, len(run.States))
+		points := make(path, len(run.States))
 		for step, state := range run.States {
-			points[step] = point(step, state)
+			points[step] = pointOf(step, state)
 		}
 		pieces := cutAtSeams(points, x, y)
 		paths.paths = append(paths.paths, pieces...)
@@ -175,12 +171,12 @@ func (r *Report) runPanel(t trial, background image.Image) *plot.Plot {
 			exits = append(exits, lastVisible(regionOf(p), last[len(last)-2], last[len(last)-1]))
 		}
 	}
-	p.Add(paths, initial, exits)
+	p.add(paths, initial, exits)
 	return p
 }
 
 // lastVisible returns where a step ends or, if that is sooner, leaves a region.
-func lastVisible(r region, from, to plotter.XY) plotter.XY {
+func lastVisible(r region, from, to point) point {
 	reach := func(from, to, lo, hi float64) float64 {
 		if inside := min(max(to, lo), hi); inside != to {
 			return (inside - from) / (to - from)
@@ -188,17 +184,17 @@ func lastVisible(r region, from, to plotter.XY) plotter.XY {
 		return 1
 	}
 	t := min(reach(from.X, to.X, r.left, r.right), reach(from.Y, to.Y, r.bottom, r.top))
-	return plotter.XY{X: from.X + t*(to.X-from.X), Y: from.Y + t*(to.Y-from.Y)}
+	return point{X: from.X + t*(to.X-from.X), Y: from.Y + t*(to.Y-from.Y)}
 }
 
-func widen(to *plot.Axis, a artifact.Axis) {
+func widen(to *axis, a artifact.Axis) {
 	if room := overhang * (to.Max - to.Min); !a.Periodic {
 		to.Min, to.Max = to.Min-room, to.Max+room
 	}
 }
 
 // widenForRuns widens the axis of a state, and at an infinite end so far that it holds the runs.
-func (r *Report) widenForRuns(to *plot.Axis, state int, runs []sim.Trajectory) {
+func (r *Report) widenForRuns(to *axis, state int, runs []sim.Trajectory) {
 	a := r.artifact.States[state]
 	for _, run := range runs {
 		for _, x := range run.States {
@@ -215,20 +211,20 @@ func (r *Report) widenForRuns(to *plot.Axis, state int, runs []sim.Trajectory) {
 
 // cutAtSeams splits a path where it wraps, so that the step leaves by one edge
 // and comes in by the other.
-func cutAtSeams(path plotter.XYs, x, y artifact.Axis) []plotter.XYs {
+func cutAtSeams(run path, x, y artifact.Axis) []path {
 	jump := func(a artifact.Axis, from, to float64) float64 {
 		if !a.Periodic {
 			return 0
 		}
 		return (a.Max - a.Min) * math.Round((to-from)/(a.Max-a.Min))
 	}
-	pieces := []plotter.XYs{{path[0]}}
-	for i, to := range path[1:] {
-		from, last := path[i], &pieces[len(pieces)-1]
+	pieces := []path{{run[0]}}
+	for i, to := range run[1:] {
+		from, last := run[i], &pieces[len(pieces)-1]
 		dx, dy := jump(x, from.X, to.X), jump(y, from.Y, to.Y)
-		*last = append(*last, plotter.XY{X: to.X - dx, Y: to.Y - dy})
+		*last = append(*last, point{X: to.X - dx, Y: to.Y - dy})
 		if dx != 0 || dy != 0 {
-			pieces = append(pieces, plotter.XYs{{X: from.X + dx, Y: from.Y + dy}, to})
+			pieces = append(pieces, path{{X: from.X + dx, Y: from.Y + dy}, to})
 		}
 	}
 	return pieces

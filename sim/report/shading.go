@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/plot"
-
 	"github.com/parapet-shield/parapet/artifact"
 )
 
@@ -175,7 +173,7 @@ func (s *shading) barrierScale() *scale {
 		case s.decades:
 			text = "≤ " + text
 		}
-		sc.ticks = append(sc.ticks, plot.Tick{Value: 1 - float64(decade)/float64(s.decades), Label: text})
+		sc.ticks = append(sc.ticks, tick{1 - float64(decade)/float64(s.decades), text})
 	}
 	return sc
 }

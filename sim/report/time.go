@@ -5,12 +5,9 @@ import (
 	"image/color"
 	"slices"
 
-	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/sim"
+	"github.com/parapet-shield/parapet/sim/report/internal/canvas"
 )
 
 const (
@@ -19,13 +16,13 @@ const (
 )
 
 var (
-	timeSize = vg.Point{X: 380, Y: 135}
+	timeSize = point{X: 380, Y: 135}
 
-	followedStyle   = draw.LineStyle{Color: blue, Width: 1.1}
-	shieldedStyle   = draw.LineStyle{Color: translucent(skyBlue, 170), Width: 0.7}
-	unshieldedStyle = draw.LineStyle{Color: orange, Width: 0.8}
-	proposalStyle   = draw.LineStyle{Color: color.NRGBA{R: 0xb5, G: 0xbb, B: 0xc2, A: 255}, Width: 0.7}
-	limitStyle      = draw.LineStyle{Color: vermilion, Width: 0.8, Dashes: []vg.Length{3, 2}}
+	followedStyle   = canvas.Pen{Colour: blue, Width: 1.1}
+	shieldedStyle   = canvas.Pen{Colour: translucent(skyBlue, 170), Width: 0.7}
+	unshieldedStyle = canvas.Pen{Colour: orange, Width: 0.8}
+	proposalStyle   = canvas.Pen{Colour: color.NRGBA{R: 0xb5, G: 0xbb, B: 0xc2, A: 255}, Width: 0.7}
+	limitStyle      = canvas.Pen{Colour: vermilion, Width: 0.8, Dashes: []float64{3, 2}}
 )
 
 // timeFigure draws the adversary's runs against time, in a panel for each state
@@ -52,12 +49,12 @@ func (r *Report) timeFigure(shielded, unshielded []sim.Trajectory) *figure {
 	for d, a := range r.plane.states {
 		p := newPanel(heading{}, clock, a)
 		r.widenForRuns(&p.Y, d, shielded)
-		p.Add(r.limitLines(d, clock.Max))
+		p.add(r.limitLines(d, clock.Max))
 		var exits crosses
-		add := func(run sim.Trajectory, style draw.LineStyle) {
+		add := func(run sim.Trajectory, style canvas.Pen) {
 			points := series(a, run.States, d, tick)
 			pieces := cutAtSeams(points, clock, a)
-			p.Add(lines{pieces, style})
+			p.add(lines{pieces, style})
 			if last := pieces[len(pieces)-1]; run.Violated && r.showsViolation(d, run.States[len(run.States)-1]) {
 				exits = append(exits, lastVisible(regionOf(p), last[len(last)-2], last[len(last)-1]))
 			}
@@ -69,15 +66,15 @@ func (r *Report) timeFigure(shielded, unshielded []sim.Trajectory) *figure {
 			add(run, unshieldedStyle)
 		}
 		add(shielded[0], followedStyle)
-		p.Add(exits)
+		p.add(exits)
 		f.panels = append(f.panels, p)
 	}
 	for d, c := range r.artifact.Controls {
 		p := newPanel(heading{}, clock, c.Axis)
 		widen(&p.Y, c.Axis)
-		p.Add(
-			lines{[]plotter.XYs{stairs(series(c.Axis, shielded[0].Proposed, d, tick), tick)}, proposalStyle},
-			lines{[]plotter.XYs{stairs(series(c.Axis, shielded[0].Controls, d, tick), tick)}, followedStyle})
+		p.add(
+			lines{[]path{stairs(series(c.Axis, shielded[0].Proposed, d, tick), tick)}, proposalStyle},
+			lines{[]path{stairs(series(c.Axis, shielded[0].Controls, d, tick), tick)}, followedStyle})
 		f.panels = append(f.panels, p)
 	}
 	return f
@@ -107,7 +104,7 @@ func (r *Report) limitLines(state int, length float64) lines {
 	}
 	for i, y := range [...]float64{lo, hi} {
 		if !a.Periodic && [...]artifact.End{a.Low, a.High}[i] == artifact.Unsafe && finite(y) {
-			l.paths = append(l.paths, plotter.XYs{{Y: y}, {X: length, Y: y}})
+			l.paths = append(l.paths, path{{Y: y}, {X: length, Y: y}})
 		}
 	}
 	return l
@@ -115,16 +112,16 @@ func (r *Report) limitLines(state int, length float64) lines {
 
 // series returns one column of rows against time. A long one is thinned to the
 // lowest and the highest point of each stretch, so that no excursion is lost.
-func series(a artifact.Axis, rows [][]float64, column int, tick float64) plotter.XYs {
-	points := make(plotter.XYs, len(rows))
+func series(a artifact.Axis, rows [][]float64, column int, tick float64) path {
+	points := make(path, len(rows))
 	for step, row := range rows {
-		points[step] = plotter.XY{X: float64(step) * tick, Y: position(a, row[column])}
+		points[step] = point{X: float64(step) * tick, Y: position(a, row[column])}
 	}
 	if len(points) <= timePoints {
 		return points
 	}
-	byHeight := func(p, q plotter.XY) int { return cmp.Compare(p.Y, q.Y) }
-	few := plotter.XYs{points[0]}
+	byHeight := func(p, q point) int { return cmp.Compare(p.Y, q.Y) }
+	few := path{points[0]}
 	for stretch := range slices.Chunk(points[1:len(points)-1], 2*len(points)/timePoints) {
 		first, second := slices.MinFunc(stretch, byHeight), slices.MaxFunc(stretch, byHeight)
 		if second.X < first.X {
@@ -136,13 +133,13 @@ func series(a artifact.Axis, rows [][]float64, column int, tick float64) plotter
 }
 
 // stairs holds each point until the next, and the last for one tick.
-func stairs(points plotter.XYs, tick float64) (path plotter.XYs) {
+func stairs(points path, tick float64) (steps path) {
 	for i, p := range points {
 		end := p.X + tick
 		if i+1 < len(points) {
 			end = points[i+1].X
 		}
-		path = append(path, p, plotter.XY{X: end, Y: p.Y})
+		steps = append(steps, p, point{X: end, Y: p.Y})
 	}
-	return path
+	return steps
 }
