@@ -9,15 +9,14 @@ import (
 // An axis is an artifact.Axis with what a look-up needs worked out.
 type axis struct {
 	artifact.Axis
+	ruler
 	length float64 // Max - Min
-	scale  float64 // cells per unit
 	origin float64 // if periodic: the whole number of turns within one of Min
 	within side    // the readings that are not beyond an end
 }
 
 func newAxis(a artifact.Axis) axis {
-	x := axis{Axis: a, length: a.Max - a.Min}
-	x.scale = float64(a.Cells) / x.length
+	x := axis{Axis: a, ruler: newRuler(a), length: a.Max - a.Min}
 	x.within.lo, x.within.hi = a.Readings()
 	if a.Periodic {
 		x.origin = a.Min - math.Mod(a.Min, x.length)
@@ -36,7 +35,7 @@ func (a *axis) cell(x float64) int {
 // locate is artifact.Axis.Locate for a continuous axis, bit for bit, without
 // the division.
 func (a *axis) locate(x float64) int {
-	return min(int((x-a.Min)*a.scale), a.Cells-1)
+	return min(int(a.measure(x)), a.Cells-1)
 }
 
 // holds reports whether x is in the closed range. NaN is not.
@@ -115,4 +114,12 @@ func pick(first bool, x, y float64) float64 {
 	return math.Float64frombits(picked)
 }
 
-func finite(x float64) bool { return x-x == 0 } //nolint:gocritic,staticcheck // NaN for NaN and infinities
+// count returns 1 for true and 0 for false, without a branch.
+func count(b bool) (n int) {
+	if b {
+		n = 1
+	}
+	return n
+}
+
+func finite(x float64) bool { return math.Float64bits(x)<<1 < 0x7ff<<53 }

@@ -98,16 +98,29 @@ func (c *bench) filter(states []float64) pass {
 	}
 }
 
-// BenchmarkFilter also compares with a bare look-up and clamp, where one fits.
+// measureAgainstBare also compares a pass with a bare look-up and clamp, where one fits.
+func (c *bench) measureAgainstBare(b *testing.B, run pass) {
+	if len(c.States) != 2 || len(c.Controls) != 1 {
+		measure(b, run)
+		return
+	}
+	ns := measure(b, run, c.bare(make([]float64, 1)))
+	b.ReportMetric(ns[1], "bare-ns/op")
+	b.ReportMetric(ns[0]/ns[1], "x-bare")
+}
+
 func BenchmarkFilter(b *testing.B) {
+	eachShield(b, func(b *testing.B, c *bench) { c.measureAgainstBare(b, c.filter(c.states)) })
+}
+
+// BenchmarkFilterRows is BenchmarkFilter with one call for many rows.
+func BenchmarkFilterRows(b *testing.B) {
 	eachShield(b, func(b *testing.B, c *bench) {
-		if len(c.States) != 2 || len(c.Controls) != 1 {
-			measure(b, c.filter(c.states))
-			return
-		}
-		ns := measure(b, c.filter(c.states), c.bare(make([]float64, 1)))
-		b.ReportMetric(ns[1], "bare-ns/op")
-		b.ReportMetric(ns[0]/ns[1], "x-bare")
+		n, m := len(c.States), len(c.Controls)
+		out, statuses := make([]float64, benchInputs*m), make([]shield.Status, benchInputs)
+		c.measureAgainstBare(b, func(from, to int) {
+			c.shield.FilterRows(c.states[from*n:to*n], c.proposals[from*m:to*m], out[from*m:to*m], statuses[from:to])
+		})
 	})
 }
 

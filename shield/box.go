@@ -81,7 +81,7 @@ func (s *Shield) filterCells(b *stateBox, common *intersection, proposed, out []
 		status = Outside
 		s.eachCell(b, func(r *rule, nearestToBeyond bool) {
 			if nearestToBeyond {
-				common.add(s, r.recovery)
+				common.add(s, s.recoveries[r.recovery])
 			}
 			if r.status == Outside && meetsCells {
 				common.add(s, r.set)

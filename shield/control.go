@@ -11,7 +11,8 @@ type control struct {
 	axis
 	share    float64 // the weight, scaled by the power of two that brings all below 1
 	fallback float64
-	narrow   bool // every output is a float32
+	tie      float64 // rounding cannot reverse two distances that differ by more
+	narrow   bool    // every output is a float32
 
 	// Spans count places: the cells, and the single control 0 if a set has it.
 	places int
@@ -26,7 +27,7 @@ type control struct {
 
 func newControl(c artifact.Control, share float64, zeroEdge int) control {
 	x := control{
-		axis: newAxis(c.Axis), share: share, fallback: c.Fallback,
+		axis: newAxis(c.Axis), share: share, fallback: c.Fallback, tie: 0x1p-46 * max(-c.Min, c.Max),
 		places: c.Cells, zero: math.MaxInt32, source: c, maxStep: c.MaxStep,
 	}
 	if zeroEdge >= 0 {
@@ -63,21 +64,26 @@ func (c *control) side(places span) side {
 	return c.outputs(side{lo, hi})
 }
 
-// snap returns the value of a discrete control nearest x, the lower of two
-// that are as near, and x itself if it equals one.
-func (c *control) snap(x float64) float64 {
-	x = side{c.Min, c.Max}.clamp(x)
-	lo, hi := 0, len(c.Values)-1
-	for hi-lo > 1 {
-		if middle := (lo + hi) / 2; c.Values[middle] <= x {
-			lo = middle
-		} else {
-			hi = middle
-		}
+// snap returns the value of a discrete control nearest x.
+func (c *control) snap(x float64) float64 { return neighbours(c.Values, x).nearerEnd(x) }
+
+// neighbours returns the two ascending values between which x lies, or else the
+// two at the nearer end. Its branches do not depend on x.
+func neighbours(values []float64, x float64) side {
+	k := 0
+	for n := len(values) - 1; n > 1; n -= n >> 1 {
+		k += n >> 1 & -count(values[k+n>>1] <= x)
 	}
-	below, above := c.Values[lo], c.Values[hi]
-	nearest := pick(above-x < x-below, above, below)
-	return pick(nearest == x, x, nearest)
+	return side{values[k], values[min(k+1, len(values)-1)]}
+}
+
+// nearerEnd returns the end that is nearer x, the lower if they are as near, and
+// x itself if it equals one.
+func (s side) nearerEnd(x float64) float64 {
+	if nearest := pick(s.hi-x < x-s.lo, s.hi, s.lo); nearest != x {
+		return nearest
+	}
+	return x
 }
 
 // around returns the distance between two points of a periodic range, the

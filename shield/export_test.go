@@ -3,3 +3,11 @@ package shield
 // Slots returns the cells of past outputs that a loop remembers. On the edge
 // between two cells it may choose, so the twin must ask.
 func (l *Loop) Slots() []uint16 { return l.run.history.slots[:] }
+
+// FilterSlowly is Filter without its short cuts.
+func (s *Shield) FilterSlowly(state, proposed, out []float64) Status {
+	return s.filter(state, proposed, out)
+}
+
+// The two forms of FilterRows's short cut.
+var ClampRows, ClampRowsPortably = clampRows, clampRowsPortably

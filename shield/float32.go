@@ -21,7 +21,7 @@ func (s *Shield) Float32() (*Shield, error) {
 		return nil, errors.New("the shield did not come from Load")
 	}
 	narrow := *s
-	narrow.quick, narrow.controls, narrow.sides = false, slices.Clone(s.controls), slices.Clone(s.sides)
+	narrow.controls, narrow.sides = slices.Clone(s.controls), slices.Clone(s.sides)
 	set := narrow.setNarrowGrid
 	if s.plans != nil {
 		set = narrow.setNarrowPlans
@@ -51,6 +51,7 @@ func (s *Shield) setNarrowGrid() (err error) {
 	for i, bounds := range s.sides {
 		s.sides[i] = s.controls[i%len(s.controls)].outputs(bounds)
 	}
+	s.inputs = 0 // the short cuts do not round
 	if s.grid != nil {
 		s.grid, err = s.grid.Float32()
 	}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 )
@@ -115,26 +114,40 @@ func (s *Shield) setSets(a *artifact.Artifact) (sets []extent, toRecovery uint32
 
 func (s *Shield) setRules(a *artifact.Artifact) {
 	sets, toRecovery := s.setSets(a)
-	recovery := func(set int) extent { return extent{sets[set].start + toRecovery, sets[set].end + toRecovery} }
-	s.quick = len(a.Controls) == 1 && !slices.ContainsFunc(a.States, func(x artifact.Axis) bool { return x.Values != nil })
-	plain := s.quick && !a.Controls[0].Periodic && a.Controls[0].Values == nil
 	s.rules = make([]rule, len(a.Rules))
 	for i, from := range a.Rules {
-		r := rule{set: recovery(from.Set), recovery: recovery(from.Recovery), level: uint32(from.Level), hold: uint16(max(from.Hold-1, 0))}
+		r := rule{
+			set: sets[from.Set].after(toRecovery), recovery: uint32(from.Recovery),
+			level: uint32(from.Level), hold: uint16(max(from.Hold-1, 0)),
+		}
 		switch from.Kind {
 		case artifact.Avoided:
 			r.status = Outside
 		case artifact.Uncertified:
 			r.status = Recovering
 		case artifact.Certified:
-			r.status, r.set, r.projects = Passed, sets[from.Set], Projected-Passed
+			r.status, r.projects, r.set = Passed, Projected-Passed, sets[from.Set]
 		case artifact.Goal:
 			r.status, r.set = Released, s.whole
 		}
-		r.interval = plain && r.set.end-r.set.start == 1 && r.hold == 0
+		if len(s.controls) == 1 {
+			r.shape, r.ends = s.controls[0].shapeOf(s.sides[r.set.start:r.set.end])
+		}
 		s.rules[i] = r
 	}
+	for i, set := range sets {
+		sets[i] = set.after(toRecovery)
+	}
+	s.recoveries = sets
+	if len(s.controls) == 1 {
+		s.inputs = len(s.states) + 1
+		for d := range s.states {
+			s.rulers[d] = s.states[d].ruler
+		}
+	}
 }
+
+func (e extent) after(sides uint32) extent { return extent{e.start + sides, e.end + sides} }
 
 // setCells stores each cell's rule in as few bytes as hold it. A look-up reads
 // four and masks the rest off, so the table ends in padding.

@@ -59,30 +59,28 @@ func (l *Loop) Step(measured, proposed, out []float64) Status {
 	if next := l.next.Load(); next != nil {
 		return l.handOver(next, measured, proposed, out)
 	}
-	// This is Filter's short cut again, which saves a call and a second look-up.
 	r, s := &l.run, l.run.tables
-	if !r.quick || len(measured) != len(s.states) || len(proposed) != 1 || len(out) != 1 {
-		return r.stepPlainly(measured, proposed, out)
-	}
-	cell := 0
-	if len(measured) == 2 && s.states[0].holds(measured[0]) && s.states[1].holds(measured[1]) {
-		cell = s.states[0].locate(measured[0])*s.states[1].Cells + s.states[1].locate(measured[1])
-	} else {
-		for d, x := range measured {
-			a := &s.states[d]
-			if !a.holds(x) {
-				return r.stepPlainly(measured, proposed, out)
+	if len(measured)+1 == r.inputs && len(proposed) == 1 && len(out) == 1 {
+		var cell int
+		if len(measured) == 2 {
+			cell = s.rulers.planeCell(measured[0], measured[1])
+		} else {
+			cell = s.rulers.cell(measured)
+		}
+		if cell >= 0 {
+			in, u := s.rule(cell), proposed[0]
+			if in.hold > 0 || r.busy {
+				return r.stepHolding(in, measured, proposed, out)
 			}
-			cell = cell*a.Cells + a.locate(x)
+			if in.shape == interval {
+				if finite(u) {
+					return in.output(u, in.ends.clamp(u), &out[0])
+				}
+			}
+			return s.filterOne(in, u, &out[0])
 		}
 	}
-	rule, u := s.rule(cell), proposed[0]
-	if !rule.interval || r.busy || !finite(u) {
-		return r.stepOne(rule, measured, proposed, out)
-	}
-	nearest := s.sides[rule.set.start].clamp(u)
-	out[0] = nearest
-	return rule.statusOf(u, nearest)
+	return r.stepPlainly(measured, proposed, out)
 }
 
 // Observe takes the place of Step while something else is in charge: it

@@ -16,7 +16,7 @@ type run struct {
 	// Unless a run is busy, a step needs no more than Filter on the tables.
 	busy       bool // in this step
 	alwaysBusy bool
-	quick      bool // the short cut in Loop.Step applies
+	inputs     int // of the tables, if their short cut applies to Loop.Step
 
 	watched bool // a step has been observed, so the last output is known
 
@@ -43,7 +43,9 @@ func newRun(s *Shield, o loopOptions) run {
 	case s.grid != nil:
 		r.tables, r.alwaysBusy = s.grid, o.smooth || s.remembered() > 0
 	}
-	r.quick = r.tables.quick && !r.alwaysBusy
+	if !r.alwaysBusy {
+		r.inputs = r.tables.inputs
+	}
 	r.reset()
 	return r
 }
@@ -70,19 +72,17 @@ func (r *run) step(measured, proposed, out []float64) Status {
 // stepPlainly is step, by way of Filter where that is enough.
 func (r *run) stepPlainly(measured, proposed, out []float64) Status {
 	if !r.busy {
-		if status := r.tables.Filter(measured, proposed, out); status != needsMemory {
+		if status := r.tables.filter(measured, proposed, out); status != needsMemory {
 			return status
 		}
 	}
 	return r.step(measured, proposed, out)
 }
 
-// stepOne continues the short cut of Loop.Step, for any set and for a hold.
-func (r *run) stepOne(in *rule, measured, proposed, out []float64) Status {
+// stepHolding continues the short cut of Loop.Step, where a hold begins or goes on.
+func (r *run) stepHolding(in *rule, measured, proposed, out []float64) Status {
 	s, h, status := r.tables, &r.history, in.status
 	switch {
-	case !r.busy && in.hold == 0:
-		return s.filterOne(in, proposed, out)
 	case status != Passed && status != Recovering || !s.controls[0].holds(proposed[0]):
 		return r.step(measured, proposed, out)
 	case h.held > 0 && s.levels[in.level] > 0:
@@ -93,7 +93,7 @@ func (r *run) stepOne(in *rule, measured, proposed, out []float64) Status {
 		out[0] = h.last[0]
 	default:
 		h.held, h.heldStatus = int(in.hold), status
-		status = s.filterOne(in, proposed, out)
+		status = s.filterOne(in, proposed[0], &out[0])
 		h.last[0] = out[0]
 	}
 	r.settle()

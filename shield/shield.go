@@ -29,7 +29,9 @@ type Shield struct {
 	states   []axis
 	controls []control
 
-	quick bool // the short cut in Filter applies
+	// For the short cuts, which only a grid with one control takes; else zero.
+	inputs int // the states and the control
+	rulers rulers
 
 	cells []byte // the rule of each state cell, little-endian, then padding
 	width int    // bytes for a cell
@@ -39,6 +41,8 @@ type Shield struct {
 	sides []side // the boxes of all sets, each with one side for each control
 	spans []span // the same sides in places
 	whole extent // the set of all controls
+
+	recoveries []extent // each set of the artifact, in the form that recovery gives it
 
 	controlCells int // the product of the controls' places
 
@@ -53,13 +57,17 @@ type Shield struct {
 }
 
 // A rule is what the shield does in a state cell.
+//
+// It is no larger than an artifact.Rule, which [MemoryLimit] relies on.
 type rule struct {
-	set, recovery extent
-	level         uint32
-	hold          uint16 // steps for which an output is kept after its first
-	status        Status // Passed, Recovering, Outside or Released
-	projects      Status // what a moved proposal adds to status: 1 to Passed, else 0
-	interval      bool   // set is one interval of the only control, which is not periodic, discrete or held
+	ends     side // of set, if it has a shape
+	set      extent
+	recovery uint32 // an index into Shield.recoveries
+	level    uint32
+	hold     uint16 // steps for which an output is kept after its first
+	status   Status // Passed, Recovering, Outside or Released
+	projects Status // what a moved proposal adds to status: 1 to Passed, else 0
+	shape    shape  // of set
 }
 
 // An extent is the part of Shield.sides, and of Shield.spans, that is one set.

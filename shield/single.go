@@ -2,8 +2,82 @@ package shield
 
 import "math"
 
-// With one continuous control, the nearer of two points needs no weights or
-// squares. These functions choose, bit for bit, what a projection would.
+// With one control, the nearer of two points needs no weights or squares. These
+// functions choose, bit for bit, what a projection would.
+
+// A shape is a kind of set that two ends describe.
+type shape uint8
+
+const (
+	shapeless shape = iota
+	interval        // of a continuous control that is not periodic
+	twoValues       // the ends alone, of a control that has no more values
+	arc             // upward from lo to hi, across the seam if lo is above hi
+)
+
+func (c *control) shapeOf(sides []side) (shape, side) {
+	switch one := len(sides) == 1; {
+	case one && c.Periodic:
+		return arc, sides[0]
+	case one && c.Values == nil:
+		return interval, sides[0]
+	case one && len(c.Values) <= 2:
+		return twoValues, sides[0]
+	case c.Periodic && len(sides) == 2 && sides[0].lo == c.Min && sides[0].hi < sides[1].lo && sides[1].hi == c.Max:
+		return arc, side{sides[1].lo, sides[0].hi}
+	}
+	return shapeless, side{}
+}
+
+// filterOne continues the short cut of Filter, for any set and any proposal.
+func (s *Shield) filterOne(r *rule, u float64, out *float64) Status {
+	c := &s.controls[0]
+	if r.shape == arc {
+		// The nearer end changes only at the arc's middle and opposite it.
+		// Close to those, rounding decides, and the long way follows it.
+		lo, hi := r.ends.lo, r.ends.hi
+		past := (u - lo) + (u - hi)
+		far := math.Abs(past)
+		if far > c.tie && math.Abs(far-c.length) > c.tie && u >= c.Min && u <= c.Max {
+			across := count(lo > hi)
+			end := pick(count(past < 0)^count(far > c.length) != across, lo, hi)
+			return r.output(u, pick(count(u >= lo)+count(u <= hi)+across == 2, u, end), out)
+		}
+	}
+	if finite(u) {
+		switch r.shape {
+		case interval:
+			return r.output(u, r.ends.clamp(u), out)
+		case twoValues:
+			return r.output(u, r.ends.nearerEnd(u), out)
+		}
+	}
+	return s.searchOne(r, u, out)
+}
+
+// searchOne is filterOne by a visit to each side.
+func (s *Shield) searchOne(r *rule, u float64, out *float64) Status {
+	c, sides := &s.controls[0], s.sides[r.set.start:r.set.end]
+	switch {
+	case !finite(u) || c.Values != nil && len(sides) > 1:
+		control := []float64{u}
+		status := s.project(r.set, r.status, control, control)
+		*out = control[0]
+		return status
+	case c.Values != nil:
+		return r.output(u, sides[0].clamp(c.snap(u)), out)
+	case c.Periodic:
+		u = c.wrap(u)
+		return r.output(u, c.nearestAround(sides, u), out)
+	}
+	return r.output(u, c.nearestAlong(sides, u), out)
+}
+
+// output writes the control nearest a finite proposal, and returns the status.
+func (r *rule) output(proposed, nearest float64, out *float64) Status {
+	*out = nearest
+	return r.status + r.projects&Status(count(math.Float64bits(proposed) != math.Float64bits(nearest)))
+}
 
 // nearestAlong returns the point of the sides that is nearest x.
 func (c *control) nearestAlong(sides []side, x float64) float64 {

@@ -1,0 +1,7 @@
+//go:build !amd64 || purego
+
+package shield
+
+func clampRows(s *Shield, states, proposed, out []float64, statuses []Status) int {
+	return clampRowsPortably(s, states, proposed, out, statuses)
+}
