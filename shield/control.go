@@ -11,8 +11,11 @@ type control struct {
 	axis
 	share    float64 // the weight, scaled by the power of two that brings all below 1
 	fallback float64
-	tie      float64 // rounding cannot reverse two distances that differ by more
-	narrow   bool    // every output is a float32
+	gaps     ruler // between the values of a discrete control, were they evenly spaced
+	narrow   bool  // every output is a float32
+
+	perTurn float64 // 1 / length
+	tie     float64 // the square of a share of the range that is far more than any rounding
 
 	// Spans count places: the cells, and the single control 0 if a set has it.
 	places int
@@ -27,8 +30,13 @@ type control struct {
 
 func newControl(c artifact.Control, share float64, zeroEdge int) control {
 	x := control{
-		axis: newAxis(c.Axis), share: share, fallback: c.Fallback, tie: 0x1p-46 * max(-c.Min, c.Max),
+		axis: newAxis(c.Axis), share: share, fallback: c.Fallback,
 		places: c.Cells, zero: math.MaxInt32, source: c, maxStep: c.MaxStep,
+	}
+	rounding := 0x1p-44 * max(-c.Min, c.Max) / x.length
+	x.perTurn, x.tie = 1/x.length, rounding*rounding
+	if len(c.Values) > 1 {
+		x.gaps = newRuler(artifact.Axis{Min: c.Min, Max: c.Max, Cells: len(c.Values) - 1})
 	}
 	if zeroEdge >= 0 {
 		x.places, x.zero = c.Cells+1, zeroEdge
@@ -65,16 +73,18 @@ func (c *control) side(places span) side {
 }
 
 // snap returns the value of a discrete control nearest x.
-func (c *control) snap(x float64) float64 { return neighbours(c.Values, x).nearerEnd(x) }
-
-// neighbours returns the two ascending values between which x lies, or else the
-// two at the nearer end. Its branches do not depend on x.
-func neighbours(values []float64, x float64) side {
-	k := 0
-	for n := len(values) - 1; n > 1; n -= n >> 1 {
-		k += n >> 1 & -count(values[k+n>>1] <= x)
+func (c *control) snap(x float64) float64 {
+	// Most values are evenly spaced, and then need no search.
+	if at := c.gaps.measure(x); c.gaps.covers(at) {
+		if pair := c.Values[int(at):][:2]; pair[0] <= x && x <= pair[1] {
+			return side{pair[0], pair[1]}.nearerEnd(x)
+		}
 	}
-	return side{values[k], values[min(k+1, len(values)-1)]}
+	k := 0
+	for n := len(c.Values) - 1; n > 1; n -= n >> 1 {
+		k += n >> 1 & -count(c.Values[k+n>>1] <= x)
+	}
+	return side{c.Values[k], c.Values[min(k+1, len(c.Values)-1)]}.nearerEnd(x)
 }
 
 // nearerEnd returns the end that is nearer x, the lower if they are as near, and

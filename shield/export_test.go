@@ -6,7 +6,7 @@ func (l *Loop) Slots() []uint16 { return l.run.history.slots[:] }
 
 // FilterSlowly is Filter without its short cuts.
 func (s *Shield) FilterSlowly(state, proposed, out []float64) Status {
-	return s.filter(state, proposed, out)
+	return s.filterSlowly(state, proposed, out)
 }
 
 // The two forms of FilterRows's short cut.

@@ -29,7 +29,7 @@ func (s *Shield) Filter(state, proposed, out []float64) Status {
 		if cell >= 0 {
 			r, u := s.rule(cell), proposed[0]
 			if r.shape == interval {
-				if finite(u) {
+				if finite(u) { // && would compile to more
 					return r.output(u, r.ends.clamp(u), &out[0])
 				}
 			}
@@ -42,6 +42,22 @@ func (s *Shield) Filter(state, proposed, out []float64) Status {
 // filter is Filter for any shield and any arguments.
 func (s *Shield) filter(state, proposed, out []float64) Status {
 	s = s.orNone()
+	if s.rules != nil && len(state) == len(s.states) && len(proposed) == len(s.controls) && len(out) == len(proposed) {
+		if cell := s.rulers.cell(state); cell >= 0 {
+			switch r := s.rule(cell); {
+			case r.hold > 0:
+			case r.shape == oneBox:
+				return s.clampToBox(r, proposed, out)
+			default:
+				return s.project(r.set, r.status, proposed, out)
+			}
+		}
+	}
+	return s.filterSlowly(state, proposed, out)
+}
+
+// filterSlowly is Filter with no short cut.
+func (s *Shield) filterSlowly(state, proposed, out []float64) Status {
 	r, set, status := s.lookUp(state)
 	switch {
 	case r == nil || len(proposed) != len(s.controls) || len(out) != len(proposed):
@@ -72,10 +88,6 @@ func (s *Shield) lookUpAfter(block int, state []float64) (*rule, extent, Status)
 	cell, beyond := block, ends(0)
 	for d, x := range state {
 		a := &s.states[d]
-		if at := a.measure(x); a.covers(at) {
-			cell = cell*a.Cells + int(at)
-			continue
-		}
 		if !a.holds(x) {
 			switch {
 			case !finite(x):

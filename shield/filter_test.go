@@ -72,18 +72,18 @@ func TestShortCutsKeepEveryBit(t *testing.T) {
 	const rows = 200
 	for seed := range trials(400) {
 		g := newGenerator(seed)
-		a := g.oneControl()
-		s, n := load(t, a), len(a.States)
+		a := oneOf(g, g.oneControl, g.oneControl, g.artifact)()
+		s, n, m := load(t, a), len(a.States), len(a.Controls)
 		loop := s.NewLoop()
 		states, proposals := g.rows(a, rows)
 		outs, statuses := slices.Clone(proposals), make([]shield.Status, rows)
 		s.FilterRows(states, outs, outs, statuses)
 		for i := range rows {
-			state, u := states[i*n:][:n], proposals[i:i+1]
-			want, filtered, stepped := []float64{0}, []float64{0}, []float64{0}
+			state, u := states[i*n:][:n], proposals[i*m:][:m]
+			want, filtered, stepped := make([]float64, m), make([]float64, m), make([]float64, m)
 			status := s.FilterSlowly(state, u, want)
 			got := []shield.Status{s.Filter(state, u, filtered), loop.Step(state, u, stepped), statuses[i]}
-			out := []float64{filtered[0], stepped[0], outs[i]}
+			out := slices.Concat(filtered, stepped, outs[i*m:][:m])
 			if !sameBits(out, slices.Repeat(want, 3)) || slices.Min(got) != status || slices.Max(got) != status {
 				t.Fatalf("seed %d, state %v, proposal %v: Filter, Step and FilterRows gave %v %v, want %v %v", seed, state, u, got, out, status, want)
 			}

@@ -51,7 +51,7 @@ func (s *Shield) setNarrowGrid() (err error) {
 	for i, bounds := range s.sides {
 		s.sides[i] = s.controls[i%len(s.controls)].outputs(bounds)
 	}
-	s.inputs = 0 // the short cuts do not round
+	s.rulers, s.inputs = rulers{}, 0
 	if s.grid != nil {
 		s.grid, err = s.grid.Float32()
 	}

@@ -55,6 +55,7 @@ func Load(data []byte, opts ...Option) (*Shield, error) {
 	}
 	tables.setRules(a)
 	tables.setCells(a)
+	tables.setShortCuts()
 	return s, nil
 }
 
@@ -130,21 +131,13 @@ func (s *Shield) setRules(a *artifact.Artifact) {
 		case artifact.Goal:
 			r.status, r.set = Released, s.whole
 		}
-		if len(s.controls) == 1 {
-			r.shape, r.ends = s.controls[0].shapeOf(s.sides[r.set.start:r.set.end])
-		}
+		r.shape, r.ends = shapeOf(s.controls, s.sides[r.set.start:r.set.end])
 		s.rules[i] = r
 	}
 	for i, set := range sets {
 		sets[i] = set.after(toRecovery)
 	}
 	s.recoveries = sets
-	if len(s.controls) == 1 {
-		s.inputs = len(s.states) + 1
-		for d := range s.states {
-			s.rulers[d] = s.states[d].ruler
-		}
-	}
 }
 
 func (e extent) after(sides uint32) extent { return extent{e.start + sides, e.end + sides} }

@@ -29,9 +29,9 @@ type Shield struct {
 	states   []axis
 	controls []control
 
-	// For the short cuts, which only a grid with one control takes; else zero.
-	inputs int // the states and the control
+	// For the short cuts. They do not round, so Float32 leaves these zero.
 	rulers rulers
+	inputs int // the states and the control, if there is only one control
 
 	cells []byte // the rule of each state cell, little-endian, then padding
 	width int    // bytes for a cell

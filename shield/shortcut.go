@@ -1,11 +1,14 @@
 package shield
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
-// With one control, the nearer of two points needs no weights or squares. These
-// functions choose, bit for bit, what a projection would.
+// The functions here are short cuts: each chooses, bit for bit, what a projection
+// would. With one control, the nearer of two points needs no weights or squares.
 
-// A shape is a kind of set that two ends describe.
+// A shape is a kind of set that needs no search. All but oneBox are for a single control.
 type shape uint8
 
 const (
@@ -13,10 +16,17 @@ const (
 	interval        // of a continuous control that is not periodic
 	twoValues       // the ends alone, of a control that has no more values
 	arc             // upward from lo to hi, across the seam if lo is above hi
+	oneBox          // of controls of which none is periodic
 )
 
-func (c *control) shapeOf(sides []side) (shape, side) {
-	switch one := len(sides) == 1; {
+// shapeOf returns the shape of a set and, for a single control, its ends.
+func shapeOf(controls []control, sides []side) (shape, side) {
+	c, one := &controls[0], len(sides) == len(controls)
+	switch {
+	case len(controls) > 1:
+		if one && !slices.ContainsFunc(controls, func(c control) bool { return c.Periodic }) {
+			return oneBox, side{}
+		}
 	case one && c.Periodic:
 		return arc, sides[0]
 	case one && c.Values == nil:
@@ -29,27 +39,57 @@ func (c *control) shapeOf(sides []side) (shape, side) {
 	return shapeless, side{}
 }
 
+func (s *Shield) setShortCuts() {
+	for d := range s.states {
+		s.rulers[d] = s.states[d].ruler
+	}
+	if len(s.controls) == 1 {
+		s.inputs = len(s.states) + 1
+	}
+}
+
+// clampToBox is project for a set that is oneBox.
+func (s *Shield) clampToBox(r *rule, proposed, out []float64) Status {
+	var nearest point
+	moved := 0
+	for d, side := range s.sides[r.set.start:r.set.end] {
+		u := proposed[d]
+		if !finite(u) {
+			return s.project(r.set, r.status, proposed, out)
+		}
+		if c := &s.controls[d]; c.Values != nil {
+			u = c.snap(u)
+		}
+		nearest[d] = side.clamp(u)
+		moved |= count(nearest[d] != proposed[d])
+	}
+	for d := range out {
+		out[d] = nearest[d]
+	}
+	return r.status + r.projects&Status(moved)
+}
+
 // filterOne continues the short cut of Filter, for any set and any proposal.
 func (s *Shield) filterOne(r *rule, u float64, out *float64) Status {
 	c := &s.controls[0]
 	if r.shape == arc {
-		// The nearer end changes only at the arc's middle and opposite it.
-		// Close to those, rounding decides, and the long way follows it.
+		// Signs stand in for comparisons, which cost more. width is negative for an
+		// arc across the seam, and within is positive in the arc. lean changes sign
+		// at the arc's middle and opposite it, as the nearer end does; close to
+		// those, where rounding decides, the search takes over.
 		lo, hi := r.ends.lo, r.ends.hi
-		past := (u - lo) + (u - hi)
-		far := math.Abs(past)
-		if far > c.tie && math.Abs(far-c.length) > c.tie && u >= c.Min && u <= c.Max {
-			across := count(lo > hi)
-			end := pick(count(past < 0)^count(far > c.length) != across, lo, hi)
-			return r.output(u, pick(count(u >= lo)+count(u <= hi)+across == 2, u, end), out)
+		width, past := (hi-lo)*c.perTurn, ((u-lo)-(hi-u))*c.perTurn
+		within, lean := (u-lo)*(hi-u)*width, past*(1-past*past)
+		if lean*lean > c.tie && within != 0 && u >= c.Min && u <= c.Max {
+			return r.output(u, pick(within > 0, u, pick(lean*width < 0, lo, hi)), out)
 		}
 	}
 	if finite(u) {
-		switch r.shape {
-		case interval:
-			return r.output(u, r.ends.clamp(u), out)
-		case twoValues:
+		if r.shape == twoValues {
 			return r.output(u, r.ends.nearerEnd(u), out)
+		}
+		if r.shape == interval {
+			return r.output(u, r.ends.clamp(u), out)
 		}
 	}
 	return s.searchOne(r, u, out)
