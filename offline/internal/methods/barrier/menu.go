@@ -12,6 +12,7 @@ import (
 type Menu struct {
 	cells, choices int
 	tiers          [][]int32
+	all            []int32 // the tiers, joined
 
 	// With a largest step, the choices of tier 0 depend on the slots.
 	blockCells int
@@ -36,6 +37,7 @@ func (t Task) Menu() *Menu {
 			m.choices++
 		}
 	}
+	m.all = slices.Concat(m.tiers...)
 	for _, c := range t.Controls {
 		if c.MaxStep > 0 {
 			m.limitSteps(t)
@@ -101,6 +103,14 @@ func (m *Menu) Choices() int { return m.choices }
 // NewPairs returns an empty set, with room for every choice.
 func (m *Menu) NewPairs() *Pairs { return newPairs(m.cells, m.choices) }
 
+// SharedUpTo returns the end of the run of cells, from one on, that have the same choices.
+func (m *Menu) SharedUpTo(cell int) int {
+	if m.byBlock != nil {
+		return (cell/m.blockCells + 1) * m.blockCells
+	}
+	return m.cells
+}
+
 // Offered returns the choices that the runtime may be able to make in a cell.
 func (m *Menu) Offered(cell, tier int) []int32 {
 	if m.byBlock != nil {
@@ -115,6 +125,14 @@ func (m *Menu) Dependable(cell, tier int) []int32 {
 		return m.byBlock[cell/m.blockCells].dependable
 	}
 	return m.tiers[tier]
+}
+
+// AllDependable returns the dependable choices of every tier.
+func (m *Menu) AllDependable(cell int) []int32 {
+	if m.byBlock != nil {
+		return m.byBlock[cell/m.blockCells].dependable
+	}
+	return m.all
 }
 
 // IsDependable reports whether the runtime can always make a choice in a cell.

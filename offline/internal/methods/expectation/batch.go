@@ -104,12 +104,8 @@ func (b *batch) boundPlain(f *family, unrolled []float64) {
 		}
 		k += n
 	}
-	// In a loop of their own, the reads of a large table overlap.
 	for d := range f.axes {
-		side, sides := f.axes[d].side, c.sides[d]
-		for box, entry := range sides {
-			sides[box] = side[entry]
-		}
+		f.axes[d].side.gather(c.sides[d])
 	}
 	c.run(f.axes, unrolled, b.bounds)
 }
@@ -168,7 +164,7 @@ func (b *batch) addBoxes(f *family, at int32, pair, control int) {
 	if first == end {
 		for d := range f.axes {
 			a := &f.axes[d]
-			sides[d] = append(sides[d], a.side[b.bases[d]+a.layout.Controls[control]])
+			sides[d] = append(sides[d], a.side.at(b.bases[d]+a.layout.Controls[control]))
 		}
 		b.owners = append(b.owners, at)
 		return

@@ -39,10 +39,9 @@ func (f *family) coarsen(ladder []int, budget float64) {
 	for d, r := range roundings {
 		if a := &f.axes[d]; r.renumber != nil {
 			a.grain, a.sides = r.grain, r.sides
-			for _, numbers := range [][]uint32{a.side, a.splitSides} {
-				for k, old := range numbers {
-					numbers[k] = r.renumber[old]
-				}
+			a.side.renumber(r.renumber, len(r.sides))
+			for k, old := range a.splitSides {
+				a.splitSides[k] = r.renumber[old]
 			}
 		}
 	}
@@ -89,7 +88,7 @@ func (a *axis) coarser(places int) rounding {
 		}
 		return int32(gap + apart*floorDiv(x-gap, apart))
 	}
-	numbers := numbering{index: map[span]uint32{}}
+	var numbers numbering
 	for k, s := range a.sides {
 		r.renumber[k] = numbers.of(span{down(int(s.lo)), -down(-int(s.hi))})
 	}

@@ -137,9 +137,8 @@ func (f *Frontier) coverTable(a *axis, r span, corner []int, d, base int) span {
 			r = f.coverTable(a, r, corner, d+1, base+k*stride)
 			continue
 		}
-		side := a.side[base+k*stride:]
 		for _, offset := range a.layout.Controls {
-			r = r.with(&a.windows[side[offset]])
+			r = r.with(&a.windows[a.side.at(base+k*stride+offset)])
 		}
 	}
 	return r

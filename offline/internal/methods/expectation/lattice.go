@@ -1,16 +1,12 @@
 package expectation
 
 import (
-	"context"
-	"fmt"
 	"math"
-	"sync"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/models/image"
-	"github.com/parapet-shield/parapet/offline/internal/work"
 )
 
 // A side that passes a lattice point by at most snap steps is rounded back to
@@ -55,115 +51,78 @@ func newLattice(a artifact.Axis, law noise.Law, steps int, cut float64) lattice 
 // taps estimates the cells that the noise spreads a point over.
 func (l *lattice) taps() float64 { return min(2*l.reach+2, float64(l.Cells)) }
 
-// rounder returns the function that rounds a side outward.
-func (l *lattice) rounder() func(lo, hi float64) span {
-	if l.Values != nil {
-		return func(lo, hi float64) span {
-			first, last := image.Reached(&l.Axis, lo, hi)
-			return span{int32(first), int32(last + 1)}
-		}
-	}
+// A rounder rounds sides outward to a lattice.
+type rounder struct {
+	*lattice
+	turn, scale float64 // the steps in the range, and in a unit of the state
+	give        float64 // in steps: how far a side may pass a point and be rounded back to it
+}
+
+func (l *lattice) rounder() *rounder {
 	turn := float64(l.Cells * l.steps)
-	scale := turn / (l.Max - l.Min)
-	give := snap
+	r := &rounder{lattice: l, turn: turn, scale: turn / (l.Max - l.Min), give: snap}
 	if l.law.None() {
 		// Nothing is added later: a side within the padding of an edge must
 		// reach the next cell now.
-		give = -grid.Pad(l.Axis) * scale
+		r.give = -grid.Pad(l.Axis) * r.scale
 	}
-	return func(lo, hi float64) span {
-		first, last := math.Floor((lo-l.Min)*scale+give), math.Ceil((hi-l.Min)*scale-give)
-		if l.Periodic {
-			// Far from the range the products above lose too many digits.
-			if !(last-first < turn && math.Abs(first) < 64*turn) {
-				return span{0, int32(turn)}
-			}
-			shift := turn * math.Floor(first/turn)
-			return span{int32(first - shift), int32(last - shift)}
-		}
-		if give < 0 && (lo >= l.Min || l.Low != artifact.Unsafe) && (hi <= l.Max || l.High != artifact.Unsafe) {
-			// The ends of the range are inside it, whatever the padding touches.
-			if lo >= l.Min && first < 0 {
-				first = 0
-			}
-			if hi <= l.Max && last > turn {
-				last = turn
-			}
-		}
-		if first < -turn || last > 2*turn {
-			// Such a side is lost: see window. Only its direction is kept.
-			first, last = min(max(first, -turn-1), 2*turn+1), min(max(last, -turn-1), 2*turn+1)
-		}
-		return span{int32(first), int32(last)}
-	}
+	return r
 }
 
-// fill rounds the state's image table and numbers its distinct sides. The
-// numbers depend on scheduling; no result depends on the numbers.
-func (a *axis) fill(ctx context.Context, images image.Source, state int, report func(float64)) error {
-	const chunk, cacheBits = 1 << 13, 15
-	type slot struct {
-		side span
-		next uint32 // the side's number plus 1, so that 0 is an empty slot
+// all rounds many sides. It is quick for those that lie within the range.
+func (r *rounder) all(sides []span, los, his []float64) error {
+	least, scale, give, top := r.Min, r.scale, r.give, r.turn-1
+	if r.Values != nil {
+		top = -1
 	}
-	type scratch struct {
-		lo, hi [chunk]float64
-		cache  [1 << cacheBits]slot
-	}
-	var mu sync.Mutex
-	numbers := numbering{index: map[span]uint32{}}
-	scratches := make([]*scratch, work.Workers())
-	round := a.rounder()
-	a.side = make([]uint32, a.layout.Entries)
-	err := work.For(ctx, len(a.side), chunk, func(worker, first, end int) error {
-		if scratches[worker] == nil {
-			scratches[worker] = new(scratch)
-		}
-		s := scratches[worker]
-		lo, hi := s.lo[:end-first], s.hi[:end-first]
-		if err := images.Fill(state, first, lo, hi); err != nil {
-			return err
-		}
-		for k := range lo {
-			if !(lo[k] <= hi[k]) {
-				return notAnInterval(a.Axis, lo[k], hi[k])
+	los, his = los[:len(sides)], his[:len(sides)]
+	for k, lo := range los {
+		hi := his[k]
+		if from, to := float64((lo-least)*scale)+give, float64((hi-least)*scale)-give; lo <= hi && from >= 0 && to >= 0 && to <= top {
+			first, last := int32(from), int32(to)
+			if float64(last) < to {
+				last++
 			}
-			side := round(lo[k], hi[k])
-			// Sides of one width take consecutive slots, and so stay in the processor's cache.
-			cached := &s.cache[(uint32(side.lo)+uint32(side.hi-side.lo)*0x9e3779b1>>(32-cacheBits))%(1<<cacheBits)]
-			if cached.next == 0 || cached.side != side {
-				mu.Lock()
-				*cached = slot{side, numbers.of(side) + 1}
-				mu.Unlock()
-			}
-			a.side[first+k] = cached.next - 1
+			sides[k] = span{first, last}
+		} else if lo <= hi {
+			sides[k] = r.one(lo, hi)
+		} else {
+			return notAnInterval(r.Axis, lo, hi)
 		}
-		if worker == 0 {
-			report(float64(end) / float64(len(a.side)))
-		}
-		return nil
-	})
-	a.sides = numbers.sides
-	return err
-}
-
-func notAnInterval(a artifact.Axis, lo, hi float64) error {
-	return fmt.Errorf("the model gave %s the image [%v, %v], which is not an interval", a.Name, lo, hi)
-}
-
-// A numbering gives equal sides one number.
-type numbering struct {
-	index map[span]uint32
-	sides []span
-}
-
-func (n *numbering) of(s span) uint32 {
-	k, ok := n.index[s]
-	if !ok {
-		k = uint32(len(n.sides))
-		n.index[s], n.sides = k, append(n.sides, s)
 	}
-	return k
+	return nil
+}
+
+// one rounds a side.
+func (r *rounder) one(lo, hi float64) span {
+	if r.Values != nil {
+		first, last := image.Reached(&r.Axis, lo, hi)
+		return span{int32(first), int32(last + 1)}
+	}
+	turn := r.turn
+	first, last := math.Floor(float64((lo-r.Min)*r.scale)+r.give), math.Ceil(float64((hi-r.Min)*r.scale)-r.give)
+	if r.Periodic {
+		// Far from the range the products above lose too many digits.
+		if !(last-first < turn && math.Abs(first) < 64*turn) {
+			return span{0, int32(turn)}
+		}
+		shift := turn * math.Floor(first/turn)
+		return span{int32(first - shift), int32(last - shift)}
+	}
+	if r.give < 0 && (lo >= r.Min || r.Low != artifact.Unsafe) && (hi <= r.Max || r.High != artifact.Unsafe) {
+		// The ends of the range are inside it, whatever the padding touches.
+		if lo >= r.Min && first < 0 {
+			first = 0
+		}
+		if hi <= r.Max && last > turn {
+			last = turn
+		}
+	}
+	if first < -turn || last > 2*turn {
+		// Such a side is lost: see window. Only its direction is kept.
+		first, last = min(max(first, -turn-1), 2*turn+1), min(max(last, -turn-1), 2*turn+1)
+	}
+	return span{int32(first), int32(last)}
 }
 
 func floorDiv(a, b int) int {

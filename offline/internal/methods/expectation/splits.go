@@ -15,7 +15,7 @@ import (
 func (f *family) readSplits(ctx context.Context, splitter image.Splitter) error {
 	const chunk = 1 << 12
 	g, n := f.grid, len(f.axes)
-	rounders := make([]func(lo, hi float64) span, n)
+	rounders := make([]*rounder, n)
 	for d := range rounders {
 		rounders[d] = f.axes[d].rounder()
 	}
@@ -34,7 +34,7 @@ func (f *family) readSplits(ctx context.Context, splitter image.Splitter) error 
 				if !(side.Lo <= side.Hi) {
 					return notAnInterval(g.States[k%n], side.Lo, side.Hi)
 				}
-				sides = append(sides, rounders[k%n](side.Lo, side.Hi))
+				sides = append(sides, rounders[k%n].one(side.Lo, side.Hi))
 			}
 		}
 		chunks[first/chunk] = sides
@@ -62,7 +62,7 @@ func (f *family) readSplits(ctx context.Context, splitter image.Splitter) error 
 
 // numberSplits takes every nth side from the first on.
 func (a *axis) numberSplits(chunks [][]span, first, n, boxes int) {
-	numbers := numbering{index: map[span]uint32{}}
+	var numbers numbering
 	for _, side := range a.sides {
 		numbers.of(side)
 	}

@@ -48,11 +48,11 @@ type axis struct {
 	lattice
 	depends    []int // the inputs of the layout
 	layout     image.Layout
-	side       []uint32 // by entry of the layout: an index into sides
-	splitSides []uint32 // the same, by box of the pairs that have several
-	sides      []span   // the distinct sides
-	windows    []window // of each of sides
-	simple     bool     // no window has weights in parts, or beyond a stop or an exit
+	side       sideTable // by entry of the layout: an index into sides
+	splitSides []uint32  // the same, by box of the pairs that have several
+	sides      []span    // the distinct sides
+	windows    []window  // of each of sides
+	simple     bool      // no window has weights in parts, or beyond a stop or an exit
 }
 
 // cutShare is the share of risk/horizon that the noise's far tails, which count
@@ -154,10 +154,10 @@ func (t *Table) Centres(position []int, choices []int32, centres []float64) {
 		f := &t.families[k]
 		for d := range f.axes {
 			a := &f.axes[d]
-			side := a.side[a.layout.Base(position):]
+			base := a.layout.Base(position)
 			for l, choice := range choices {
 				if f.has(choice) {
-					s := a.sides[side[a.layout.Controls[choice-f.first]]]
+					s := a.sides[a.side.at(base+a.layout.Controls[choice-f.first])]
 					centres[l*n+d] = (float64(s.lo) + float64(s.hi)) / float64(2*a.steps)
 				}
 			}

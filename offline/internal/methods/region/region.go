@@ -30,6 +30,14 @@ const (
 
 // Solve returns a barrier and its pairs, or a [*barrier.Infeasible].
 func Solve(ctx context.Context, task barrier.Task, table *expectation.Table, effort float64) (*barrier.Solution, error) {
+	if k := newKernel(task, table); k != nil {
+		return k.solve(ctx)
+	}
+	return solveByValues(ctx, task, table, effort)
+}
+
+// solveByValues is Solve for a barrier with values anywhere from 0 to 1.
+func solveByValues(ctx context.Context, task barrier.Task, table *expectation.Table, effort float64) (*barrier.Solution, error) {
 	s, err := newSolver(ctx, task, table)
 	if err != nil {
 		return nil, err
@@ -58,6 +66,10 @@ func Solve(ctx context.Context, task barrier.Task, table *expectation.Table, eff
 // Feasible reports whether a quick search certifies the task. A task that it
 // turns down may still be within Solve's reach.
 func Feasible(ctx context.Context, task barrier.Task, table *expectation.Table) (bool, error) {
+	if k := newKernel(task, table); k != nil {
+		err := k.shrink(ctx)
+		return err == nil && k.feasible(), err
+	}
 	s, err := newSolver(ctx, task, table)
 	if err != nil {
 		return false, err

@@ -58,12 +58,21 @@ func (b Boxes) Fill(state, first int, lo, hi []float64) error {
 
 // Random returns a task of one to three states with every kind of noise and of
 // axis, whose Images are Boxes near their cells, some of them beyond the grid.
-func Random(r *rand.Rand) barrier.Task {
+func Random(r *rand.Rand) barrier.Task { return RandomOn(r, nil) }
+
+// RandomOn is Random with the given cells along each state, unless that is nil.
+func RandomOn(r *rand.Rand, cells []int) barrier.Task {
 	p := &problem.Problem{Controls: []artifact.Control{{Axis: artifact.Axis{Name: "u", Max: 1, Cells: 1 + r.IntN(3)}}}}
 	task := barrier.Task{Horizon: 10, Risk: 1e-6}
 	states := 1 + r.IntN(3)
-	for range states {
+	if cells != nil {
+		states = len(cells)
+	}
+	for d := range states {
 		a := artifact.Axis{Name: "x", Min: r.NormFloat64(), Cells: 1 + r.IntN(24/states-2), Periodic: r.IntN(3) == 0}
+		if cells != nil {
+			a.Cells = cells[d]
+		}
 		a.Max = a.Min + 0.5 + r.Float64()
 		size := grid.Width(a) * (0.02 + r.Float64()*r.Float64())
 		laws := []noise.Law{{}, noise.New(size/2, 0), noise.New(size/2, 0), noise.New(0, size), noise.New(size, 1.5*size)}
