@@ -50,8 +50,7 @@ func newBasis(h, pivots []float64) (*basis, error) {
 		simd.Gaussian(k.Row(j), points, b.pivots.Row(j))
 		k.Row(j)[j] += jitter
 	}
-	var ok bool
-	if b.root, ok = simd.Cholesky(k); !ok {
+	if b.root = k; !simd.Cholesky(b.root) {
 		return nil, errors.New("the kernel cannot be factored on its pivots")
 	}
 	for j := range b.rank {

@@ -45,18 +45,20 @@ func (g *process) enclose(ctx context.Context, b band, tolerance, budget float64
 		}
 		e.evaluate(noInput)
 		cursors[worker].visit(first, len(values)/2, func(i int, bounds []float64) {
-			mean, width := e.mean[i]+prior.constant, b.halfWidth(e.variance[i], e.rest[i])+g.drift()+rounding
-			if d := prior.carried; d >= 0 { // linear, so it interpolates exactly
-				mean += middle(axes[d]) + e.z.At(d, i)*halfRange(axes[d])
-				width += sumError * (math.Abs(middle(axes[d])) + halfRange(axes[d]))
+			for ; len(bounds) > 0; i, bounds = i+1, bounds[curvature.width:] {
+				mean, width := e.mean[i]+prior.constant, b.halfWidth(e.variance[i], e.rest[i])+g.drift()+rounding
+				if d := prior.carried; d >= 0 { // linear, so it interpolates exactly
+					mean += middle(axes[d]) + e.z.At(d, i)*halfRange(axes[d])
+					width += sumError * (math.Abs(middle(axes[d])) + halfRange(axes[d]))
+				}
+				below, above := width, width
+				for d, h := range l.gaps {
+					above += h * h / 8 * max(bounds[2*d], 0)
+					below += h * h / 8 * max(bounds[2*d+1], 0)
+				}
+				margin := sumError * (math.Abs(mean) + below + above)
+				values[2*i], values[2*i+1] = below-mean+margin, above+mean+margin
 			}
-			below, above := width, width
-			for d, h := range l.gaps {
-				above += h * h / 8 * max(bounds[2*d], 0)
-				below += h * h / 8 * max(bounds[2*d+1], 0)
-			}
-			margin := sumError * (math.Abs(mean) + below + above)
-			values[2*i], values[2*i+1] = below-mean+margin, above+mean+margin
 		})
 	})
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/parapet-shield/parapet/internal/interval"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/models/image"
+	"github.com/parapet-shield/parapet/offline/internal/models/simd"
 	"github.com/parapet-shield/parapet/offline/internal/models/stated"
 	"github.com/parapet-shield/parapet/offline/internal/work"
 )
@@ -64,17 +65,18 @@ func (m *Model) checkGrid(g *grid.Grid) error {
 
 // cellSpans returns the padded cells of each input on a lattice. A disturbance
 // has one span, so each box holds its worst.
-func (m *Model) cellSpans(g *grid.Grid, l lattice) [][]span {
-	spans := make([][]span, len(g.Inputs))
+func (m *Model) cellSpans(g *grid.Grid, l lattice) []*simd.Spans {
+	spans := make([]*simd.Spans, len(g.Inputs))
 	for d, a := range g.Inputs {
+		own := m.sample.axes[d]
+		spans[d] = simd.NewSpans(l.nodes[d])
 		if role, _ := g.Layout.Role(d); role == axes.Disturbance {
-			own := m.sample.axes[d]
-			spans[d] = []span{newSpan(l.nodes[d], scaled(own, a.Min), scaled(own, a.Max))}
+			spans[d].Add(scaled(own, a.Min), scaled(own, a.Max))
 			continue
 		}
 		for k := range a.Cells {
 			lo, hi := grid.Span(a, k)
-			spans[d] = append(spans[d], newSpan(l.nodes[d], scaled(m.sample.axes[d], lo), scaled(m.sample.axes[d], hi)))
+			spans[d].Add(scaled(own, lo), scaled(own, hi))
 		}
 	}
 	return spans
@@ -100,7 +102,11 @@ func (s *source) Depends(int) []int { return image.Everything(s.grid) }
 func (s *source) Fill(state, first int, lo, hi []float64) error {
 	f := s.cursors[state].Get().(*filler)
 	defer s.cursors[state].Put(f)
-	f.visit(first, len(lo), func(i int, bounds []float64) { lo[i], hi[i] = -bounds[0], bounds[1] })
+	f.visit(first, len(lo), func(i int, bounds []float64) {
+		for ; len(bounds) >= 2; i, bounds = i+1, bounds[2:] {
+			lo[i], hi[i] = -bounds[0], bounds[1]
+		}
+	})
 	if s.prior == nil {
 		return nil
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/models/image"
+	"github.com/parapet-shield/parapet/offline/internal/models/simd"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -115,9 +116,10 @@ plant:
 
 // over returns an interpolant's bounds at a point in scaled inputs.
 func (e *interpolant) over(z []float64) (bounds []float64) {
-	spans := make([][]span, len(z))
+	spans := make([]*simd.Spans, len(z))
 	for d := range z {
-		spans[d] = []span{newSpan(e.nodes[d], z[d], z[d])}
+		spans[d] = simd.NewSpans(e.nodes[d])
+		spans[d].Add(z[d], z[d])
 	}
 	e.newCursor(spans).visit(0, 1, func(_ int, b []float64) { bounds = b })
 	return bounds

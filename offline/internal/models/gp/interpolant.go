@@ -2,7 +2,8 @@ package gp
 
 import (
 	"slices"
-	"sort"
+
+	"github.com/parapet-shield/parapet/offline/internal/models/simd"
 )
 
 // An interpolant holds some values at each node of a lattice, the last input
@@ -14,79 +15,57 @@ type interpolant struct {
 	values []float64 // [node][width]
 }
 
-// A point of an axis lies a share of the way from one node to the next.
-type point struct {
-	node, next int
-	share      float64
-}
-
-// A span is a closed interval of an axis.
-type span struct{ lo, hi point }
-
-func newSpan(nodes []float64, lo, hi float64) span { return span{locate(nodes, lo), locate(nodes, hi)} }
-
-func locate(nodes []float64, z float64) point {
-	next := min(sort.SearchFloat64s(nodes, z), len(nodes)-1)
-	if next == 0 || nodes[next] <= z {
-		return point{next, next, 0}
-	}
-	return point{next - 1, next, (z - nodes[next-1]) / (nodes[next] - nodes[next-1])}
-}
-
-// reduce sets to to the largest values over the span of the interpolant of from,
-// which holds len(to) values for each node. A piecewise linear function is
-// largest at an end or at a node.
-func (s *span) reduce(to, from []float64) {
-	n := len(to)
-	a, b := from[s.lo.node*n:][:n], from[s.lo.next*n:][:n]
-	c, d := from[s.hi.node*n:][:n], from[s.hi.next*n:][:n]
-	for i := range to {
-		to[i] = max(a[i]+float64(s.lo.share*(b[i]-a[i])), c[i]+float64(s.hi.share*(d[i]-c[i])))
-	}
-	for node := s.lo.node + 1; node <= s.hi.node; node++ {
-		for i, v := range from[node*n:][:n] {
-			to[i] = max(to[i], v)
-		}
-	}
-}
-
 // A cursor bounds an interpolant over boxes, each the product of one span of every
 // axis. It takes the maximum along one axis after another. That is sound since
 // the weights of an interpolant are not negative, and quick since successive
 // boxes share all but their last spans.
 type cursor struct {
-	spans  [][]span    // [input][position]
-	slabs  [][]float64 // slabs[d] is the interpolant reduced along the first d inputs
-	cached []int       // the positions that slabs[1:] stand for
+	spans  []*simd.Spans // [input]
+	slabs  [][]float64   // slabs[d] is the interpolant reduced along the first d inputs
+	cached []int         // the positions that slabs[1:] stand for
 	wanted []int
+	width  int
+	line   []float64 // [span of the last input][width]
 }
 
-func (e *interpolant) newCursor(spans [][]span) *cursor {
-	c := &cursor{spans: spans, slabs: [][]float64{e.values}, cached: slices.Repeat([]int{-1}, len(spans)), wanted: make([]int, len(spans))}
-	for d, nodes := range e.nodes {
+func (e *interpolant) newCursor(spans []*simd.Spans) *cursor {
+	last := len(spans) - 1
+	c := &cursor{
+		spans: spans, slabs: [][]float64{e.values}, cached: slices.Repeat([]int{-1}, last), wanted: make([]int, last),
+		width: e.width, line: make([]float64, spans[last].Len()*e.width),
+	}
+	for d, nodes := range e.nodes[:last] {
 		c.slabs = append(c.slabs, make([]float64, len(c.slabs[d])/len(nodes)))
 	}
 	return c
 }
 
-// visit calls f with the bounds over count boxes, from number first on.
+// visit calls f with the bounds over count boxes, from number first on. Each call
+// has those of some successive boxes, of which the first is number first+i.
 func (c *cursor) visit(first, count int, f func(i int, bounds []float64)) {
-	last := len(c.spans) - 1
-	for i := 0; i < count; {
-		for d, rest := last, first+i; d >= 0; d-- {
-			rest, c.wanted[d] = rest/len(c.spans[d]), rest%len(c.spans[d])
-		}
+	last := len(c.wanted)
+	along := c.spans[last]
+	k, rest := first%along.Len(), first/along.Len()
+	for d := last - 1; d >= 0; d-- {
+		rest, c.wanted[d] = rest/c.spans[d].Len(), rest%c.spans[d].Len()
+	}
+	for i := 0; i < count; k = 0 {
 		stale := false
-		for d, k := range c.wanted[:last] {
-			if stale = stale || c.cached[d] != k; stale {
-				c.spans[d][k].reduce(c.slabs[d+1], c.slabs[d])
-				c.cached[d] = k
+		for d, position := range c.wanted {
+			if stale = stale || c.cached[d] != position; stale {
+				c.spans[d].Max(c.slabs[d+1], c.slabs[d], len(c.slabs[d+1]), position, position+1)
+				c.cached[d] = position
 			}
 		}
-		spans, line, bounds := c.spans[last], c.slabs[last], c.slabs[last+1]
-		for k := c.wanted[last]; k < len(spans) && i < count; k, i = k+1, i+1 {
-			spans[k].reduce(bounds, line)
-			f(i, bounds)
+		n := min(along.Len()-k, count-i)
+		along.Max(c.line, c.slabs[last], c.width, k, k+n)
+		f(i, c.line[:n*c.width])
+		i += n
+		for d := last - 1; d >= 0; d-- {
+			if c.wanted[d]++; c.wanted[d] < c.spans[d].Len() {
+				break
+			}
+			c.wanted[d] = 0
 		}
 	}
 }

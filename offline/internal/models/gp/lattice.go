@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline/internal/models/simd"
 	"github.com/parapet-shield/parapet/offline/internal/work"
 )
 
@@ -106,11 +107,12 @@ func (l lattice) count() int {
 
 // around returns, for each node of l, the span of another lattice that covers
 // the lattice cells next to the node.
-func (l lattice) around(other lattice) [][]span {
-	spans := make([][]span, len(l.nodes))
+func (l lattice) around(other lattice) []*simd.Spans {
+	spans := make([]*simd.Spans, len(l.nodes))
 	for d, nodes := range l.nodes {
+		spans[d] = simd.NewSpans(other.nodes[d])
 		for _, z := range nodes {
-			spans[d] = append(spans[d], newSpan(other.nodes[d], z-l.gaps[d], z+l.gaps[d]))
+			spans[d].Add(z-l.gaps[d], z+l.gaps[d])
 		}
 	}
 	return spans
@@ -128,11 +130,18 @@ func (g *process) tabulate(ctx context.Context, l lattice, width int,
 			evaluators[worker] = g.newEvaluator()
 		}
 		e := evaluators[worker]
-		for i := range hi - lo {
-			for d, rest := len(l.nodes)-1, lo+i; d >= 0; d-- {
-				e.z.Row(d)[i] = l.nodes[d][rest%len(l.nodes[d])]
-				rest /= len(l.nodes[d])
+		for d, run := len(l.nodes)-1, 1; d >= 0; d-- { // run nodes in a row share their value of input d
+			nodes, z := l.nodes[d], e.z.Row(d)[:hi-lo]
+			k, left := lo/run%len(nodes), run-lo%run
+			for i := range z {
+				z[i] = nodes[k]
+				if left--; left == 0 {
+					if k, left = k+1, run; k == len(nodes) {
+						k = 0
+					}
+				}
 			}
+			run *= len(nodes)
 		}
 		fill(worker, e, lo, table.values[lo*width:hi*width])
 		return nil

@@ -96,14 +96,13 @@ type posterior struct {
 
 func (m *moments) posterior(scale float64) (*posterior, error) {
 	size := m.gram.Rows - 1
-	a, x := simd.New(size, size), simd.New(size, 1)
+	root, x := simd.New(size, size), simd.New(size, 1)
 	for i := range size {
-		floats.ScaleTo(a.Row(i), 1/square(scale), m.gram.Row(i)[:size])
-		a.Row(i)[i]++
+		floats.ScaleTo(root.Row(i), 1/square(scale), m.gram.Row(i)[:size])
+		root.Row(i)[i]++
 		x.Row(i)[0] = m.gram.At(i, size) / square(scale)
 	}
-	root, ok := simd.Cholesky(a)
-	if !ok {
+	if !simd.Cholesky(root) {
 		return nil, errors.New("the posterior cannot be factored; state a kernel nearer the size of the data")
 	}
 	simd.Solve(root, x)
@@ -136,9 +135,12 @@ func (p *posterior) evidence() float64 {
 	return -(p.misfit()+p.logDet+p.rest/square(p.scale))/2 - float64(p.rows)*math.Log(p.scale)
 }
 
+// covariance returns the upper triangle of A⁻¹.
+func (p *posterior) covariance() simd.Matrix { return simd.NewInverter(p.root.Rows).Invert(p.root) }
+
 // freedom returns the effective number of parameters.
 func (p *posterior) freedom() float64 {
-	inverse, sum := simd.Inverse(p.root), 0.0
+	inverse, sum := p.covariance(), 0.0
 	for i := range inverse.Rows {
 		sum += 1 - inverse.At(i, i)
 	}
@@ -148,7 +150,7 @@ func (p *posterior) freedom() float64 {
 // noiseInNorm returns about the most that noise adds to the norm of the mean.
 // The weights' noise has covariance A⁻¹ - A⁻², whose eigenvalues are at most 1/4.
 func (p *posterior) noiseInNorm() float64 {
-	inverse, variance := simd.Inverse(p.root), 0.0
+	inverse, variance := p.covariance(), 0.0
 	for i := range inverse.Rows {
 		row := inverse.Row(i)[i:]
 		variance += row[0] + square(row[0]) - 2*floats.Dot(row, row)

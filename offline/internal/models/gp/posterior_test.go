@@ -214,10 +214,13 @@ func TestLikelihoodAndItsGradient(t *testing.T) {
 		g := kernel{p.Inputs(), h[0], h[1], h[2:5]}.regress(pointsOf(data), y, h[5])
 		return (mat.Dot(g.weights, mat.NewVecDense(len(y), y))+g.root.LogDet())/2 - 70*math.Log(0.5)
 	}
-	h, gradient := []float64{0.3, 0.4, 1.1, 2.3, 0.7, 0.03}, make([]float64, 6)
-	if got := target.exactLikelihood(target.shuffled())(h, gradient); math.Abs(got-exact(h)) > 1e-8 {
+	h, f := []float64{0.3, 0.4, 1.1, 2.3, 0.7, 0.03}, target.newLikelihood(target.shuffled())
+	f.cost([]float64{1, 2, 3, 0.4, 0.5, 0.6}) // nothing of an earlier use may remain
+	f.gradient()
+	if got := f.cost(h); math.Abs(got-exact(h)) > 1e-8 {
 		t.Errorf("the cost is %v, want %v", got, exact(h))
 	}
+	gradient := f.gradient()
 	for i := range h {
 		const delta = 1e-5
 		up, down := slices.Clone(h), slices.Clone(h)

@@ -74,7 +74,7 @@ func (t *target) fitKernel(ctx context.Context, q *Params) (scale float64, err e
 func (s search) run(ctx context.Context, usual []float64) []float64 {
 	rows := s.representative(searchRows(len(s.z)))
 	startRows := min(len(rows), searchRows(len(s.z))*2/5)
-	rough, fine := s.exactLikelihood(rows[:startRows]), s.exactLikelihood(rows)
+	rough, fine := s.newLikelihood(rows[:startRows]), s.newLikelihood(rows)
 
 	// The likelihood often has one optimum that takes the curvature for noise
 	// and one that does not, so start from long length scales and from short.
@@ -87,7 +87,7 @@ func (s search) run(ctx context.Context, usual []float64) []float64 {
 			}
 		}
 		h = s.descend(ctx, rough, h)
-		if cost := fine(h, make([]float64, len(h))); cost < least {
+		if cost := fine.cost(h); cost < least {
 			best, least = h, cost
 		}
 	}
@@ -96,17 +96,17 @@ func (s search) run(ctx context.Context, usual []float64) []float64 {
 
 // descend returns a local optimum of the likelihood times the prior, or the best
 // point seen if the optimiser stalls. Any kernel gives a sound bound.
-func (s search) descend(ctx context.Context, f likelihood, start []float64) []float64 {
+func (s search) descend(ctx context.Context, f *likelihood, start []float64) []float64 {
 	best, least := start, math.Inf(1)
 	var (
-		last, slope []float64
-		cost        float64
+		last []float64
+		cost float64
 	)
 	evaluate := func(x []float64) float64 {
 		if !slices.Equal(x, last) {
 			h := slices.Clone(start)
 			last = slices.Clone(x)
-			if cost, slope = s.cost(f, x, h); cost < least {
+			if cost = s.cost(f, x, h); cost < least {
 				best, least = h, cost
 			}
 		}
@@ -117,8 +117,12 @@ func (s search) descend(ctx context.Context, f likelihood, start []float64) []fl
 		x[k] = math.Log(start[i] / s.searchRange(i).usual)
 	}
 	_, _ = optimize.Minimize(optimize.Problem{
-		Func:   evaluate,
-		Grad:   func(gradient, x []float64) { evaluate(x); copy(gradient, slope) },
+		Func: evaluate,
+		Grad: func(slope, x []float64) {
+			if clear(slope); evaluate(x) < math.Inf(1) {
+				s.slope(slope, x, f.gradient())
+			}
+		},
 		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
 	}, x, &optimize.Settings{
 		GradientThreshold: 0.1, FuncEvaluations: 80,
@@ -127,32 +131,41 @@ func (s search) descend(ctx context.Context, f likelihood, start []float64) []fl
 	return best
 }
 
-// cost returns the negative log posterior and its gradient at x, the logarithms
-// of the open hyperparameters over their usual values. It writes them to h,
-// held within their limits; beyond those the cost rises steeply.
-func (s search) cost(f likelihood, x, h []float64) (cost float64, slope []float64) {
-	const wall = 20
-	beyond := make([]float64, len(x))
-	for k, i := range s.open {
-		r := s.searchRange(i)
-		within := min(max(x[k], math.Log(r.least/r.usual)), math.Log(r.most/r.usual))
-		h[i], beyond[k] = r.usual*math.Exp(within), x[k]-within
+// wall is how steeply the cost rises beyond a hyperparameter's limits.
+const wall = 20
+
+// prior returns, for the logarithm x of a hyperparameter over its usual value,
+// the nearest one within the limits and the precision of the prior there.
+func (r searchRange) prior(x float64) (within, precision float64) {
+	within = min(max(x, math.Log(r.least/r.usual)), math.Log(r.most/r.usual))
+	if x < 0 {
+		return within, 1 / square(r.below)
 	}
-	gradient := make([]float64, len(h))
-	cost, slope = f(h, gradient), make([]float64, len(x))
+	return within, 1 / square(r.above)
+}
+
+// cost returns the negative log posterior at x, the logarithms of the open
+// hyperparameters over their usual values. It writes them to h, held within their
+// limits.
+func (s search) cost(f *likelihood, x, h []float64) (cost float64) {
 	for k, i := range s.open {
 		r := s.searchRange(i)
-		precision := 1 / square(r.above)
-		if x[k] < 0 {
-			precision = 1 / square(r.below)
-		}
-		cost += (precision*square(x[k]) + wall*square(beyond[k])) / 2
-		if slope[k] = precision*x[k] + wall*beyond[k]; beyond[k] == 0 {
+		within, precision := r.prior(x[k])
+		h[i] = r.usual * math.Exp(within)
+		cost += (precision*square(x[k]) + wall*square(x[k]-within)) / 2
+	}
+	if cost += f.cost(h); math.IsNaN(cost) {
+		return math.Inf(1)
+	}
+	return cost
+}
+
+// slope sets the gradient of cost at x, given the likelihood's.
+func (s search) slope(slope, x, gradient []float64) {
+	for k, i := range s.open {
+		within, precision := s.searchRange(i).prior(x[k])
+		if slope[k] = precision*x[k] + wall*(x[k]-within); x[k] == within {
 			slope[k] += gradient[i]
 		}
 	}
-	if math.IsNaN(cost) {
-		cost = math.Inf(1)
-	}
-	return cost, slope
 }

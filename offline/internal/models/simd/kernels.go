@@ -22,12 +22,16 @@ type tile struct {
 	a                factor
 	b, c             []float64
 	bStride, cStride int
+	begun            *[Lanes]float64 // the sums that a tile of one row goes on from
 }
+
+// notBegun starts the sums of a tile at 0.
+var notBegun [Lanes]float64
 
 func (t *tile) runPortable() {
 	for i := range t.rows {
 		for j := 0; j < Lanes; j += 4 {
-			var s0, s1, s2, s3 float64
+			s0, s1, s2, s3 := t.begun[j], t.begun[j+1], t.begun[j+2], t.begun[j+3]
 			for k := range t.depth {
 				a, b := t.a.data[i*t.a.down+k*t.a.across], t.b[k*t.bStride+j:][:4]
 				s0, s1 = math.FMA(a, b[0], s0), math.FMA(a, b[1], s1)

@@ -35,6 +35,33 @@ func (t *tile) run() {
 	}
 }
 
+// solveBlocks does the work of [Solve] on Lanes columns, for as many of the first
+// rows as it has assembly for, and returns their number.
+func solveBlocks(l, b Matrix) int {
+	rows := b.Rows / tileRows * tileRows
+	if chosen == portable || rows == 0 {
+		return 0
+	}
+	t := tile{
+		rows: rows, a: factor{l.data[:(rows-1)*l.stride+rows], l.stride, 1},
+		b: b.data[:(rows-1)*b.stride+Lanes], bStride: b.stride,
+	}
+	if chosen == avx512 {
+		solveAVX512(&t)
+	} else {
+		solveAVX2(&t)
+	}
+	return rows
+}
+
+func maxOver(to, from []float64, width int, spans []span) {
+	if chosen == portable {
+		maxOverPortable(to, from, width, spans)
+		return
+	}
+	maxOverAVX2(to, from, width, spans)
+}
+
 func gaussian(out, points []float64, stride int, centre []float64) {
 	switch chosen {
 	case avx512:
@@ -74,3 +101,12 @@ func gaussianAVX2(out, points []float64, stride int, centre []float64)
 
 //go:noescape
 func squareSumsAVX2(out, data []float64, stride, rows int)
+
+//go:noescape
+func solveAVX512(t *tile)
+
+//go:noescape
+func solveAVX2(t *tile)
+
+//go:noescape
+func maxOverAVX2(to, from []float64, width int, spans []span)

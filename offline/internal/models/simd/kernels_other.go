@@ -11,3 +11,7 @@ func gaussian(out, points []float64, stride int, centre []float64) {
 }
 
 func squareSums(out, data []float64, stride, rows int) { squareSumsPortable(out, data, stride, rows) }
+
+func solveBlocks(_, _ Matrix) int { return 0 }
+
+func maxOver(to, from []float64, width int, spans []span) { maxOverPortable(to, from, width, spans) }

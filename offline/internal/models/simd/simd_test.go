@@ -81,7 +81,9 @@ func TestAlgebraMatchesGonum(t *testing.T) {
 				c.Row(i)[i] = 1
 			}
 			AddGram(c, a, a.Transposed())
-			l, _ = Cholesky(c)
+			if l = c; !Cholesky(l) {
+				t.Error("a positive definite matrix was refused")
+			}
 			return l
 		})
 		if solved.Solve(&lower, dense(b)) != nil || back.Solve(lower.T(), dense(b)) != nil {
@@ -95,6 +97,21 @@ func TestAlgebraMatchesGonum(t *testing.T) {
 		check("SolveTransposed", &back, func() Matrix {
 			x := b.Transposed().Transposed()
 			SolveTransposed(l, x)
+			return x
+		})
+
+		var inverse mat.Dense
+		if err := inverse.Inverse(&gram); err != nil {
+			t.Fatal(err)
+		}
+		inverter := NewInverter(n) // each use must forget the last
+		check("Invert", &inverse, func() Matrix {
+			x := inverter.Invert(l)
+			for i := range n {
+				for j := range i {
+					x.Row(i)[j] = x.At(j, i)
+				}
+			}
 			return x
 		})
 
@@ -115,7 +132,7 @@ func TestCholeskyRefusesIndefinite(t *testing.T) {
 		a := New(2, 2)
 		copy(a.Row(0), []float64{1, 2})
 		a.Row(1)[1] = corner
-		if _, ok := Cholesky(a); ok {
+		if Cholesky(a) {
 			t.Errorf("factored [1 2; 2 %v]", corner)
 		}
 	}
@@ -142,6 +159,39 @@ func TestGaussianMatchesExp(t *testing.T) {
 		}
 		if want := math.Exp(max(-square/2, -80)); !(math.Abs(got.At(0, j)-want) <= 0x1p-51*want) {
 			t.Errorf("exp(-%v/2) = %v, want %v", square, got.At(0, j), want)
+		}
+	}
+}
+
+func TestSpansMatchSampling(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	nodes := []float64{0, 1, 2, 3, 4, 5}
+	ends := [][2]float64{{-1, 9}, {0.25, 0.5}, {1, 1}, {0.75, 3.25}, {2, 4}, {4.5, 5}, {6, 7}}
+	spans := NewSpans(nodes)
+	for _, e := range ends {
+		spans.Add(e[0], e[1])
+	}
+	for _, width := range []int{2, 4, 6, 32} {
+		from := random(rng, 1, len(nodes)*width).Row(0)
+		got := everywhere(t, func() Matrix {
+			to := New(1, len(ends)*width)
+			spans.Max(to.Row(0), from, width, 0, 2)
+			spans.Max(to.Row(0)[2*width:], from, width, 2, len(ends))
+			return to
+		})
+		for k, e := range ends {
+			for i := range width {
+				want := math.Inf(-1)
+				for z := e[0]; z <= e[1]; z += 0.25 {
+					within := min(max(z, 0), 5)
+					node := min(int(within), 4)
+					a, b := from[node*width+i], from[(node+1)*width+i]
+					want = max(want, a+(within-float64(node))*(b-a))
+				}
+				if most := got.At(0, k*width+i); math.Abs(most-want) > 1e-14 {
+					t.Errorf("width %d, over %v: %v, want %v", width, e, most, want)
+				}
+			}
 		}
 	}
 }
