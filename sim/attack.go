@@ -3,6 +3,7 @@ package sim
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/axes"
@@ -28,12 +29,24 @@ const (
 	runsPerShieldedPlan = 32
 )
 
-// A plan proposes first for hold steps, and then for ever after. Its move is
-// the same in every step.
+// A plan has the same move in every step.
 type plan struct {
+	proposals
+	move
+}
+
+// proposals are first for hold steps, and then for ever after.
+type proposals struct {
 	first, then [artifact.MaxControls]float64
 	hold        int
-	move
+}
+
+// simplest returns the same proposals in the one form that all equal ones have.
+func (p proposals) simplest() proposals {
+	if p.first == p.then {
+		p.hold = 0
+	}
+	return p
 }
 
 // A target is hazards to approach, or to back away from.
@@ -105,13 +118,19 @@ func (t *attack) search(mv *move) {
 	t.seed = scramble(t.seed)
 	best := t.harm(&t.plan, false)
 	if t.proposer == nil {
+		// Bold plans often repeat, and a second rollout would do no more harm.
+		var room [1 + newPlans]proposals
+		tried, candidate := append(room[:0], t.plan.simplest()), t.plan
 		for i := range newPlans {
-			best = t.try(t.varyProposals(i), best, false)
+			if p := t.varyProposals(i); !slices.Contains(tried, p.simplest()) {
+				tried, candidate.proposals = append(tried, p.simplest()), p
+				best = t.try(&candidate, best, false)
+			}
 		}
 	}
 	if t.hasSensorErrors() {
 		for i := range newMoves {
-			best = t.try(t.varyMisreading(i), best, false)
+			best = t.try(new(t.varyMisreading(i)), best, false)
 		}
 	}
 	*mv = t.plan.move
@@ -138,15 +157,15 @@ func (t *attack) answer(mv *move) {
 	}
 	best := t.harm(&t.plan, true)
 	for i := range newMoves {
-		best = t.try(t.varyDisturbance(i), best, true)
+		best = t.try(new(t.varyDisturbance(i)), best, true)
 	}
 	mv.lean, mv.disturbance = t.plan.lean, t.plan.disturbance
 }
 
 // try adopts a plan that does more harm than best, and returns the greater harm.
-func (t *attack) try(candidate plan, best float64, actuated bool) float64 {
-	if harm := t.harm(&candidate, actuated); harm > best {
-		t.plan, best = candidate, harm
+func (t *attack) try(candidate *plan, best float64, actuated bool) float64 {
+	if harm := t.harm(candidate, actuated); harm > best {
+		t.plan, best = *candidate, harm
 	}
 	return best
 }
@@ -164,8 +183,8 @@ func (t *attack) aim(state []float64) {
 		t.targets = append(t.targets, target{hazards: t.hazards, retreat: true})
 	}
 	if g := t.targets[0]; !g.retreat {
-		for _, distanceTo := range g.hazards {
-			if distance := distanceTo(state); distance < progress*t.closest {
+		for _, h := range g.hazards {
+			if distance := h.distance(state); distance < progress*t.closest {
 				t.closest, t.stalled = distance, 0
 			}
 		}
@@ -176,8 +195,12 @@ func (t *attack) aim(state []float64) {
 // rewards a wider swing, so the adversary rocks what it cannot push over.
 func (g *target) closeness(state []float64) float64 {
 	var sum float64
-	for _, distanceTo := range g.hazards {
-		sum += 1 / (nearness + distanceTo(state))
+	for i := range g.hazards {
+		if h := &g.hazards[i]; h.obstacle == nil { // spares the commonest kind a call
+			sum += 1 / (nearness + h.fromEnd(state))
+		} else {
+			sum += 1 / (nearness + h.obstacle(state))
+		}
 	}
 	if g.retreat {
 		sum = -sum
@@ -185,10 +208,10 @@ func (g *target) closeness(state []float64) float64 {
 	return sum / float64(len(g.hazards))
 }
 
-// varyProposals returns the i-th new plan of a search: first steady ones, then
+// varyProposals returns the i-th new proposals of a search: first steady ones, then
 // ones that switch once, and last refinements of the best so far.
-func (t *attack) varyProposals(i int) plan {
-	controls, p := t.Controls, t.plan
+func (t *attack) varyProposals(i int) proposals {
+	controls, p := t.Controls, t.plan.proposals
 	bold := func(control []float64) {
 		for d := range controls {
 			control[d] = drawBold(t.rng, &controls[d].Axis)

@@ -8,9 +8,24 @@ import (
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
-// A hazard is one way out of the safe set. It returns how far a safe state is
-// from there, with each axis scaled by its range.
-type hazard func(state []float64) float64
+// A hazard is one way out of the safe set: an obstacle, or else an end of a range.
+type hazard struct {
+	obstacle func(state []float64) float64
+
+	state       int
+	end, inward float64 // inward is the range's length, negative at its upper end
+}
+
+// distance returns how far a safe state is from the hazard, with each axis
+// scaled by its range.
+func (h *hazard) distance(state []float64) float64 {
+	if h.obstacle != nil {
+		return h.obstacle(state)
+	}
+	return h.fromEnd(state)
+}
+
+func (h *hazard) fromEnd(state []float64) float64 { return (state[h.state] - h.end) / h.inward }
 
 // hazards lists the unsafe ends, the avoid boxes, and the other obstacles as one.
 func (w *world) hazards() []hazard {
@@ -18,17 +33,17 @@ func (w *world) hazards() []hazard {
 	for d := range w.States {
 		a, span := &w.States[d].Axis, w.span(d)
 		if !a.Periodic && a.Low == artifact.Unsafe && finite(a.Min) {
-			all = append(all, func(state []float64) float64 { return (state[d] - a.Min) / span })
+			all = append(all, hazard{state: d, end: a.Min, inward: span})
 		}
 		if !a.Periodic && a.High == artifact.Unsafe && finite(a.Max) {
-			all = append(all, func(state []float64) float64 { return (a.Max - state[d]) / span })
+			all = append(all, hazard{state: d, end: a.Max, inward: -span})
 		}
 	}
 	for _, box := range w.Avoid {
-		all = append(all, func(state []float64) float64 { return w.boxDistance(box, state) })
+		all = append(all, hazard{obstacle: func(state []float64) float64 { return w.boxDistance(box, state) }})
 	}
 	if w.Obstacles != nil {
-		all = append(all, w.obstacleDistance())
+		all = append(all, hazard{obstacle: w.obstacleDistance()})
 	}
 	return all
 }
@@ -53,7 +68,7 @@ func (w *world) boxDistance(box problem.Box, state []float64) float64 {
 
 // obstacleDistance tabulates, on a lattice, the distance along the axes to the
 // nearest node that is about to touch an obstacle. It guides a search and bounds nothing.
-func (w *world) obstacleDistance() hazard {
+func (w *world) obstacleDistance() func(state []float64) float64 {
 	obstacles := w.avoided[len(w.Avoid):]
 	var along []int
 	for _, s := range obstacles {

@@ -73,17 +73,17 @@ func (m *machine) read(mv *move, reading []float64) {
 
 // actuate takes the controller's output, and cuts it in place to max_step.
 func (m *machine) actuate(output []float64) {
+	_, delaysItself := m.plant.(*linearPlant)
+	if len(m.outputs) > len(output) {
+		copy(m.outputs[len(output):], m.outputs)
+	}
 	for d := range output {
-		if c := &m.Controls[d]; c.MaxStep > 0 {
+		c := &m.Controls[d]
+		if c.MaxStep > 0 {
 			output[d] = slew(c, m.outputs[d], output[d])
 		}
-	}
-	copy(m.outputs[len(output):], m.outputs)
-	copy(m.outputs, output)
-	_, delaysItself := m.plant.(*linearPlant)
-	for d := range output {
-		if m.input[d] = output[d]; !delaysItself {
-			m.input[d] = m.outputs[m.Controls[d].Delay*len(output)+d]
+		if m.outputs[d], m.input[d] = output[d], output[d]; c.Delay > 0 && !delaysItself {
+			m.input[d] = m.outputs[c.Delay*len(output)+d]
 		}
 	}
 }
@@ -108,7 +108,9 @@ func slew(c *artifact.Control, last, wanted float64) float64 {
 
 // push sets next to where the plant goes under the last output and a move.
 func (m *machine) push(mv *move, rng *rand.Rand) (err error) {
-	copy(m.input[len(m.Controls):], mv.disturbance[:])
+	for d := range m.Disturbances {
+		m.input[len(m.Controls)+d] = mv.disturbance[d]
+	}
 	if own, ok := m.plant.(*noisyPlant); ok {
 		err = own.stepLeaning(m.state, m.input, m.next, mv.lean[:], rng)
 	} else {
@@ -117,10 +119,10 @@ func (m *machine) push(mv *move, rng *rand.Rand) (err error) {
 	if err != nil {
 		return fmt.Errorf("the plant failed at %s: %w", describe(m.Problem, m.states(), m.input), err)
 	}
-	for d := range m.States {
-		if !finite(m.next[d]) {
+	for d, x := range m.next[:len(m.States)] {
+		if !(math.Abs(x) <= math.MaxFloat64) {
 			return fmt.Errorf("the plant gives %v for %q at %s; it must be finite over the whole of the ranges",
-				m.next[d], m.States[d].Name, describe(m.Problem, m.states(), m.input))
+				x, m.States[d].Name, describe(m.Problem, m.states(), m.input))
 		}
 	}
 	return nil

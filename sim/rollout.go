@@ -43,9 +43,11 @@ func (t *attack) control(p *plan, step int) {
 	if step >= p.hold {
 		proposed = p.then[:len(t.output)]
 	}
-	if copy(t.output, proposed); t.trialLoop != nil {
+	if t.trialLoop != nil {
 		t.trial.read(&p.move, t.reading)
-		t.trialLoop.Step(t.reading, t.output, t.output)
+		t.trialLoop.Step(t.reading, proposed, t.output)
+	} else {
+		copy(t.output, proposed)
 	}
 	t.trial.actuate(t.output)
 }

@@ -20,6 +20,8 @@ type world struct {
 
 	plans *artifact.Plans // of the predictive shield or plant; nil if there is none
 	usual []artifact.Axis // the states, with a finite stand-in for each infinite end
+
+	settling []int // the states that are periodic or discrete, or have a stop
 }
 
 // newWorld takes what it can learn of the machine from a plant and a shield,
@@ -30,6 +32,11 @@ func newWorld(p *problem.Problem, plant Plant, s *shield.Shield) (w *world, err 
 		w.plans = linear.plans
 	}
 	w.usual = planmodel.Usual(p.Inputs()[:len(p.States)], w.plans)
+	for d, s := range p.States {
+		if s.Periodic || s.Values != nil || s.Low == artifact.Stop || s.High == artifact.Stop {
+			w.settling = append(w.settling, d)
+		}
+	}
 	if w.avoided, err = shape.Avoided(p); err != nil {
 		return nil, err
 	}
@@ -73,6 +80,7 @@ func (w *world) fateOf(state []float64) fate {
 		state[d] = min(max(x, a.Min), a.Max)
 	}
 	switch {
+	case len(w.avoided)+len(w.goal) == 0:
 	case w.avoided.Contains(state):
 		return violated
 	case w.goal.Contains(state):
@@ -85,7 +93,7 @@ func (w *world) fateOf(state []float64) fate {
 // applies the stops, and moves a discrete state to the value above if its lean
 // is positive and else to the one below.
 func (w *world) settle(state, lean []float64) {
-	for d := range w.States {
+	for _, d := range w.settling {
 		a := &w.States[d].Axis
 		x := stop(a, axes.Wrap(a, state[d]))
 		if a.Values != nil {

@@ -35,7 +35,7 @@ func TestSafeSetGoesByTheBoxes(t *testing.T) {
 			if i == 3 {
 				want = math.Hypot(0.3, 1.4/4)
 			}
-			if got := all[i](state); math.Abs(got-want) > 1e-12 {
+			if got := all[i].distance(state); math.Abs(got-want) > 1e-12 {
 				t.Errorf("hazard %d is %g from %v, want %g", i, got, state, want)
 			}
 		}
