@@ -15,9 +15,9 @@ show() {
 
 # attack shows the adversary's runs and sets violations to those that it won.
 attack() {
-	set -- simulate "$problem" "$@" --policy adversary --runs "$runs" --seed 1
-	show "$@"
-	violations=$("$program" "$@" --json | sed -n 's/^  "violations": \([0-9]*\).*/\1/p')
+	shown=$(show simulate "$problem" "$@" --runs "$runs" 2>&1) || { printf '%s\n' "$shown"; exit 1; }
+	printf '%s\n' "$shown"
+	violations=$(printf '%s\n' "$shown" | sed -n 's/^  violations  *\([0-9]*\) of .*/\1/p')
 }
 
 # shield PROBLEM NAME RUNS compiles a problem and attacks the machine.
@@ -27,7 +27,7 @@ shield() {
 	show inspect "$folder/$2.shield"
 	attack --no-shield
 	without=$violations
-	attack --shield "$folder/$2.shield"
+	attack "$folder/$2.shield"
 	printf '\nThe adversary took the %s out of its safe set in %d of %d runs without the shield, and in %d with it.\n' \
 		"$2" "$without" "$runs" "$violations"
 	[ "$without" -gt 0 ] && [ "$violations" -eq 0 ]

@@ -9,6 +9,7 @@ controls:
   - {name: heading, range: [-3.141592653589793, 3.141592653589793], cells: 48, periodic: true}
 avoid:
   - {x: [0.56, 0.76], y: [0.2, 0.5]}
+between_steps: true           # no step may cut a corner of the pond
 initial: {x: [0.2, 0.3], y: [0.6, 0.7]}
 horizon: 100                  # steps
 risk: 1e-4                    # of leaving the safe set in that time

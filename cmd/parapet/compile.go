@@ -52,10 +52,10 @@ neither file changes. With -o ` + os.DevNull + ` nothing is written in any case.
 	}
 	flags := cmd.Flags()
 	flags.StringVarP(&f.output, "output", "o", "", "write the shield to `FILE` (default: rover.shield for rover.yaml)")
-	flags.BoolVar(&f.strict, "strict", false, "fail on any finding that undermines the guarantee")
+	flags.BoolVar(&f.strict, "strict", false, "fail if the logs contradict what the guarantee assumes")
 	flags.Var(&f.minVolume, "min-volume", "fail if the permitted volume is below this, as 0.6 or 60%")
 	flags.Float64Var(&f.effort, "effort", 1, "multiply the work spent on permitting more by `FACTOR`")
-	flags.Var(&f.memory, "max-memory", "refuse work estimated to need more, as 4GiB (default: the machine's)")
+	addMemoryFlag(cmd, &f.memory)
 	flags.BoolVar(&f.progress, "progress", false, "print progress as lines on standard error, also when it is no terminal")
 	addJSONFlag(cmd)
 	return cmd
@@ -155,8 +155,8 @@ func (f compileFlags) deliver(cmd *cobra.Command, result *offline.Result, brief 
 // gate names every gate that the shield fails.
 func (f compileFlags) gate(s summary) error {
 	var failed []string
-	if n := s.undermining(); f.strict && n > 0 {
-		failed = append(failed, fmt.Sprintf("--strict: findings that undermine the guarantee: %d", n))
+	if err := s.failsStrict(); f.strict && err != nil {
+		failed = append(failed, err.Error())
 	}
 	if name, share := s.freedom(); share < float64(f.minVolume) {
 		failed = append(failed, fmt.Sprintf("--min-volume: the %s is %.6g, below %v", name, share, float64(f.minVolume)))
@@ -176,10 +176,10 @@ func (c compiled) print(w io.Writer) {
 	c.printConfidence(w)
 	c.printFreedom(w)
 	if c.NeedsLoop {
-		printRow(w, "run it with", "a Loop, since it remembers earlier steps; Filter alone will not do")
+		printRow(w, "run it with", "a Loop, not Filter, since it remembers earlier steps")
 	}
 	printRow(w, "shield", "%s (%s bytes)", cmp.Or(c.Shield, "not written"), numfmt.Count(c.Bytes))
 	if c.Certificate != "" {
-		printRow(w, "certificate", "%s", c.Certificate)
+		printRow(w, "certificate", "%s, which parapet verify checks", c.Certificate)
 	}
 }

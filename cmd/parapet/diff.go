@@ -91,7 +91,7 @@ func (f diffFlags) run(cmd *cobra.Command, oldPath, newPath string) error {
 		return errors.Join(no, writeJSON(cmd, d))
 	}
 	w := cmd.OutOrStdout()
-	fmt.Fprintf(w, "Permitted volume: %s -> %s\n", formatShare(d.OldVolume), formatShare(d.NewVolume))
+	fmt.Fprintf(w, "Permitted volume: %s -> %s\n", numfmt.Percent(d.OldVolume), numfmt.Percent(d.NewVolume))
 	if d.Samples > 0 {
 		printWrapped(w, "  ", "estimated from "+numfmt.Plural(d.Samples, "sample")+", which can miss a very small difference")
 	} else if d.AtRest {
@@ -145,9 +145,9 @@ func (a *side) printExcess(w io.Writer, heading string, b *side) {
 	if a.Plans != nil && planmodel.HasHistory(a.Plans) {
 		where = "model's steps"
 	}
-	fmt.Fprintf(w, "\n%s: %s of the %s %s times control set\n", heading, formatShare(e.Volume), a.word, where)
+	fmt.Fprintf(w, "\n%s: %s of the %s %s times control set\n", heading, numfmt.Percent(e.Volume), a.word, where)
 	if e.States > 0 {
-		printRow(w, "states", "the %s shield alone certifies %s of that %s", a.word, formatShare(e.States), where)
+		printRow(w, "states", "the %s shield alone certifies %s of that %s", a.word, numfmt.Percent(e.States), where)
 	}
 	var within, at []string
 	for d, s := range a.States {

@@ -19,7 +19,7 @@ type exportFlags struct {
 func newExportCommand() *cobra.Command {
 	var f exportFlags
 	cmd := &cobra.Command{
-		Use:   "export FILE --c",
+		Use:   "export SHIELD --c",
 		Short: "Write a shield as one C header",
 		Long: `Export writes a shield as one C99 header, which is also valid C++. The header
 has constant tables, and no allocation or library call. Its functions, such as
@@ -31,7 +31,7 @@ and each output is permitted there by the shield in double precision.`,
 		Example: `  parapet export rover.shield --c -o rover.h
   parapet export rover.shield --c --prefix indoors -o indoors.h
   parapet export rover.shield --c --float32 -o rover.h`,
-		Args:              needArgs("FILE"),
+		Args:              needArgs("SHIELD"),
 		ValidArgsFunction: completeFiles("shield"),
 		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}

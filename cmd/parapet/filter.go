@@ -23,7 +23,7 @@ type filterFlags struct {
 func newFilterCommand() *cobra.Command {
 	var f filterFlags
 	cmd := &cobra.Command{
-		Use:   "filter FILE",
+		Use:   "filter SHIELD",
 		Short: "Filter proposed controls, a line at a time",
 		Long: `Read lines of "states...,controls..." from standard input, and answer each at
 once with "controls...,status". Values go in the order of the problem file, which
@@ -51,7 +51,7 @@ status 2 at the end of the input.`,
 		Example: `  echo 0.5,0.5,1.2 | parapet filter rover.shield
   echo permitted 0.5,0.5 | parapet filter rover.shield
   parapet filter heater.shield --observe < logged.csv > verdicts.csv`,
-		Args:              needArgs("FILE"),
+		Args:              needArgs("SHIELD"),
 		ValidArgsFunction: completeFiles("shield"),
 		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/spf13/cobra"
 )
 
 // A share is a flag's value from 0 to 1, written as 0.25 or as 25%.
@@ -50,3 +52,7 @@ func (b *byteSize) Set(text string) error {
 
 func (b *byteSize) String() string { return strconv.FormatInt(int64(*b), 10) }
 func (*byteSize) Type() string     { return "SIZE" }
+
+func addMemoryFlag(cmd *cobra.Command, limit *byteSize) {
+	cmd.Flags().Var(limit, "max-memory", "refuse work estimated to need more, as 4GiB (default: the machine's)")
+}

@@ -13,13 +13,6 @@ import (
 
 const textWidth = 80
 
-// Short names for the formats that every command uses.
-var (
-	formatBound = numfmt.Bound
-	formatShare = numfmt.Percent
-	formatCount = numfmt.Count[int64]
-)
-
 // formatSet gives a set of controls as a union of boxes.
 func formatSet(controls []artifact.Control, set artifact.Set) string {
 	const maxBoxes = 4
@@ -63,4 +56,13 @@ func printWrapped(w io.Writer, label, text string) {
 // printRow prints one row of a table of two columns.
 func printRow(w io.Writer, label, format string, a ...any) {
 	printWrapped(w, fmt.Sprintf("  %-16s ", label), fmt.Sprintf(format, a...))
+}
+
+// formatPoint names the values by the first axes.
+func formatPoint(axes []artifact.Axis, values []float64) string {
+	parts := make([]string, len(values))
+	for d, x := range values {
+		parts[d] = formatRange(axes[d].Name, x, x)
+	}
+	return strings.Join(parts, ", ")
 }

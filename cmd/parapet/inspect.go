@@ -2,10 +2,8 @@ package main
 
 import (
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,7 +12,6 @@ import (
 	"github.com/parapet-shield/parapet/cmd/parapet/internal/textmap"
 	"github.com/parapet-shield/parapet/internal/describe"
 	"github.com/parapet-shield/parapet/internal/numfmt"
-	"github.com/parapet-shield/parapet/internal/planmodel"
 	"github.com/parapet-shield/parapet/shield"
 )
 
@@ -32,16 +29,15 @@ type inspection struct {
 }
 
 type inspectFlags struct {
-	steps  int
-	across []string
-	at     map[string]string
-	noMap  bool
+	mapFlags
+	steps int
+	noMap bool
 }
 
 func newInspectCommand() *cobra.Command {
 	var f inspectFlags
 	cmd := &cobra.Command{
-		Use:   "inspect FILE",
+		Use:   "inspect SHIELD",
 		Short: "Show a shield's guarantee, assumptions, findings and map",
 		Long: `Show what a shield guarantees and on which assumptions, what the checks on its
 logs found, its grid, the files that it came from, and a map of what it permits.
@@ -54,15 +50,13 @@ learned from logs, its map is the range in which each state can be held.`,
 		Example: `  parapet inspect rover.shield
   parapet inspect rover.shield --steps 36000 --json
   parapet inspect vehicle.shield --map x,y --at heading=1.57`,
-		Args:              needArgs("FILE"),
+		Args:              needArgs("SHIELD"),
 		ValidArgsFunction: completeFiles("shield"),
 		RunE:              func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	flags := cmd.Flags()
 	flags.IntVar(&f.steps, "steps", 0, "also bound the risk over `T` steps")
-	flags.StringSliceVar(&f.across, "map", nil, "draw the map along the states `X,Y`")
-	flags.StringToStringVar(&f.at, "at", nil, "slice the map at `STATE=VALUE,...`")
-	flags.Lookup("at").DefValue = "" // or the help would give "[]"
+	f.addMapFlags(cmd)
 	flags.BoolVar(&f.noMap, "no-map", false, "leave the map out")
 	addJSONFlag(cmd)
 	return cmd
@@ -82,11 +76,11 @@ func (f inspectFlags) run(cmd *cobra.Command, path string) error {
 	}
 	var plans *shield.Shield // to ask what it permits, which no table of its says
 	if a.Plans != nil {
-		if plans, err = shield.Load(data, shield.MemoryLimit(maxShieldBytes)); err != nil {
-			return fmt.Errorf("%s: %w", path, err)
+		if plans, err = openShield(path, data); err != nil {
+			return err
 		}
 	}
-	view, err := newView(a.States, a.Plans, f.across, f.at)
+	view, err := f.view(a.States, a.Plans)
 	if err != nil {
 		return usageError{err}
 	}
@@ -121,37 +115,23 @@ func (f inspectFlags) run(cmd *cobra.Command, path string) error {
 	return nil
 }
 
-// newView returns the slice that the flags --map and --at ask for. plans is nil for a grid.
-func newView(states []artifact.Axis, plans *artifact.Plans, across []string, held map[string]string) (textmap.View, error) {
-	if plans != nil && !planmodel.HasPlane(plans) && len(across)+len(held) > 0 {
-		return textmap.View{}, errors.New("--map and --at slice a map of the states, and a predictive shield with a history or with one state has none; leave them out")
-	}
-	at := make(map[string]float64)
-	for name, text := range held {
-		x, err := strconv.ParseFloat(text, 64)
-		if err != nil {
-			return textmap.View{}, fmt.Errorf("--at %s: %q is not a number", name, text)
-		}
-		at[name] = x
-	}
-	return textmap.NewView(planmodel.MapAxes(states, plans), across, at)
-}
-
 func (in inspection) printGuarantee(w io.Writer, a *artifact.Artifact) {
 	printWrapped(w, "", "Guarantee of "+in.Name)
 	printWrapped(w, "  ", fmt.Sprintf("A run that starts %s and applies every output of the shield "+
 		"leaves the safe set within %s with probability at most %s, whatever is proposed.",
-		describe.Start(a), in.duration(in.Horizon), formatBound(in.Risk)))
+		describe.Start(a), in.duration(in.Horizon), numfmt.Bound(in.Risk)))
 	switch {
 	case describe.Certain(a.Guarantee):
 		printRow(w, "longer runs", "the same: no run of any length leaves it")
 	case a.Guarantee.Expires:
 		printRow(w, "longer runs", "no bound: the guarantee ends at the horizon")
+	case in.Eta == 0:
+		printRow(w, "over T steps", "at most T x %s", numfmt.Bound(in.Beta))
 	default:
-		printRow(w, "over T steps", "at most %s + T x %s", formatBound(in.Eta), formatBound(in.Beta))
+		printRow(w, "over T steps", "at most %s + T x %s", numfmt.Bound(in.Eta), numfmt.Bound(in.Beta))
 	}
 	if in.Steps != in.Horizon {
-		printRow(w, "at --steps", "at most %s over %s", formatBound(in.RiskOverSteps), in.duration(in.Steps))
+		printRow(w, "at --steps", "at most %s over %s", numfmt.Bound(in.RiskOverSteps), in.duration(in.Steps))
 	}
 	if in.Period > 0 {
 		printRow(w, "period", "%.6g s a step; the guarantee holds at no other rate", in.Period)
@@ -210,10 +190,10 @@ func (in inspection) printAxes(w io.Writer, a *artifact.Artifact) {
 
 func (in inspection) printProvenance(w io.Writer) {
 	const digits = 16 // --json has the whole of each hash
-	fmt.Fprintln(w, "\nProvenance")
+	fmt.Fprintln(w, "\nMade from")
 	printRow(w, "method", "%s", in.Method)
 	for _, input := range in.Inputs {
 		printRow(w, input.Role, "%s, SHA-256 %.*s...", input.Name, digits, input.SHA256)
 	}
-	printRow(w, "this file", "%s bytes, format %d, SHA-256 %.*s...", formatCount(int64(in.Bytes)), in.Format, digits, in.SHA256)
+	printRow(w, "this file", "%s bytes, format %d, SHA-256 %.*s...", numfmt.Count(in.Bytes), in.Format, digits, in.SHA256)
 }

@@ -22,7 +22,7 @@ func TestInspectLearnedShield(t *testing.T) {
 		"at most 0.125 + T x 0.0157 ",
 		"at most 0.375 over 16 steps (8 s)",
 		"period 0.5 s",
-		"confidence 0.99 that the learned model's error bound holds; nominal",
+		"confidence 99% that the learned model is as accurate as assumed; that is an estimate",
 		"IN DOUBT",
 		"permitted volume 25.0%",
 		"undecided pairs 1,",
@@ -36,7 +36,7 @@ func TestInspectLearnedShield(t *testing.T) {
 
 	a.Assumptions[1].Estimated, a.Findings[0].Undermines = false, false
 	_, stdout, _ = runInProcess(t, nil, "inspect", saveShield(t, a))
-	if strings.Contains(stdout, "nominal") || strings.Contains(stdout, "DOUBT") || !strings.Contains(stdout, "tails") {
+	if strings.Contains(stdout, "estimate") || strings.Contains(stdout, "DOUBT") || !strings.Contains(stdout, "tails") {
 		t.Errorf("with stated assumptions and a mild finding, got\n%s", stdout)
 	}
 }

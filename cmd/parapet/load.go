@@ -9,12 +9,16 @@ import (
 	"path/filepath"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/shield"
 )
 
 // maxShieldBytes bounds a shield's file and its memory. It is above the runtime's
 // default, so that the commands open whatever compile can write.
 const maxShieldBytes = 1 << 30
+
+// maxCertificateBytes is above the size of a barrier on the largest grid.
+const maxCertificateBytes = 1 << 30
 
 // shieldHeadBytes are enough to tell a shield from any other file.
 const shieldHeadBytes = 64
@@ -68,6 +72,10 @@ func loadShield(path string) (*shield.Shield, error) {
 	if err != nil {
 		return nil, err
 	}
+	return openShield(path, data)
+}
+
+func openShield(path string, data []byte) (*shield.Shield, error) {
 	s, err := shield.Load(data, shield.MemoryLimit(maxShieldBytes))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
@@ -90,4 +98,23 @@ func decodeArtifact(path string, data []byte) (*artifact.Artifact, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return a, nil
+}
+
+func readCertificateFile(path string) ([]byte, error) {
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("%w; compile writes the certificate beside the shield, and --cert names another place", cannotRead(path, err))
+	case err != nil:
+		return nil, cannotRead(path, err)
+	case !info.Mode().IsRegular():
+		return nil, fmt.Errorf("%s is a folder, a device or a pipe; name the certificate's file", path)
+	case info.Size() > maxCertificateBytes:
+		return nil, fmt.Errorf("%s: %w: the limit is 1 GiB", path, offline.ErrCertificateTooLarge)
+	}
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, cannotRead(path, err)
+	}
+	return data, nil
 }

@@ -13,7 +13,6 @@ import (
 	"golang.org/x/term"
 
 	"github.com/parapet-shield/parapet/cmd/parapet/internal/plain"
-	"github.com/parapet-shield/parapet/offline"
 )
 
 const (
@@ -21,16 +20,6 @@ const (
 	progressDelay    = 200 * time.Millisecond // quicker work shows no bar
 	progressInterval = 80 * time.Millisecond
 )
-
-// offlineOptions returns options that show progress and notes on standard error.
-func offlineOptions(cmd *cobra.Command) offline.Options {
-	return offline.Options{
-		Progress: progressFunc(cmd),
-		Note: func(message string) {
-			fmt.Fprintf(cmd.ErrOrStderr(), "note: %s\n", plain.Line(message))
-		},
-	}
-}
 
 // progressFunc returns a function, safe for concurrent use, that shows a bar if
 // standard error is a terminal. The bar goes when anything else is printed.
@@ -70,16 +59,29 @@ func (p *progress) show(stage string, fraction float64) {
 		return
 	}
 	p.next = now.Add(progressInterval)
-	percent := int(100 * max(fraction, 0))
+	fraction = min(max(fraction, 0), 1)
+	percent := int(100 * fraction)
 	if p.lines != nil {
 		fmt.Fprintf(p.lines, "progress: %d%% %s\n", percent, plain.Line(stage))
 		return
 	}
-	done := int(barWidth * min(max(fraction, 0), 1))
-	line := fmt.Sprintf("%3d%% [%-*s] %s", percent, barWidth, strings.Repeat("#", done), plain.Line(stage))
-	p.clearLocked()
-	fmt.Fprint(p.terminal, line)
+	// A line that wrapped could not be taken back.
+	room := max(p.columns()-len("^C")-1, 0)
+	width := min(barWidth, room/3)
+	line := fmt.Sprintf("%3d%% [%-*s] %s", percent, width, strings.Repeat("#", int(float64(width)*fraction)), plain.Line(stage))
+	line = fmt.Sprintf("%-*.*s", min(p.drawn, room), room, line)
+	fmt.Fprint(p.terminal, "\r"+line)
 	p.drawn = utf8.RuneCountInString(line)
+}
+
+// columns returns the width of the terminal as it is now.
+func (p *progress) columns() int {
+	if f, ok := p.terminal.(*os.File); ok {
+		if width, _, err := term.GetSize(int(f.Fd())); err == nil && width > 0 {
+			return width
+		}
+	}
+	return textWidth
 }
 
 // useLines makes progress print as lines, whether or not there is a terminal.

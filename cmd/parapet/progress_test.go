@@ -26,6 +26,18 @@ func TestProgressMakesWayForMessages(t *testing.T) {
 	}
 }
 
+func TestTheBarStaysOnOneLine(t *testing.T) {
+	var screen strings.Builder
+	p := &progress{terminal: &screen}
+	p.show(strings.Repeat("learning ", 20), 1.5)
+	p.clear()
+	for part := range strings.SplitSeq(screen.String(), "\r") {
+		if len(part) >= textWidth || strings.Contains(part, "150%") {
+			t.Errorf("drew %q", part)
+		}
+	}
+}
+
 func TestNoProgressWithoutATerminal(t *testing.T) {
 	var file strings.Builder
 	p := newProgress(&file)

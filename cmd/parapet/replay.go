@@ -111,15 +111,15 @@ func (f *replayFlags) read(cmd *cobra.Command, setup *sim.Setup) (*offline.Trans
 }
 
 func printReview(w io.Writer, p *problem.Problem, r *sim.Review) {
-	fmt.Fprintf(w, "%s: replay of %s transitions\n", plain.Line(p.Name), formatCount(int64(r.Transitions)))
+	fmt.Fprintf(w, "%s: replay of %s transitions\n", plain.Line(p.Name), numfmt.Count(r.Transitions))
 	printTally(w, r.Tally, int64(r.Transitions))
-	printRow(w, "exits", "%s from the safe set, %s of them under a permitted control", formatCount(int64(r.Exits)), formatCount(int64(r.PermittedExits)))
+	printRow(w, "exits", "%s from the safe set, %s of them under a permitted control", numfmt.Count(r.Exits), numfmt.Count(r.PermittedExits))
 
 	if p.Method == problem.Predictive {
 		printDoubts(w, numfmt.Plural(r.Doubted, "run"))
 	}
 
-	fmt.Fprintf(w, "\nAgainst the model, the %s transitions within its ranges\n", formatCount(int64(r.Compared)))
+	fmt.Fprintf(w, "\nAgainst the model, the %s transitions within its ranges\n", numfmt.Count(r.Compared))
 	for _, fit := range r.Fits {
 		verdict, worst := "agrees", ""
 		if !fit.Agrees {
@@ -157,7 +157,7 @@ func (f *replayFlags) printEvents(w io.Writer, p *problem.Problem, events []sim.
 		fmt.Fprintf(w, "  %s\n", plain.Line(formatEvent(p, events[i])))
 	}
 	if rest := len(events) - len(shown); rest > 0 {
-		fmt.Fprintf(w, "  and %s more, which --all lists\n", formatCount(int64(rest)))
+		fmt.Fprintf(w, "  and %s more, which --all lists\n", numfmt.Count(rest))
 	}
 }
 

@@ -15,14 +15,13 @@ import (
 )
 
 type reportFlags struct {
+	mapFlags
 	inputPaths
 	output string
 	plots  string
 	format string
 	runs   int
 	seed   uint64
-	across []string
-	at     map[string]string
 	memory byteSize
 }
 
@@ -58,9 +57,7 @@ they run along, and --at fixes the others. Sliders on the page move the slice.`,
 	flags.StringVar(&f.format, "format", "svg", "`FORMAT` of those files: svg or png")
 	flags.IntVar(&f.runs, "runs", 200, "runs of each policy, fewer by default for a fast loop; 0 leaves them out")
 	flags.Uint64Var(&f.seed, "seed", 1, "the same seed gives the same runs")
-	flags.StringSliceVar(&f.across, "map", nil, "draw the maps along the states `X,Y`")
-	flags.StringToStringVar(&f.at, "at", nil, "slice the maps at `STATE=VALUE,...`")
-	flags.Lookup("at").DefValue = "" // or the help would give "[]"
+	f.addMapFlags(cmd)
 	addMemoryFlag(cmd, &f.memory)
 	addJSONFlag(cmd)
 	// Registering fails only for a flag that does not exist.
@@ -123,7 +120,7 @@ func (f *reportFlags) run(cmd *cobra.Command) error {
 	}
 	for _, file := range files {
 		if !output.IsStream(file) {
-			fmt.Fprintln(cmd.OutOrStdout(), "Wrote", file)
+			fmt.Fprintln(cmd.OutOrStdout(), "wrote", file)
 		}
 	}
 	return nil
@@ -136,7 +133,7 @@ func (f *reportFlags) config(cmd *cobra.Command, setup *sim.Setup) (report.Confi
 	if err != nil {
 		return c, err
 	}
-	view, err := newView(s.States(), s.Plans(), f.across, f.at)
+	view, err := f.view(s.States(), s.Plans())
 	if err != nil {
 		return c, usageError{err}
 	}

@@ -12,7 +12,7 @@ the chance of leaving the safe set.
 
 Exit status: 0 done; 1 the answer is no; 2 bad usage or input.`,
 		Example: `  parapet init drive.csv -o rover.yaml
-  parapet compile rover.yaml -o rover.shield
+  parapet compile rover.yaml
   parapet inspect rover.shield
   echo 0.5,0.5,1.2 | parapet filter rover.shield`,
 		Version:       buildInfo().Version,

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/parapet-shield/parapet/cmd/parapet/internal/plain"
 	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/sim"
@@ -60,6 +61,12 @@ func (in *inputPaths) files(p *problem.Problem) []string {
 	return files
 }
 
-func addMemoryFlag(cmd *cobra.Command, limit *byteSize) {
-	cmd.Flags().Var(limit, "max-memory", "refuse work estimated to need more, as 4GiB (default: the machine's)")
+// offlineOptions returns options that show progress and notes on standard error.
+func offlineOptions(cmd *cobra.Command) offline.Options {
+	return offline.Options{
+		Progress: progressFunc(cmd),
+		Note: func(message string) {
+			fmt.Fprintf(cmd.ErrOrStderr(), "note: %s\n", plain.Line(message))
+		},
+	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/parapet-shield/parapet/cmd/parapet/internal/child"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/sim"
 )
 
@@ -163,7 +164,7 @@ func (f *simulateFlags) conclude(cmd *cobra.Command, c sim.Config, s simulation)
 		verdict = answerNo(fmt.Errorf("the runs contradict the certificate: %d of %d left the safe set, at a certified risk of %s\n"+
 			"  check that the shield is this problem's, with 'parapet verify %s --problem %s';\n"+
 			"  if it is, the plant breaks an assumption that 'parapet inspect %[4]s' lists",
-			s.Violations, s.Runs, formatBound(s.Certified.Risk), f.shield, f.problem))
+			s.Violations, s.Runs, numfmt.Bound(s.Certified.Risk), f.shield, f.problem))
 	}
 	switch {
 	case f.output != "" && verdict != nil:

@@ -49,13 +49,13 @@ func (s simulation) print(w io.Writer, p *problem.Problem, g artifact.Guarantee)
 		printRow(w, "ended well", "%s, in a goal or by an exit", numfmt.Part(s.Ended, s.Runs, "run"))
 	}
 	if s.UpperBound < 1 {
-		printRow(w, "observed risk", "at most %s a run, with %v%% confidence", formatBound(s.UpperBound), 100*s.Confidence)
+		printRow(w, "observed risk", "a run leaves with chance at most %s (%v%% confidence)", numfmt.Bound(s.UpperBound), 100*s.Confidence)
 	}
 	if c := s.Certified; c != nil {
 		if g.Expires && s.Horizon > g.Horizon {
 			printRow(w, "certified risk", "none: the guarantee ends after %s", numfmt.Plural(g.Horizon, "step"))
 		} else {
-			printRow(w, "certified risk", "at most %s a run: %s", formatBound(c.Risk), s.verdict())
+			printRow(w, "certified risk", "at most %s: %s", numfmt.Bound(c.Risk), s.verdict())
 		}
 		printTally(w, s.Tally, s.Steps)
 		if p.Method == problem.Predictive {
@@ -68,7 +68,7 @@ func (s simulation) print(w io.Writer, p *problem.Problem, g artifact.Guarantee)
 }
 
 func printDoubts(w io.Writer, runs string) {
-	printRow(w, "doubted", "the model, in %s", runs)
+	printRow(w, "model doubted", "in %s", runs)
 }
 
 // verdict does not let too few runs pass for a confirmation.
@@ -84,7 +84,7 @@ func (s simulation) verdict() string {
 	case s.Violations > 0:
 		return fmt.Sprintf("not contradicted (p = %.2g)", c.PValue)
 	case needed > float64(s.Runs) && needed <= 1e9:
-		return fmt.Sprintf("not contradicted; to confirm so small a risk would take %s runs", formatCount(int64(needed)))
+		return fmt.Sprintf("not contradicted, though it would take %s runs to measure so small a risk", numfmt.Count(int64(needed)))
 	}
 	return "not contradicted"
 }
@@ -97,7 +97,7 @@ func printTally(w io.Writer, t sim.Tally, steps int64) {
 	var counts []string
 	add := func(n int64, status string) {
 		if n > 0 {
-			counts = append(counts, formatCount(n)+" "+status)
+			counts = append(counts, numfmt.Count(n)+" "+status)
 		}
 	}
 	add(t.Statuses.Passed, "passed")
@@ -109,13 +109,4 @@ func printTally(w io.Writer, t sim.Tally, steps int64) {
 	add(t.Statuses.Outside, "outside")
 	add(t.Statuses.Invalid, "invalid")
 	printRow(w, "statuses", "%s", strings.Join(counts, ", "))
-}
-
-// formatPoint names the values by the first axes.
-func formatPoint(axes []artifact.Axis, values []float64) string {
-	parts := make([]string, len(values))
-	for d, x := range values {
-		parts[d] = formatRange(axes[d].Name, x, x)
-	}
-	return strings.Join(parts, ", ")
 }

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/describe"
 	"github.com/parapet-shield/parapet/internal/numfmt"
 )
 
@@ -83,7 +83,7 @@ func summarize(a *artifact.Artifact, size int) summary {
 	s := summary{
 		Name: a.Name, Method: a.Method,
 		Risk: g.Risk, Eta: g.Eta, Beta: g.Beta, Horizon: g.Horizon, Period: g.Period, Confidence: g.Confidence,
-		Nominal: slices.ContainsFunc(a.Assumptions, func(as artifact.Assumption) bool { return as.Estimated }),
+		Nominal: describe.Nominal(a),
 		Cells:   stats.Cells, CertifiedCells: stats.CertifiedCells,
 		Pairs: stats.Pairs, KeptPairs: stats.KeptPairs, UndecidedPairs: a.Undecided,
 		PermittedVolume: stats.PermittedVolume, Bytes: size,
@@ -126,15 +126,12 @@ func (s summary) freedom() (name string, share float64) {
 // orEmpty makes a list appear in JSON as [] and never as null.
 func orEmpty[T any](list []T) []T { return append([]T{}, list...) }
 
-// undermining counts the findings that put the guarantee in doubt.
-func (s summary) undermining() int {
-	n := 0
-	for _, f := range s.Findings {
-		if f.Undermines {
-			n++
-		}
+// failsStrict returns why --strict fails, or nil.
+func (s summary) failsStrict() error {
+	if n := describe.Undermining(s.Findings); n > 0 {
+		return fmt.Errorf("--strict: findings that undermine the guarantee: %d", n)
 	}
-	return n
+	return nil
 }
 
 func (s summary) duration(steps int) string {
@@ -146,15 +143,11 @@ func (s summary) duration(steps int) string {
 }
 
 func (s summary) printConfidence(w io.Writer) {
-	switch {
-	case s.Confidence == 0:
-	case s.Nominal:
-		printRow(w, "confidence", "%v that the learned model's error bound holds; nominal, since that bound was estimated from the same logs", s.Confidence)
-	default:
-		printRow(w, "confidence", "%v that the learned model's error bound holds", s.Confidence)
+	if s.Confidence > 0 {
+		printRow(w, "confidence", "%s", describe.Confidence(s.Confidence, s.Nominal))
 	}
-	if n := s.undermining(); n > 0 {
-		printRow(w, "IN DOUBT", "the logs do not bear out what the guarantee assumes (%s)", numfmt.Plural(n, "finding"))
+	if n := describe.Undermining(s.Findings); n > 0 {
+		printRow(w, "IN DOUBT", "the logs contradict what the guarantee assumes (%s)", numfmt.Plural(n, "finding"))
 	}
 }
 
@@ -165,7 +158,7 @@ func (s summary) printFreedom(w io.Writer) {
 		return
 	}
 	printRow(w, "certified starts", "%s of the safe set", numfmt.Percent(float64(s.CertifiedCells)/float64(s.Cells)))
-	printRow(w, "permitted volume", "%s of all states and controls together", numfmt.Percent(s.PermittedVolume))
+	printRow(w, "permitted volume", "%s %s", numfmt.Percent(s.PermittedVolume), describe.Volume)
 }
 
 // printReach says it in full.
@@ -179,7 +172,7 @@ func (s summary) printReach(w io.Writer) {
 		numfmt.Percent(float64(s.CertifiedCells)/float64(s.Cells)))
 	printRow(w, "kept pairs", "%s of %s (%s)", numfmt.Count(s.KeptPairs), numfmt.Count(s.Pairs),
 		numfmt.Percent(float64(s.KeptPairs)/float64(s.Pairs)))
-	printRow(w, "permitted volume", "%s of the safe set times the control set", numfmt.Percent(s.PermittedVolume))
+	printRow(w, "permitted volume", "%s %s", numfmt.Percent(s.PermittedVolume), describe.Volume)
 	if s.UndecidedPairs > 0 {
 		printRow(w, "undecided pairs", "%s, forbidden but not shown to be unsafe; compile --effort settles more", numfmt.Count(s.UndecidedPairs))
 	}

@@ -3,8 +3,10 @@ package main
 import (
 	"io"
 	"math"
+	"strings"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/describe"
 	"github.com/parapet-shield/parapet/internal/numfmt"
 )
 
@@ -15,6 +17,8 @@ type plansSummary struct {
 	Order          int                   `json:"order,omitzero"`
 	LogPassed      *float64              `json:"log_passed,omitzero"`
 	CertifiedShare *float64              `json:"certified_share,omitzero"`
+
+	held []string // Holdable, in words
 }
 
 func summarizePlans(a *artifact.Artifact) plansSummary {
@@ -23,10 +27,19 @@ func summarizePlans(a *artifact.Artifact) plansSummary {
 	}
 	figures := a.Plans.Figures
 	s := plansSummary{Holdable: map[string][2]float64{}, Plans: len(a.Plans.Gains), Order: a.Plans.Model.Order}
+	var points []string
 	for d, held := range figures.Holdable {
 		if state := a.States[d]; !math.IsInf(state.Min, 0) || !math.IsInf(state.Max, 0) {
 			s.Holdable[state.Name] = held
+			if text, wide := describe.Holdable(a, d); wide {
+				s.held = append(s.held, state.Name+" from "+text)
+			} else {
+				points = append(points, state.Name+" at "+text)
+			}
 		}
+	}
+	if points != nil {
+		s.held = append(s.held, strings.Join(points, ", "))
 	}
 	if figures.LogPassed >= 0 {
 		s.LogPassed = &figures.LogPassed
@@ -46,11 +59,9 @@ func (s summary) printPlanFigures(w io.Writer) {
 		printRow(w, "certified starts", "%s of the safe set", numfmt.Percent(*s.CertifiedShare))
 	}
 	label := "can be held"
-	for _, state := range s.States {
-		if held, ok := s.Holdable[state.Name]; ok {
-			printRow(w, label, "%s from %.4g to %.4g", state.Name, held[0], held[1])
-			label = ""
-		}
+	for _, held := range s.held {
+		printRow(w, label, "%s", held)
+		label = ""
 	}
 	if s.LogPassed != nil {
 		printRow(w, "logged controls", "%s of those in the safe set would pass unchanged", numfmt.Percent(*s.LogPassed))

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"slices"
 	"strings"
 
@@ -13,12 +11,10 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/cmd/parapet/internal/plain"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
-
-// maxCertificateBytes is above the size of a barrier on the largest grid.
-const maxCertificateBytes = 1 << 30
 
 type verifyFlags struct {
 	inputPaths
@@ -31,17 +27,18 @@ type verifyFlags struct {
 func newVerifyCommand() *cobra.Command {
 	var f verifyFlags
 	cmd := &cobra.Command{
-		Use:   "verify FILE PROBLEM",
-		Short: "Check a shield against its problem and logs, without trusting the solver",
+		Use:   "verify SHIELD PROBLEM",
+		Short: "Check the solver's work again, from the problem and its logs",
 		Long: `Verify rebuilds the model from the problem and its logs, recomputes the findings,
 and checks the guarantee for every control that the shield can output. It exits
 1 if an input has changed, a claim of the shield is false, or a control breaks
 the guarantee or cannot be decided.
 
 That check has code of its own, and takes nothing from the solver on trust. It
-shares with compile the readers of problems and logs, the learner and its
-checks, and the interval arithmetic that bounds a step, so it cannot see a fault
-in those. Nor can it tell whether the model is true of your machine.
+shares with compile the readers of problems and logs, the grid, the learners and
+their checks, and the interval arithmetic that bounds a step, so it cannot see a
+fault in those. It trusts the runtime to output only what the shield permits,
+and it cannot tell whether the model is true of your machine.
 
 With --hashes-only it just tells whether the problem file, a map or a log has
 changed since the shield was compiled. That is quick, and confirms no guarantee.`,
@@ -56,8 +53,8 @@ changed since the shield was compiled. That is quick, and confirms no guarantee.
 	flags := cmd.Flags()
 	flags.StringVar(&f.certificate, "cert", "", "read the certificate from `FILE`, not from beside the shield")
 	flags.BoolVar(&f.hashesOnly, "hashes-only", false, "only check that no input has changed")
-	flags.BoolVar(&f.strict, "strict", false, "fail on any finding that undermines the guarantee")
-	flags.Var(&f.memory, "max-memory", "refuse work estimated to need more, as 4GiB (default: the machine's)")
+	flags.BoolVar(&f.strict, "strict", false, "fail if the logs contradict what the guarantee assumes")
+	addMemoryFlag(cmd, &f.memory)
 	_ = cmd.MarkFlagFilename("cert", "cert") // it fails only for a flag that does not exist
 	addJSONFlag(cmd)
 	return cmd
@@ -106,8 +103,8 @@ func (f *verifyFlags) run(cmd *cobra.Command) error {
 	s.Findings = orEmpty(verified.Findings())
 	printFindings(cmd.ErrOrStderr(), unrecorded(verified))
 	var no error
-	if n := s.undermining(); f.strict && n > 0 {
-		no = answerNo(fmt.Errorf("--strict: findings that undermine the guarantee: %d", n))
+	if err := s.failsStrict(); f.strict && err != nil {
+		no = answerNo(err)
 	}
 	return errors.Join(no, printVerification(cmd, path, s, verified.Pairs))
 }
@@ -135,25 +132,6 @@ func (f *verifyFlags) nameFile(path string, err error) error {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	return err
-}
-
-func readCertificateFile(path string) ([]byte, error) {
-	info, err := os.Stat(path)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		return nil, fmt.Errorf("%w; compile writes the certificate beside the shield, and --cert names another place", cannotRead(path, err))
-	case err != nil:
-		return nil, cannotRead(path, err)
-	case !info.Mode().IsRegular():
-		return nil, fmt.Errorf("%s is a folder, a device or a pipe; name the certificate's file", path)
-	case info.Size() > maxCertificateBytes:
-		return nil, fmt.Errorf("%s: %w: the limit is 1 GiB", path, offline.ErrCertificateTooLarge)
-	}
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return nil, cannotRead(path, err)
-	}
-	return data, nil
 }
 
 func printStaleness(cmd *cobra.Command, path string, changes []offline.Change) error {
@@ -198,13 +176,13 @@ func printVerification(cmd *cobra.Command, path string, s summary, pairs int64) 
 	}
 	w := cmd.OutOrStdout()
 	fmt.Fprintf(w, "%s is verified\n", path)
-	printRow(w, "risk", "at most %s over %s", formatBound(s.Risk), s.duration(s.Horizon))
+	printRow(w, "risk", "at most %s over %s", numfmt.Bound(s.Risk), s.duration(s.Horizon))
 	s.printConfidence(w)
-	if s.Method == "predictive" {
+	if s.predictive() {
 		printRow(w, "checked", "the model, and the rows and margins of every plan")
 	} else {
-		printRow(w, "certified cells", "%s of %s", formatCount(s.CertifiedCells), formatCount(s.Cells))
-		printRow(w, "checked", "%s pairs, all that it can output in a safe cell", formatCount(pairs))
+		printRow(w, "certified cells", "%s of %s", numfmt.Count(s.CertifiedCells), numfmt.Count(s.Cells))
+		printRow(w, "checked", "%s pairs, all that it can output in a safe cell", numfmt.Count(pairs))
 	}
 	printRow(w, "assumed", "%s; inspect has the details", listAssumptions(s.Assumptions))
 	return nil

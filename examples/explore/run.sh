@@ -1,5 +1,6 @@
 # Grow a shield by exploring behind it. docs/how-to/exploration.md explains.
 # Usage: sh run.sh [PARAPET [FOLDER [POLICY]]], where FOLDER receives the logs and shields.
+# ROUNDS in the environment sets the number of rounds.
 set -eu
 program=${1:-parapet}
 folder=${2:-explore}
@@ -48,5 +49,5 @@ while :; do
 done
 
 printf '%s\n\n' "$row"
-echo "To see the last shield: parapet report $problem --shield $shield -o $folder/field.html"
+echo "To see the last shield: parapet report $problem $shield -o $folder/field.html"
 LC_ALL=C awk -v first="$first" -v last="$volume" 'BEGIN { exit !(last > first) }'

@@ -13,7 +13,7 @@ import (
 
 // Axis gives an axis's range and cells, or its values, and then its ends and sensor.
 func Axis(a artifact.Axis) string {
-	text := fmt.Sprintf("[%v, %v]", a.Min, a.Max)
+	text := strings.NewReplacer("+Inf", "inf", "-Inf", "-inf").Replace(fmt.Sprintf("[%v, %v]", a.Min, a.Max)) // as in a problem
 	switch {
 	case a.Values != nil:
 		text = values(a.Values)
@@ -69,13 +69,41 @@ func Control(c artifact.Control) string {
 // Start says where the guarantee begins. It follows the words "a run that starts".
 func Start(a *artifact.Artifact) string {
 	if a.Plans != nil {
-		return "where the shield finds a plan"
+		return "where the shield certifies it"
 	}
 	return "in a certified cell"
 }
 
 // Certain reports whether the guarantee is that no run ever leaves the safe set.
 func Certain(g artifact.Guarantee) bool { return g.Risk == 0 && !g.Expires }
+
+// Confidence says how far a learned model can be trusted. nominal is whether that
+// figure rests on estimates.
+func Confidence(confidence float64, nominal bool) string {
+	text := fmt.Sprintf("%.12g%% that the learned model is as accurate as assumed", 100*confidence)
+	if nominal {
+		text += "; that is an estimate from the same logs, and may be too high"
+	}
+	return text
+}
+
+// Nominal reports whether any assumption was estimated from the logs.
+func Nominal(a *artifact.Artifact) bool {
+	return slices.ContainsFunc(a.Assumptions, func(as artifact.Assumption) bool { return as.Estimated })
+}
+
+// Undermining counts the findings that put the guarantee in doubt.
+func Undermining(findings []artifact.Finding) (n int) {
+	for _, f := range findings {
+		if f.Undermines {
+			n++
+		}
+	}
+	return n
+}
+
+// Volume says what the permitted volume is a share of.
+const Volume = "of the controls, on average over the safe set"
 
 // Premises returns, as sentences, what the guarantee assumes beside the
 // artifact's Assumptions.
@@ -85,7 +113,7 @@ func Premises(a *artifact.Artifact) []string {
 	var all []string
 	switch {
 	case fromMisses:
-		all = append(all, "The model's misses to come are no worse than those in the logs, whatever controls are applied. No log can prove that.",
+		all = append(all, "The model will predict no worse in future than it did in the logs, whatever controls are applied. No log can prove that.",
 			"The limits apply to the readings, which may lag behind what they measure.")
 	case slices.ContainsFunc(a.States, func(s artifact.Axis) bool { return s.Sensor > 0 }):
 		all = append(all, "The states named below are the whole state, and each reading is within its stated error.")
@@ -114,7 +142,7 @@ func Premises(a *artifact.Artifact) []string {
 		all = append(all, "The noise is independent between steps and between states, and has the law below.")
 	}
 	if learned && a.Plans == nil {
-		all = append(all, "The true dynamics are no rougher than the kernel and the norm bound allow. No log can prove that.")
+		all = append(all, "The true dynamics are as smooth as the kernel and the norm bound below say. No log can prove that.")
 	}
 	if a.NeedsLoop() {
 		all = append(all, "The shield has memory: it runs through a Loop, which sees every step of the run.")

@@ -2,10 +2,10 @@ package describe
 
 import (
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 )
 
 // A Limit is one of a predictive shield's limits, in words.
@@ -27,7 +27,7 @@ func Limits(a *artifact.Artifact) []Limit {
 		case artifact.StateLimit:
 			s := a.States[l.Axis]
 			if words.Name = s.Name; l.Lo > s.Min || l.Hi < s.Max {
-				words.Range += " (a far end stands in for an infinite one)"
+				words.Range += " (an infinite end is replaced by a distant one)"
 			}
 		case artifact.ControlLimit:
 			words.Name = a.Controls[l.Axis].Name
@@ -58,17 +58,13 @@ func weightedSum(states []artifact.Axis, weights []float64) string {
 }
 
 // Holdable gives the range in which a predictive shield can keep a state at
-// rest, and reports whether that is more than one value.
+// rest, and reports whether that is more than one value. A range under a millionth
+// of the state's usual one is what rounding leaves of a point, such as a speed of 0.
 func Holdable(a *artifact.Artifact, state int) (text string, wide bool) {
 	usual, held := a.Plans.Figures.Usual[state], a.Plans.Figures.Holdable[state]
-	dust := 1e-9 * (usual[1] - usual[0]) // what rounding leaves of a speed at rest
-	for i, x := range held {
-		if math.Abs(x) < dust {
-			held[i] = 0
-		}
+	dust := max(1e-6*(usual[1]-usual[0]), 1e-300)
+	if width := held[1] - held[0]; width > dust {
+		return numfmt.ToPlace(held[0], width/1000) + " to " + numfmt.ToPlace(held[1], width/1000), true
 	}
-	if held[1]-held[0] <= dust {
-		return fmt.Sprintf("%.4g", held[0]), false
-	}
-	return fmt.Sprintf("%.4g to %.4g", held[0], held[1]), true
+	return numfmt.ToPlace(held[0], 100*dust), false
 }

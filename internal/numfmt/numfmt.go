@@ -70,3 +70,14 @@ func Range(name string, lo, hi float64, digits int) string {
 	}
 	return fmt.Sprintf("%s in [%.*g, %.*g]", name, digits, lo, digits, hi)
 }
+
+// ToPlace rounds x to the decimal place of unit's first digit. The unit is
+// positive and finite.
+func ToPlace(x, unit float64) string {
+	place := math.Floor(math.Log10(unit))
+	if math.Abs(x) < math.Pow(10, place)/2 {
+		return "0"
+	}
+	digits := max(1, int(math.Floor(math.Log10(math.Abs(x)))-place)+1)
+	return strconv.FormatFloat(Round(x, min(digits, 17)), 'g', -1, 64)
+}

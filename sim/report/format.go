@@ -1,7 +1,6 @@
 package report
 
 import (
-	"math"
 	"strconv"
 	"strings"
 	"unicode"
@@ -16,17 +15,7 @@ func coordinate(a artifact.Axis, x float64) string {
 	if a.Values != nil {
 		return strconv.FormatFloat(x, 'g', -1, 64)
 	}
-	return toPlace(x, (a.Max-a.Min)/float64(a.Cells)/100)
-}
-
-// toPlace rounds x to the decimal place of unit's first digit.
-func toPlace(x, unit float64) string {
-	place := math.Floor(math.Log10(unit))
-	if math.Abs(x) < math.Pow(10, place)/2 {
-		return "0"
-	}
-	digits := max(1, int(math.Floor(math.Log10(math.Abs(x)))-place)+1)
-	return strconv.FormatFloat(numfmt.Round(x, min(digits, 17)), 'g', -1, 64)
+	return numfmt.ToPlace(x, (a.Max-a.Min)/float64(a.Cells)/100)
 }
 
 // label fits a user's name into a plot: on one line, in characters that XML

@@ -65,7 +65,7 @@ func (r *Report) barrierFigure() *figure {
 	}
 	g := r.artifact.Guarantee
 	f.name = "barrier"
-	f.caption = "From a cell of barrier value b, a run of T steps leaves the safe set with probability at most b + T × " + numfmt.Bound(g.Beta) +
+	f.caption = "The barrier says how much risk a start adds. From a cell of value b, a run of T steps leaves the safe set with probability at most b + T × " + numfmt.Bound(g.Beta) +
 		". No certified cell is above " + numfmt.Bound(g.Eta) + "."
 	if g.Expires {
 		f.caption = "A cell's barrier value bounds the chance that a run from there leaves the safe set within " + numfmt.Plural(g.Horizon, "step") +

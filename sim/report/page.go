@@ -33,8 +33,8 @@ type page struct {
 	SHA256  [32]byte
 	Changes []offline.Change
 
-	Nominal      bool // some assumptions were estimated
-	Undermining  int  // findings
+	Confidence   string
+	Undermining  int // findings
 	Contradicted bool
 
 	Start    string
@@ -85,7 +85,9 @@ func (r *Report) WriteHTML(w io.Writer) error {
 		return err
 	}
 	t, err := template.New("page").Funcs(template.FuncMap{
-		"bound": numfmt.Bound, "count": numfmt.Count[int], "count64": numfmt.Count[int64], "percent": numfmt.Percent, "certain": describe.Certain, "axis": describe.Axis, "control": describe.Control,
+		"bound": numfmt.Bound, "count": numfmt.Count[int], "plural": numfmt.Plural[int], "plural64": numfmt.Plural[int64],
+		"certain": describe.Certain, "axis": describe.Axis, "control": describe.Control,
+		"percent": func(share float64) string { return fmt.Sprintf("%.4g%%", 100*share) },
 		"share":   func(part, whole int64) string { return numfmt.Percent(float64(part) / float64(whole)) },
 		"seconds": func(steps int) string { return fmt.Sprintf("%.6g s", float64(steps)*p.Guarantee.Period) },
 		"words":   func(name string) string { return strings.ReplaceAll(name, "_", " ") },
@@ -103,16 +105,11 @@ func (r *Report) page() (*page, error) {
 	hash := sha256.Sum256([]byte(script))
 	p := &page{
 		Artifact: a, Bytes: len(c.Shield), SHA256: sha256.Sum256(c.Shield), Changes: c.Changes,
-		Nominal:      slices.ContainsFunc(a.Assumptions, func(as artifact.Assumption) bool { return as.Estimated }),
+		Confidence: describe.Confidence(a.Guarantee.Confidence, describe.Nominal(a)), Undermining: describe.Undermining(a.Findings),
 		Contradicted: r.Contradicted(), Independent: c.Independent, HasInitial: c.Problem.Initial != nil, Seed: c.Seed, Trials: r.trials,
 		Start: describe.Start(a), Premises: describe.Premises(a), Special: describe.SpecialCells(a), Facts: r.facts(),
 		Envelope: slices.Contains(r.Plots(), "envelope"),
 		Style:    template.CSS(pageStyle), Script: template.JS(script), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
-	}
-	for _, f := range a.Findings {
-		if f.Undermines {
-			p.Undermining++
-		}
 	}
 	maps := r.maps
 	var err error
@@ -152,7 +149,7 @@ func (r *Report) facts() []fact {
 		return []fact{
 			{"Certified starts", numfmt.Percent(float64(s.CertifiedCells) / float64(max(s.Cells, 1))),
 				fmt.Sprintf("%s of the %s in the safe set", numfmt.Count(s.CertifiedCells), numfmt.Plural(s.Cells, "cell"))},
-			{"Permitted volume", numfmt.Percent(s.PermittedVolume), "of all states and controls together"},
+			{"Permitted volume", numfmt.Percent(s.PermittedVolume), describe.Volume},
 		}
 	}
 	const most = 3 // the plot has the other states

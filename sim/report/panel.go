@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/sim/report/internal/canvas"
 )
 
@@ -84,7 +85,7 @@ func roundTicks(lo, hi float64) []tick {
 	first := math.Ceil(lo/step - 1e-9)
 	for k := range most {
 		if x := (first + float64(k)) * step; x <= hi+1e-9*step {
-			ticks = append(ticks, tick{min(max(x, lo), hi), toPlace(x, step/2)})
+			ticks = append(ticks, tick{min(max(x, lo), hi), numfmt.ToPlace(x, step/2)})
 		}
 	}
 	return ticks

@@ -7,6 +7,7 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/axes"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 )
 
 // A plane is the slice of the state cells that maps show.
@@ -109,7 +110,7 @@ func (p plane) through() string {
 	var parts []string
 	for _, d := range p.held() {
 		if s := p.states[d]; len(p.held()) <= mostNamed || p.at[d] != s.Cells/2 {
-			parts = append(parts, label(s.Name)+" = "+toPlace(p.middle()[d], (s.Max-s.Min)/100))
+			parts = append(parts, label(s.Name)+" = "+numfmt.ToPlace(p.middle()[d], (s.Max-s.Min)/100))
 		}
 	}
 	if len(parts) < len(p.held()) {

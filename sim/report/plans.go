@@ -122,7 +122,7 @@ func marginFigure(use []float64) *figure {
 	p.add(dots(thinKeepingWorst(points)), lines{[]path{{{Y: 100}, {X: p.X.Max, Y: 100}}}, limitStyle})
 	return &figure{
 		name: "margins", panels: []*panel{p}, size: point{X: 380, Y: 190},
-		caption: "Under a plan, residuals add up over time. This is the most of any margin that the sum would have used at each logged step. " +
+		caption: "The shield keeps a margin from each limit, for the model's errors, which add up over time. This is how much of it the logged errors would have used. " +
 			"The most is " + numfmt.Percent(worst) + "; above 100% a limit could have been passed.",
 	}
 }

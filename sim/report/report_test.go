@@ -32,7 +32,7 @@ func TestPageSaysWhatApplies(t *testing.T) {
 		config   Config
 		has, not []string
 	}{
-		"learned":      {line(), []string{"30 steps", "is nominal", "estimated", "Residuals of x", "200 steps began", "10 of 10 runs left", "test both"}, []string{`"alert"`, "<input", "few levels"}},
+		"learned":      {line(), []string{"30 steps", "may be too high", "estimated", "Residuals of x", "200 steps began", "10 of 10 runs left", "test both"}, []string{`"alert"`, "<input", "few levels"}},
 		"known":        {yard(), []string{"formulas are exact", "no independent check", "values [-0.3, 0, 0.25]"}, []string{"has confidence", "Residuals", "no evidence"}},
 		"sliced":       {vehicle(), []string{`max="11" value="6"`, "heading in [0, 0.524]", "on average"}, nil},
 		"bare":         {bare, []string{"few levels"}, []string{"Simulated runs", "Residuals"}},

@@ -115,7 +115,7 @@ func (r *Report) runFigures() (each []*figure, all *figure) {
 	if r.plane.held() != nil {
 		sc.title += ", on average"
 	}
-	keys := slices.Concat(r.cellKeys(true), []key{{"run", lines{style: runStyle}}, {"left the safe set", crosses{}}})
+	keys := slices.Concat(r.keysOf(func(s shade) bool { return slices.Contains(background.Pix, s) }), []key{{"run", lines{style: runStyle}}, {"left the safe set", crosses{}}})
 	all = &figure{name: "overview", size: runSize, scale: &sc, keys: keys}
 	for _, t := range r.trials {
 		p := r.runPanel(t, background)

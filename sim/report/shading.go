@@ -2,7 +2,6 @@ package report
 
 import (
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/parapet-shield/parapet/artifact"
@@ -148,18 +147,19 @@ func (s *shading) barrier(cell int) shade {
 }
 
 // barrierVaries reports whether a map of the barrier would show more than which
-// cells are certified: whether over a hundredth of the safe cells differ from the
-// commonest shade of their kind.
+// cells are certified: whether over a hundredth of the safe cells have a value
+// that adds a tenth to the risk, and yet is under a half.
 func (s *shading) barrierVaries() bool {
-	var counts [2][darkest + 1]int
-	safe := 0
+	safe, between := 0, 0
 	for cell := range s.artifact.Cells {
 		if kind := s.rule(cell).Kind; kind == artifact.Uncertified || kind == artifact.Certified {
-			counts[kind-artifact.Uncertified][s.barrier(cell)]++
 			safe++
+			if b := s.value(cell); s.artifact.Guarantee.Risk/10 < b && b < 0.5 {
+				between++
+			}
 		}
 	}
-	return 100*(safe-slices.Max(counts[0][:])-slices.Max(counts[1][:])) > safe
+	return 100*between > safe
 }
 
 func (s *shading) barrierScale() *scale {

@@ -16,7 +16,7 @@ const (
 )
 
 var (
-	timeSize = point{X: 380, Y: 135}
+	timeSize = point{X: 380, Y: 150}
 
 	followedStyle   = canvas.Pen{Colour: blue, Width: 1.1}
 	shieldedStyle   = canvas.Pen{Colour: translucent(skyBlue, 170), Width: 0.7}
