@@ -18,7 +18,7 @@ MODULES = . sim/report/browser
 LINTER_VERSION = v2.15.0
 LINTER        ?= bin/lint-$(LINTER_VERSION)/golangci-lint
 
-.PHONY: build test demo lint linter check-generated test-shield test-cross test-browser wheel test-python lint-python paper bench explore dist clean help
+.PHONY: build test demo lint linter check-generated test-shield test-cross test-browser test-manual wheel test-python lint-python paper bench explore dist clean help
 
 build: ## build bin/parapet
 	$(GO) build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/parapet
@@ -26,7 +26,7 @@ build: ## build bin/parapet
 test: ## run the tests
 	$(GO) test ./...
 
-demo: build ## learn a shield from a small log, and set an adversary on it
+demo: build ## learn two shields from small logs, and set an adversary on them
 	@sh examples/demo.sh bin/parapet build/demo
 
 lint: $(LINTER) ## gofmt, go vet and golangci-lint, on code and tests
@@ -57,6 +57,9 @@ test-cross: ## test the runtime on other processors, and the exported C
 test-browser: ## test the report in headless Chromium
 	bash .ci/browser
 
+test-manual: ## follow the README and the guides in a copy of the source, up to the demo of a release archive
+	$(GO) test -count=1 ./cmd/parapet -run TestTheManualsCommands -clone
+
 wheel: ## build the Python package in dist/; it needs a C compiler
 	rm -f dist/parapet-*.whl
 	export GO='$(GO)' PARAPET_VERSION='$(VERSION)'; \
@@ -83,16 +86,17 @@ explore: build ## grow a shield by safe exploration
 	@sh examples/explore/run.sh bin/parapet build/explore
 
 dist: ## build release archives, with checksums, in dist/
-	rm -rf dist
+	rm -f dist/parapet-*.tar.gz dist/parapet-*.zip
 	set -e; for platform in $(PLATFORMS); do \
 		os=$${platform%/*} arch=$${platform#*/}; name=parapet-$(VERSION)-$$os-$$arch; \
 		GOOS=$$os GOARCH=$$arch GOARM=6 CGO_ENABLED=0 \
 			$(GO) build -trimpath -ldflags '$(LDFLAGS)' -o dist/$$name/ ./cmd/parapet; \
-		cp -R README.md LICENSE docs examples dist/$$name/; \
+		cp -R README.md CHANGELOG.md LICENSE docs examples dist/$$name/; \
+		printf 'demo:\n\t@sh examples/demo.sh ./parapet build/demo\n' > dist/$$name/Makefile; \
 		(cd dist; if [ $$os = windows ]; then zip -qr $$name.zip $$name; else tar -czf $$name.tar.gz $$name; fi); \
 		rm -r dist/$$name; \
 	done
-	cd dist && $$(command -v sha256sum || echo shasum -a 256) parapet-* > SHA256SUMS
+	cd dist && $$(command -v sha256sum || echo shasum -a 256) $$(ls -p | grep '^parapet-.*[^/]$$') > SHA256SUMS
 
 clean: ## remove what the other targets made
 	rm -rf bin build dist python/build python/src/*.egg-info
