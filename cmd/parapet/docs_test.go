@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"maps"
 	"os"
 	"path/filepath"
@@ -48,31 +49,28 @@ func TestTheManualHasEveryCommandAndFlag(t *testing.T) {
 		}
 	}
 	for _, cmd := range newRootCommand().Commands() {
-		section, ok := sections[cmd.Name()]
+		form := fencedBlock.FindStringSubmatch(sections[cmd.Name()])
 		delete(sections, cmd.Name())
 		if cmd.Name() == "help" {
 			continue
-		} else if !ok || !strings.Contains(section, "parapet "+cmd.Use) {
-			t.Errorf("no section gives the form %q", cmd.Use)
+		} else if start, _, _ := strings.Cut(cmd.Use, " [flags]"); form == nil || !strings.HasPrefix(form[2], "parapet "+start) {
+			t.Errorf("no section begins with the form %q", cmd.Use)
+			continue
 		}
-
-		listed := map[string]string{} // the default, by the flag's spellings
-		for _, row := range tableRows(section, "Flag") {
-			listed[strings.Join(submatches("`(-[a-z0-9-]+)", row[0]), " ")] = strings.Trim(row[1], " `")
-		}
+		var want []string
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
-			name := "--" + flag.Name
-			if flag.Shorthand != "" {
-				name = "-" + flag.Shorthand + " " + name
-			}
-			got, ok := listed[name]
-			delete(listed, name)
-			if unset := slices.Contains([]string{"", "0", "false", "[]"}, flag.DefValue); !ok || !unset && got != flag.DefValue {
-				t.Errorf("%s: want a row for %s, whose default is %q", cmd.Name(), name, flag.DefValue)
+			switch {
+			case flag.Name == "problem" || flag.Name == "shield": // the page explains them once
+			case flag.Shorthand != "":
+				want = append(want, "-"+flag.Shorthand)
+			default:
+				want = append(want, "--"+flag.Name)
 			}
 		})
-		for name := range listed {
-			t.Errorf("%s has no flag %s", cmd.Name(), name)
+		got := submatches(`[ \[](--?[a-z][a-z0-9-]*)`, form[2])
+		slices.Sort(want)
+		if slices.Sort(got); !slices.Equal(got, want) {
+			t.Errorf("the form of %s has the flags %v, want %v", cmd.Name(), got, want)
 		}
 	}
 	for name := range sections {
@@ -99,11 +97,53 @@ func TestTheManualHasEveryJSONKey(t *testing.T) {
 				t.Errorf("no object has the key %s", key)
 			}
 		}
-		for _, key := range submatches("`(\\w+)`", row[0]+row[1]) {
+		for _, key := range submatches("`(\\w+)`", strings.Join(row, " ")) {
 			delete(unlisted, key)
 		}
 	}
 	for key := range unlisted {
 		t.Errorf("the key %s is in no table", key)
+	}
+}
+
+// pages returns the paths of all the Markdown files.
+func pages(t *testing.T) (paths []string) {
+	for _, pattern := range []string{"../../*.md", "../../docs/*.md", "../../docs/*/*.md"} {
+		found, err := filepath.Glob(pattern)
+		if len(found) == 0 {
+			t.Fatalf("no page is at %s (error %v)", pattern, err)
+		}
+		paths = append(paths, found...)
+	}
+	return paths
+}
+
+func TestTheManualsLinksLeadSomewhere(t *testing.T) {
+	punctuation := regexp.MustCompile(`[^\pL\d_ -]`)
+	anchors := func(path string) (all []string) {
+		for _, heading := range submatches(`(?m)^#+ (.*)`, fencedBlock.ReplaceAllString(readText(t, path), "")) {
+			all = append(all, strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(heading), ""), " ", "-"))
+		}
+		return all
+	}
+	for _, page := range pages(t) {
+		for _, link := range submatches(`\]\(([^):\s]+)\)`, fencedBlock.ReplaceAllString(readText(t, page), "")) {
+			path, anchor, _ := strings.Cut(link, "#")
+			path = filepath.Join(filepath.Dir(page), cmp.Or(path, filepath.Base(page)))
+			if _, err := os.Stat(path); err != nil || anchor != "" && !slices.Contains(anchors(path), anchor) {
+				t.Errorf("%s: the link %s leads nowhere", page, link)
+			}
+		}
+	}
+}
+
+func TestTheManualsMakeTargetsExist(t *testing.T) {
+	targets := submatches(`(?m)^([a-z-]+):`, readText(t, "../../Makefile"))
+	for _, page := range pages(t) {
+		for _, target := range submatches("`make ([a-z-]+)", readText(t, page)) {
+			if !slices.Contains(targets, target) {
+				t.Errorf("%s: there is no target %s", page, target)
+			}
+		}
 	}
 }

@@ -1,5 +1,8 @@
 # Draw tables that run.sh printed as an SVG chart, with a line for each file.
-# Usage: awk -f curve.awk curious random > curve.svg
+# The manual's chart is made at the top of a clone by:
+#   sh examples/explore/run.sh bin/parapet build/explore curious > build/curious
+#   sh examples/explore/run.sh bin/parapet build/explore random > build/random
+#   awk -f examples/explore/curve.awk build/curious build/random > docs/images/exploration.svg
 BEGIN { split("#0072b2 #d55e00 #009e73", colour); rounds = 1 }
 FNR == 1 { name[++files] = FILENAME; sub(/.*\//, "", name[files]) }
 $4 ~ /%$/ {
