@@ -9,5 +9,8 @@ func (s *Shield) FilterSlowly(state, proposed, out []float64) Status {
 	return s.filterSlowly(state, proposed, out)
 }
 
-// The two forms of FilterRows's short cut.
-var ClampRows, ClampRowsPortably = clampRows, clampRowsPortably
+// Each kernel that can be in assembly, and its twin.
+var (
+	ClampRows, ClampRowsPortably = clampRows, clampRowsPortably
+	Dots, DotsPortably           = dots, dotsPortably
+)

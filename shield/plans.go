@@ -38,8 +38,11 @@ type gain struct {
 	first        int // the number of its first row among those of all gains
 	rows         []row
 	history      []float64 // by row, the weights of the history
-	choice       []float64 // by row, those of the controls and the offset
+	choice       [][]pair  // those of the controls and the offset: by pair of unknowns, and then by row
 }
+
+// A pair is two weights. There are always an even number of unknowns.
+type pair [2]float64
 
 // A row bounds a weighted sum. scale brings its limit's width to 1.
 type row struct{ lo, hi, scale float64 }
@@ -75,17 +78,19 @@ func (p *plans) newGain(from artifact.Gain, first int) gain {
 	n := len(from.Rows)
 	g := gain{
 		feedback: from.Feedback, home: from.Home, spread: from.Spread, first: first, rows: make([]row, 0, n),
-		history: make([]float64, 0, n*p.size), choice: make([]float64, 0, n*2*len(p.controls)),
+		history: make([]float64, 0, n*p.size), choice: make([][]pair, len(p.controls)),
 	}
-	for _, r := range from.Rows {
+	for k := range g.choice {
+		g.choice[k] = make([]pair, n)
+	}
+	for i, r := range from.Rows {
 		l := &p.limits[r.Limit]
 		g.rows = append(g.rows, row{float64(r.Lo), float64(r.Hi), 1 / (l.Hi - l.Lo)})
-		for k, w := range r.Weights {
-			if k < p.size {
-				g.history = append(g.history, float64(w))
-			} else {
-				g.choice = append(g.choice, float64(w))
-			}
+		for _, w := range r.Weights[:p.size] {
+			g.history = append(g.history, float64(w))
+		}
+		for k, w := range r.Weights[p.size:] {
+			g.choice[k/2][i][k%2] = float64(w)
 		}
 	}
 	return g
@@ -176,6 +181,13 @@ func dot(weights, x []float64) float64 {
 		a += float64(weights[k] * x[k])
 	}
 	return (a + b) + (c + d)
+}
+
+// dotsPortably sets each of sums to the dot of x with the next row of weights.
+func dotsPortably(sums, weights, x []float64) {
+	for i := range sums {
+		sums[i] = dot(weights[i*len(x):], x)
+	}
 }
 
 // confine is clamp, but gives lo for NaN.

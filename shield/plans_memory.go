@@ -39,10 +39,13 @@ type planMemory struct {
 }
 
 func (p *plans) newRun() *planRun {
-	last := &p.gains[len(p.gains)-1]
+	rows, most := 0, 0
+	for _, g := range p.gains {
+		rows, most = rows+len(g.rows), max(most, len(g.rows))
+	}
 	return &planRun{
 		plans: p, history: make([]float64, p.size), sums: make([]float64, len(p.watches)),
-		bases: make([]float64, last.first+len(last.rows)),
+		bases: make([]float64, rows), search: search{sums: make([]float64, most)},
 	}
 }
 
@@ -68,9 +71,12 @@ func (r *planRun) observe(measured, applied []float64) {
 	var u point
 	for d := range r.controls {
 		if u[d] = applied[d]; !finite(u[d]) {
-			u[d], r.known = r.controls[d].fallback, 0
-		} else if !r.controls[d].holds(u[d]) {
-			r.known = 0 // the model is for the control's range alone
+			u[d] = r.controls[d].fallback
+		}
+		// The model is for the control's range alone. A warm-up can be shorter than
+		// the memory, as the controls before a run are known; this one is not.
+		if !r.controls[d].holds(applied[d]) {
+			r.known = min(0, r.model.Warmup-r.model.Memory)
 		}
 	}
 	r.remember(&u)
@@ -87,7 +93,7 @@ func (r *planRun) read(measured []float64) bool {
 		usable = usable && finite(x)
 	}
 	if !usable {
-		if r.known = 0; !r.started {
+		if r.known = min(r.known, 0); !r.started {
 			return false
 		}
 	}

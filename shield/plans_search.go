@@ -18,6 +18,7 @@ type search struct {
 	point    vector
 	mobility vector // a move of d costs d²/mobility; with 0 the entry is fixed
 	bounds   [maxUnknowns]row
+	sums     []float64 // room for a number for each row of any gain
 
 	active      int // how many rows the point is held to
 	normals     [maxUnknowns]vector
@@ -71,9 +72,7 @@ func (r *planRun) begin(c *planChoice, fixed uint) {
 	g, s, controls := &r.gains[c.gain], &r.search, len(r.controls)
 	if r.based>>c.gain&1 == 0 {
 		r.based |= 1 << c.gain
-		for i := range g.rows {
-			r.bases[g.first+i] = dot(g.history[i*r.size:], r.history)
-		}
+		dots(r.bases[g.first:][:len(g.rows)], g.history, r.history)
 	}
 	s.unknowns, s.active = 2*controls, 0
 	s.point[s.unknowns], s.mobility[s.unknowns] = 0, 0
@@ -129,21 +128,29 @@ func (s *search) worst(g *gain, bases []float64) (worst int, excess, sign float6
 			}
 		}
 	}
-	weights, bases := g.choice, bases[:len(g.rows)]
-	for i, sum := range bases {
-		// The unknowns come in pairs, so they are taken two at a time.
-		for k := 1; k < len(point); k += 2 {
-			pair := weights[:2]
-			sum = sum + float64(pair[0]*point[k-1]) + float64(pair[1]*point[k])
-			weights = weights[2:]
-		}
-		if b := &g.rows[i]; sum < b.lo || sum > b.hi {
+	sums, last := bases[:len(g.rows)], len(g.choice)-1
+	for k, weights := range g.choice[:last] {
+		addProducts(s.sums, sums, weights, point[2*k], point[2*k+1])
+		sums = s.sums[:len(sums)]
+	}
+	rows, weights, x, y := g.rows[:len(sums)], g.choice[last][:len(sums)], point[2*last], point[2*last+1]
+	for i, sum := range sums {
+		sum = sum + float64(weights[i][0]*x) + float64(weights[i][1]*y)
+		if b := &rows[i]; sum < b.lo || sum > b.hi {
 			if by, towards := b.excess(sum); by >= breach && (worst < 0 || by-breach > excess) {
 				worst, excess, sign = s.unknowns+i, by-breach, towards
 			}
 		}
 	}
 	return worst, excess, sign
+}
+
+// addProducts sets each of to to the same of from, plus its weights times x and y.
+func addProducts(to, from []float64, weights []pair, x, y float64) {
+	to, weights = to[:len(from)], weights[:len(from)]
+	for i, sum := range from {
+		to[i] = sum + float64(weights[i][0]*x) + float64(weights[i][1]*y)
+	}
 }
 
 // excess returns how far a sum that breaks the row is beyond it, and the way back.
@@ -162,7 +169,7 @@ func (s *search) normal(g *gain, index int, sign float64) (n vector) {
 	}
 	index -= s.unknowns
 	for k := range s.unknowns {
-		n[k] = sign * g.rows[index].scale * g.choice[index*s.unknowns+k]
+		n[k] = sign * g.rows[index].scale * g.choice[k/2][index][k%2]
 	}
 	n[s.unknowns] = 1
 	return n

@@ -326,6 +326,19 @@ func TestAnObservedControlBeyondItsRangeLeavesAGap(t *testing.T) {
 	}
 }
 
+// Under max_step, a model from formulas remembers a control but has no warm-up.
+func TestAGapLastsUntilItLeavesTheHistory(t *testing.T) {
+	loop := load(t, onePlan(func(a *artifact.Artifact) {
+		a.Plans.Model.Order, a.Plans.Model.Memory, a.Controls[0].MaxStep = 1, 1, 0.5
+	})).NewLoop()
+	loop.Observe([]float64{0}, []float64{math.NaN()})
+	for i, want := range []shield.Status{shield.Starting, shield.Passed} {
+		if status := loop.Step([]float64{0}, []float64{0}, []float64{0}); status != want {
+			t.Errorf("step %d: got %v, want %v", i, status, want)
+		}
+	}
+}
+
 func TestPlansAreCopied(t *testing.T) {
 	for seed := range 20 {
 		a := newGenerator(seed).predictive()

@@ -63,6 +63,9 @@ func plansText(a *artifact.Artifact, prefix string, p precision) (_ string, err 
 	return text.String(), err
 }
 
+// KnownAfterGap returns the count of known steps after an unusable control.
+func (t *planParts) KnownAfterGap() int { return min(0, t.Model.Warmup-t.Model.Memory) }
+
 // reals adds a table. It has one entry to spare, since C has no empty arrays.
 func (t *planParts) reals(name, comment string, lists ...[]float64) {
 	t.Tables = append(t.Tables, newTable("plan_"+name, comment, t.Real(), append(slices.Concat(lists...), 0), t.Number))

@@ -3,8 +3,9 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// This uses SSE2 alone, which every amd64 processor has. It checks no index: a
-// covered state has a cell, and Load has checked the rule of every cell.
+// These use SSE2 alone, which every amd64 processor has. They check no index: a
+// covered state has a cell, and Load has checked the rule of every cell and the
+// length of every row.
 
 // func clampRows(s *Shield, states, proposed, out []float64, statuses []Status) int
 TEXT ·clampRows(SB), NOSPLIT, $0-112
@@ -99,3 +100,87 @@ values:
 	ORPD   X3, X2
 	MOVAPD X2, X1
 	JMP    clamp
+
+// func dots(sums, weights, x []float64)
+TEXT ·dots(SB), NOSPLIT, $0-72
+	MOVQ sums_base+0(FP), DI
+	MOVQ sums_len+8(FP), CX      // rows left
+	MOVQ weights_base+24(FP), SI
+	MOVQ x_base+48(FP), R8
+	MOVQ x_len+56(FP), R9
+	MOVQ R9, R10
+	ANDQ $~3, R10
+	JMP  next
+
+	// Two rows, at SI and DX, share the loads of x. A last odd one is taken twice.
+rows:
+	LEAQ    (SI)(R9*8), DX
+	CMPQ    CX, $1
+	CMOVQEQ SI, DX
+
+	// dot's a and b are in X0, and c and d in X1; for the second row, in X2 and X3.
+	XORPS X0, X0
+	XORPS X1, X1
+	XORPS X2, X2
+	XORPS X3, X3
+	XORL  AX, AX
+	JMP   fours
+
+four:
+	MOVUPD (R8)(AX*8), X4
+	MOVUPD 16(R8)(AX*8), X5
+	MOVUPD (SI)(AX*8), X6
+	MOVUPD 16(SI)(AX*8), X7
+	MOVUPD (DX)(AX*8), X8
+	MOVUPD 16(DX)(AX*8), X9
+	MULPD  X4, X6
+	MULPD  X5, X7
+	MULPD  X4, X8
+	MULPD  X5, X9
+	ADDPD  X6, X0
+	ADDPD  X7, X1
+	ADDPD  X8, X2
+	ADDPD  X9, X3
+	ADDQ   $4, AX
+
+fours:
+	CMPQ AX, R10
+	JLT  four
+	JMP  ones
+
+one:
+	MOVSD (SI)(AX*8), X6
+	MOVSD (DX)(AX*8), X8
+	MULSD (R8)(AX*8), X6
+	MULSD (R8)(AX*8), X8
+	ADDSD X6, X0
+	ADDSD X8, X2
+	INCQ  AX
+
+ones:
+	CMPQ AX, R9
+	JLT  one
+
+	// X0 becomes (a + b) + (c + d) of both rows.
+	MOVAPD   X0, X4
+	MOVAPD   X1, X5
+	UNPCKLPD X2, X0
+	UNPCKHPD X2, X4
+	UNPCKLPD X3, X1
+	UNPCKHPD X3, X5
+	ADDPD    X4, X0
+	ADDPD    X5, X1
+	ADDPD    X1, X0
+	MOVSD    X0, (DI)
+	SUBQ     $2, CX
+	JLT      done
+	MOVHPD   X0, 8(DI)
+	ADDQ     $16, DI
+	LEAQ     (DX)(R9*8), SI
+
+next:
+	TESTQ CX, CX
+	JGT   rows
+
+done:
+	RET

@@ -6,3 +6,8 @@ package shield
 //
 //go:noescape
 func clampRows(s *Shield, states, proposed, out []float64, statuses []Status) int
+
+// dots is dotsPortably in assembly, which can work on two numbers at once.
+//
+//go:noescape
+func dots(sums, weights, x []float64)
