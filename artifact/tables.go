@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"slices"
 )
 
 // The tables are packed as sequences of unsigned varints. Each is read
@@ -164,11 +165,17 @@ func packCells(cells []uint32, states []Axis) []byte {
 	var b []byte
 	back := strides(states)
 	for i := 0; i < len(cells); {
-		code, length := len(states)+int(cells[i]), 1+matching(cells, i+1, 1)
-		for d := range states {
-			if n := matching(cells, i, back[d]); n > length {
-				code, length = d, n
+		code, length := len(states)+int(cells[i]), 1+matching(cells[i+1:], cells[i:])
+		for d, step := range back[:len(states)] {
+			// Only a run that takes in the next cell too is longer.
+			if end := i + length; end < len(cells) && i >= step && cells[end] == cells[end-step] {
+				if n := matching(cells[i:], cells[i-step:]); n > length {
+					code, length = d, n
+				}
 			}
+		}
+		if cap(b)-len(b) < 2*binary.MaxVarintLen32 {
+			b = slices.Grow(b, max(len(b), 64)) // append's smaller steps leave more garbage
 		}
 		b = appendInts(b, code, length)
 		i += length
@@ -176,13 +183,14 @@ func packCells(cells []uint32, states []Axis) []byte {
 	return b
 }
 
-// matching counts the cells, from start on, that repeat the one so far back.
-func matching(cells []uint32, start, back int) int {
-	i := start
-	for i >= back && i < len(cells) && cells[i] == cells[i-back] {
-		i++
+// matching counts the cells, from the first on, that are as in an earlier part
+// of the same table.
+func matching(cells, earlier []uint32) (n int) {
+	earlier = earlier[:len(cells)]
+	for n < len(cells) && cells[n] == earlier[n] {
+		n++
 	}
-	return i - start
+	return n
 }
 
 func unpackCells(b []byte, states []Axis, memory *budget) ([]uint32, error) {
@@ -207,16 +215,21 @@ func unpackCells(b []byte, states []Axis, memory *budget) ([]uint32, error) {
 		return nil, err
 	}
 
-	cells := make([]uint32, 0, total)
-	for r = (reader{rest: b}); r.more(); {
+	cells := make([]uint32, total)
+	for r, filled = (reader{rest: b}), 0; r.more(); {
 		code, length := r.next(), r.next()
-		for range length {
-			if code < len(states) {
-				cells = append(cells, cells[len(cells)-back[code]])
-			} else {
-				cells = append(cells, uint32(code-len(states)))
+		run := cells[filled:][:length]
+		if code >= len(states) {
+			for k := range run {
+				run[k] = uint32(code - len(states))
+			}
+		} else {
+			// A run may repeat its own start, so each copy takes only what is there.
+			for done := 0; done < len(run); {
+				done += copy(run[done:], cells[filled-back[code]:filled+done])
 			}
 		}
+		filled += length
 	}
 	return cells, nil
 }

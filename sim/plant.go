@@ -11,10 +11,10 @@ import (
 
 // A Plant is the system under control.
 type Plant interface {
-	// Step sets next to the state one step on, noise included. It need not wrap
-	// periodic states. Runs are reproducible if rng is its only source of
-	// chance. Unless Config.Sequential is set, Step is called from many
-	// goroutines.
+	// Step sets next to the state one step on, noise included. It should leave
+	// periodic states unwrapped, as the path of a step is taken to be the straight
+	// line to next. Runs are reproducible if rng is its only source of chance.
+	// Unless Config.Sequential is set, Step is called from many goroutines.
 	//
 	// control holds the controls that act in this step, after any delay, and then
 	// the problem's disturbances. The simulator applies stops, and moves discrete
