@@ -31,10 +31,13 @@ type axis struct {
 	artifact.Axis
 	law   law
 	width float64 // of a cell
-	step  float64 // that sides are rounded to
+	steps int     // the parts of a cell that sides are rounded to
+	step  float64 // the width of one
 	pad   float64 // the farthest that a state lies from the cell picked for it
 	reach float64 // noise beyond ±reach is counted as unsafe...
 	lost  float64 // ...and has at most this probability
+
+	below, above int // see placesBeyond
 }
 
 func newAxis(a artifact.Axis, noise problem.Noise, steps int, cutoff float64) axis {
@@ -42,9 +45,10 @@ func newAxis(a artifact.Axis, noise problem.Noise, steps int, cutoff float64) ax
 		steps = defaultSteps
 	}
 	x := axis{Axis: a, law: law(noise), width: (a.Max - a.Min) / float64(a.Cells)}
-	x.step = x.width / float64(steps)
+	x.steps, x.step = steps, x.width/float64(steps)
 	x.pad = usedPad * grid.Pad(a)
 	x.reach, x.lost = x.law.reach(cutoff)
+	x.below, x.above = x.placesBeyond()
 	return x
 }
 
@@ -65,30 +69,6 @@ func (a *axis) confine(s problem.Interval) problem.Interval {
 	return problem.Interval{Lo: a.Min, Hi: a.Max}
 }
 
-// round returns a side that holds a confined one, and that nearby sides share.
-func (a *axis) round(s problem.Interval) problem.Interval {
-	if a.law.none() {
-		// Only the cells that it touches matter, and their middles touch the same.
-		return problem.Interval{Lo: a.middle(a.lowest(s.Lo)), Hi: a.middle(a.highest(s.Hi))}
-	}
-	// A side that ends a hair beyond a multiple of step rounds to that multiple.
-	const hair, outward = 4.5e-6, 5e-6
-	lo := a.Min + (math.Floor((s.Lo-a.Min)/a.step+hair)-outward)*a.step
-	hi := a.Min + (math.Ceil((s.Hi-a.Min)/a.step-hair)+outward)*a.step
-	return problem.Interval{Lo: min(lo, s.Lo), Hi: max(hi, s.Hi)}
-}
-
-// middle returns a point that is in cell k and in no other.
-func (a *axis) middle(k int) float64 {
-	switch {
-	case a.Values == nil:
-		return a.Min + (float64(k)+0.5)*a.width
-	case k < 0 || k == a.Cells:
-		return math.Inf(k)
-	}
-	return a.Values[k]
-}
-
 // edge returns the edge between cells k-1 and k, as the interval within which
 // the runtime may pick either. The ends of a range are exact.
 func (a *axis) edge(k int) (lo, hi float64) {
@@ -104,7 +84,13 @@ func (a *axis) edge(k int) (lo, hi float64) {
 
 // padAt widens the pad by the rounding of positions beyond the range.
 func (a *axis) padAt(x float64) float64 {
-	return a.pad + 0x1p-49*max(0, a.Min-x, x-a.Max)
+	switch {
+	case x < a.Min:
+		return a.pad + 0x1p-49*(a.Min-x)
+	case x > a.Max:
+		return a.pad + 0x1p-49*(x-a.Max)
+	}
+	return a.pad
 }
 
 // lowest returns the lowest cell that can be picked for a state of x or more.
@@ -157,7 +143,7 @@ func (a *axis) cellOf(x, shift float64) int {
 	case x > a.Max:
 		return a.Cells
 	}
-	return int(min(max(k, 0), float64(a.Cells-1)))
+	return min(max(int(k), 0), a.Cells-1)
 }
 
 // window returns the cells that a confined side can reach with the noise that

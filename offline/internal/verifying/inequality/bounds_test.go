@@ -9,6 +9,29 @@ import (
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
+func (c *testClaim) nest(axes []axis) *nest {
+	n := newNest(axes)
+	n.reset(c.byPlace(axes, c.Values))
+	return n
+}
+
+func overSpreads(n *nest, spreads []spread) float64 {
+	for d := range n.levels {
+		n.set(d, spreads[d])
+	}
+	return n.bound(spreads[len(n.levels)])
+}
+
+func overRounded(n *nest, box problem.Box) float64 {
+	var spreads []spread
+	for d, side := range box {
+		set := newSideSet(&n.axes[d])
+		k := set.number(side)
+		spreads = append(spreads, set.spreads[k])
+	}
+	return overSpreads(n, spreads)
+}
+
 func TestEachBoundHoldsAtEveryPointOfTheBox(t *testing.T) {
 	for seed := range uint64(2500) {
 		rng := rand.New(rand.NewPCG(seed, 2))
@@ -19,13 +42,12 @@ func TestEachBoundHoldsAtEveryPointOfTheBox(t *testing.T) {
 		c.Beta = []float64{0, 1e-6, 1e4}[rng.IntN(3)] // the last cuts off much of the tails
 		c.Steps = []int{rng.IntN(5), 1, 64}
 		axes, box := c.axes(), randomBox(rng, c.Grid.States)
-		var confined, rounded problem.Box
+		var confined problem.Box
 		for d, side := range box {
 			confined = append(confined, axes[d].confine(side))
-			rounded = append(rounded, axes[d].round(confined[d]))
 		}
-		n := newNest(axes, c.byPlace(axes, c.Values))
-		bounds := map[string]float64{"rounded": n.over(rounded), "nested": n.over(confined), "sorted": sortedBound(axes, c.byPlace(axes, c.Values), confined)}
+		n := c.nest(axes)
+		bounds := map[string]float64{"rounded": overRounded(n, box), "nested": n.over(confined), "sorted": sortedBound(axes, c.byPlace(axes, c.Values), confined)}
 		for range 20 {
 			m := randomPoint(rng, box)
 			want := expectation(c, m)
@@ -49,7 +71,7 @@ func TestAtAPointBothBoundsAreTheExpectation(t *testing.T) {
 			point = append(point, problem.Interval{Lo: m[d], Hi: m[d]})
 		}
 		want, axes := expectation(c, m), c.axes()
-		nested, sorted := newNest(axes, c.byPlace(axes, c.Values)).over(point), sortedBound(axes, c.byPlace(axes, c.Values), point)
+		nested, sorted := c.nest(axes).over(point), sortedBound(axes, c.byPlace(axes, c.Values), point)
 		if !(math.Abs(nested-want) < 1e-6 && math.Abs(sorted-want) < 1e-6) {
 			t.Fatalf("seed %d: nested %v and sorted %v, want %v", seed, nested, sorted, want)
 		}
@@ -61,13 +83,16 @@ func TestANestForgetsWhatASideHasChanged(t *testing.T) {
 		rng := rand.New(rand.NewPCG(seed, 4))
 		c, _ := randomClaim(rng, 3)
 		axes, box := c.axes(), randomBox(rng, c.Grid.States)
-		n := newNest(axes, c.byPlace(axes, c.Values))
-		n.over(box)
+		n := c.nest(axes)
+		var spreads []spread
+		for d, side := range box {
+			spreads = append(spreads, axes[d].spread(side))
+		}
 		for range 10 {
 			d := rng.IntN(len(axes))
 			box[d] = randomBox(rng, c.Grid.States)[d]
-			n.set(d, axes[d].spread(box[d]))
-			if got, want := n.bound(), newNest(axes, c.byPlace(axes, c.Values)).over(box); got != want {
+			spreads[d] = axes[d].spread(box[d])
+			if got, want := overSpreads(n, spreads), c.nest(axes).over(box); got != want {
 				t.Fatalf("seed %d: %v, and afresh %v", seed, got, want)
 			}
 		}
@@ -85,7 +110,8 @@ func TestEveryCellThatTheRuntimePicksIsReached(t *testing.T) {
 		for k := 1; k < a.Cells; k++ {
 			edge, _ := a.Bounds(k)
 			for _, m := range []float64{down(down(edge)), down(edge), edge, up(edge), up(up(edge))} {
-				first, last, _ := x.window(x.round(problem.Interval{Lo: m, Hi: m}))
+				side, _ := x.round(problem.Interval{Lo: m, Hi: m})
+				first, last := int(side.lo), int(side.hi)
 				lo, hi := x.edge(k)
 				if picked := a.Locate(m); picked < first || picked > last || m < lo || m > hi {
 					t.Fatalf("%+v: %v is in cell %d, and reaches %d to %d; the edge is [%v, %v]", a, m, picked, first, last, lo, hi)

@@ -28,31 +28,44 @@ func (a *axis) place(k int) int {
 		return k + a.firstPlace()
 	case a.Periodic:
 		return (k%a.Cells + a.Cells) % a.Cells
-	case k < 0 && a.Low != artifact.Unsafe:
-		return 0
-	case k > 0 && a.High != artifact.Unsafe:
-		return a.places() - 1
+	case k < 0:
+		return a.below
 	}
-	return -1
+	return a.above
 }
 
-// byPlace returns values by place, with the first axis varying fastest, for each
+// placesBeyond returns the places below and above the range, or -1 for none.
+func (a *axis) placesBeyond() (below, above int) {
+	below, above = 0, a.places()-1
+	if a.Low == artifact.Unsafe {
+		below = -1
+	}
+	if a.High == artifact.Unsafe {
+		above = -1
+	}
+	return below, above
+}
+
+// byPlace returns values by place, with the last axis varying fastest, for each
 // copy of the grid in turn. A run that leaves by an exit has ended well, unless the
-// cell nearest to it is avoided.
+// cell nearest to it is avoided. Without exits they are the values themselves.
 func (c *Claim) byPlace(axes []axis, values []float64) []float64 {
 	places := 1
 	for _, a := range axes {
 		places *= a.places()
 	}
+	if places == c.Grid.Cells {
+		return values
+	}
 	landing := make([]float64, 0, len(values)/c.Grid.Cells*places)
-	var visit func(d, cell, stride int, left bool)
-	visit = func(d, cell, stride int, left bool) {
+	var visit func(d, cell int, left bool)
+	visit = func(d, cell int, left bool) {
 		a := &axes[d]
 		for k, end := -a.firstPlace(), a.places()-a.firstPlace(); k < end; k++ {
 			nearest := min(max(k, 0), a.Cells-1)
-			switch cell, left := cell+nearest*stride, left || k != nearest; {
-			case d > 0:
-				visit(d-1, cell, stride*a.Cells, left)
+			switch cell, left := cell*a.Cells+nearest, left || k != nearest; {
+			case d < len(axes)-1:
+				visit(d+1, cell, left)
 			case !left:
 				landing = append(landing, values[cell])
 			case c.Grid.Avoided[cell]:
@@ -63,7 +76,7 @@ func (c *Claim) byPlace(axes []axis, values []float64) []float64 {
 		}
 	}
 	for ; len(values) > 0; values = values[c.Grid.Cells:] {
-		visit(len(axes)-1, 0, 1, false)
+		visit(0, 0, false)
 	}
 	return landing
 }

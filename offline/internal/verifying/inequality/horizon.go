@@ -14,7 +14,7 @@ type sweeper struct {
 	memories int
 	batches  [][]keptList // no two batches share a cell
 	nests    []*nest      // by worker
-	bounds   [][]float64  // by worker
+	results  [][]float64  // by worker
 }
 
 type keptList struct {
@@ -80,65 +80,63 @@ func (c *Claim) newSweeper(ctx context.Context, action Action) (*sweeper, Tally,
 	if err != nil {
 		return nil, Tally{}, err
 	}
-	size := batchCells(c.Grid)
 	s := &sweeper{
 		// The compiler leaves ten times as much in each sweep for the tails that are cut off.
 		axes:     model.axes(c.Steps, 1e-4*c.Asked/float64(c.Shield.Guarantee.Horizon)),
 		memories: len(c.Values) / c.Grid.Cells,
-		batches:  make([][]keptList, (c.Grid.Cells+size-1)/size),
-		nests:    make([]*nest, work.Workers()), bounds: make([][]float64, work.Workers()),
+		batches:  make([][]keptList, newPartition(c.Grid).batches()),
+		nests:    make([]*nest, work.Workers()), results: make([][]float64, work.Workers()),
 	}
 	report := func(share float64) {
 		if action == (Action{Steps: 1}) {
 			work.Report(ctx, stage, share/2)
 		}
 	}
-	tally, err := c.inBatches(ctx, action, model, s.axes, report, func(w *checker, first, end int) (tally Tally, err error) {
+	tally, err := c.inBatches(ctx, action, model, s.axes, report, func(w *checker) (tally Tally, err error) {
 		w.expires = true
-		w.forgetStretches()
 		for memory := 0; memory < s.memories && err == nil; memory++ {
-			w.collect(memory, first, end)
+			s.batches[w.batch.index], err = w.keepLists(s.batches[w.batch.index], memory)
 			tally.Rounded += int64(len(w.pairs))
-			s.batches[first/size], err = w.keepLists(s.batches[first/size], memory)
 		}
 		return tally, err
 	})
 	return s, tally, err
 }
 
-// keepLists appends the lists of the collected pairs, whose steps leave a memory.
+// keepLists appends the lists of the batch's pairs whose steps leave a memory.
 func (c *checker) keepLists(lists []keptList, memory int) ([]keptList, error) {
-	err := c.inParts(func() error {
-		for rest := c.allInHand(); len(rest) > 0; {
-			taken, err := c.fillList(rest, true)
-			if err != nil {
-				return err
-			}
-			kept := keptList{c.list, memory, make([]int32, taken)}
-			for k, i := range rest[:taken] {
-				kept.rows[k] = c.inHand[i].row
-			}
-			c.list, kept.spare = boxList{spare: kept.spare}, nil
-			lists, rest = append(lists, kept), rest[taken:]
+	if _, err := c.take(memory); err != nil {
+		return nil, err
+	}
+	adders := c.adders()
+	for rest := c.pairs; len(rest) > 0; rest = rest[len(c.list.bases):] {
+		if err := c.fillList(rest, adders[len(adders)-1]); err != nil {
+			return nil, err
 		}
-		return nil
-	})
-	return lists, err
+		kept := keptList{c.sorter.sort(&c.list, boxList{}), memory, make([]int32, len(c.list.bases))}
+		for k := range kept.rows {
+			kept.rows[k] = rest[k].row
+		}
+		lists = append(lists, kept)
+	}
+	return lists, nil
 }
 
 // raise lifts the risk of each row to the bound of each of its pairs.
 func (s *sweeper) raise(ctx context.Context, risk, landing []float64) error {
 	return work.For(ctx, len(s.batches), 1, func(worker, batch, _ int) (err error) {
 		if s.nests[worker] == nil {
-			s.nests[worker] = newNest(s.axes, nil)
+			s.nests[worker] = newNest(s.axes)
 		}
 		for _, list := range s.batches[batch] {
 			s.nests[worker].reset(landing[len(landing)/s.memories*list.memory:])
-			if s.bounds[worker], err = list.bounds(ctx, s.nests[worker], s.bounds[worker]); err != nil {
+			if s.results[worker], err = list.bounds(ctx, s.nests[worker], s.results[worker]); err != nil {
 				return err
 			}
 			for k, row := range list.rows {
-				risk[row] = max(risk[row], min(s.bounds[worker][k]*(1+margin), 1))
+				if bound := s.results[worker][k] * (1 + margin); bound > risk[row] {
+					risk[row] = min(bound, 1)
+				}
 			}
 		}
 		return nil

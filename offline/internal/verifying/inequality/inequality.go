@@ -19,7 +19,6 @@ package inequality
 
 import (
 	"context"
-	"sync"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
@@ -32,14 +31,6 @@ const (
 	// margin is the relative allowance for the few roundings that no bound
 	// accounts for itself, such as that of b + beta.
 	margin = 1e-12
-
-	// A worker holds about batchPairs pairs at a time. It takes them in parts
-	// where they span more than batchEntries entries of an image table, have more
-	// than batchBoxes boxes, or have spreads of more than batchPieces pieces in all.
-	batchPairs   = 1 << 18
-	batchEntries = 1 << 19
-	batchBoxes   = 1 << 18
-	batchPieces  = 1 << 19
 
 	stage = "checking the barrier"
 )
@@ -130,56 +121,12 @@ func Check(ctx context.Context, c *Claim) (total Tally, err error) {
 		axes := model.axes(c.Steps, 1e-6*c.Beta)
 		landing := c.byPlace(axes, c.Values)
 		report := func(share float64) { work.Report(ctx, stage, (float64(k)+share)/float64(len(actions))) }
-		tally, err := c.inBatches(ctx, action, model, axes, report, func(w *checker, first, end int) (Tally, error) {
-			return w.check(ctx, landing, first, end)
-		})
+		tally, err := c.inBatches(ctx, action, model, axes, report, func(w *checker) (Tally, error) { return w.check(ctx, landing) })
 		if total.add(tally); err != nil {
 			return total, err
 		}
 	}
 	return total, nil
-}
-
-// inBatches shares the state cells out among workers, and adds up their tallies.
-func (c *Claim) inBatches(ctx context.Context, action Action, model *Model, axes []axis, report func(share float64),
-	do func(w *checker, first, end int) (Tally, error),
-) (total Tally, err error) {
-	var (
-		workers = make([]*checker, work.Workers())
-		mu      sync.Mutex
-		done    int
-	)
-	err = work.For(ctx, c.Grid.Cells, batchCells(c.Grid), func(worker, first, end int) error {
-		if workers[worker] == nil {
-			workers[worker] = newChecker(c, action, model, axes)
-		}
-		tally, err := do(workers[worker], first, end)
-		mu.Lock()
-		defer mu.Unlock()
-		total.add(tally)
-		done += end - first
-		report(float64(done) / float64(c.Grid.Cells))
-		return err
-	})
-	return total, err
-}
-
-// batchCells returns the cells of a batch. Even a small grid is cut into enough
-// batches to occupy several cores.
-func batchCells(g *grid.Grid) int { return max(1, min(batchPairs/g.ControlCells, g.Cells/8)) }
-
-// Memory estimates the bytes that Check holds on a grid, whatever the noise.
-func Memory(g *grid.Grid) int64 {
-	const perPair, perSide, perPiece, perResult = 56, 32, 16, 16
-	pairs := int64(batchCells(g) * g.ControlCells)
-	bytes := pairs * (perPair + perSide*int64(len(g.States)))
-	bytes += 2 * batchPieces * perPiece // each part leaves the last one's as garbage
-	results := g.Cells
-	for _, a := range g.States {
-		results /= a.Cells
-		bytes += int64(results) * perResult
-	}
-	return int64(work.Workers())*bytes + 8*int64(g.Cells)
 }
 
 // passes reports whether a computed bound on the expectation is within the limit.

@@ -216,14 +216,16 @@ func TestWideNoiseIsCheckedInParts(t *testing.T) {
 	}
 	c.Steps = []int{60}
 	worker := newChecker(c.Claim, Action{Steps: 1}, c.model(), c.axes())
-	if tally, err := worker.check(t.Context(), c.Values, 0, 1); err != nil || tally.Total() != 5000 {
+	firstCell := &batch{end: 1, corner: []int{0}, extent: []int{1}}
+	worker.moveTo(firstCell)
+	if tally, err := worker.check(t.Context(), c.Values); err != nil || tally.Total() != 5000 {
 		t.Fatalf("%+v, %v", tally, err)
 	}
-	if held := worker.pieces(); held > 2*batchPieces {
+	if held := worker.weightsHeld(); held > 2*mostWeights {
 		t.Errorf("room for %d pieces was held at once", held)
 	}
 	source.byPair[4999] = problem.Box{{Lo: 0.8, Hi: 0.8}}
-	_, err := worker.check(t.Context(), c.Values, 0, 1)
+	_, err := Check(t.Context(), c.Claim)
 	if f, ok := errors.AsType[*Failure](err); !ok || f.Control != 4999 {
 		t.Errorf("with the last pair unsafe: %v", err)
 	}

@@ -9,7 +9,7 @@ import (
 
 // A pair is a step that the shield can take. Control cells are on the action's grid.
 type pair struct {
-	cell, control int32 // the state cell, and the control cell that acts on it
+	cell, control int32 // the state cell, counted from the batch's first, and the control cell that acts on it
 	row, output   int32 // the row, and the control cell that is output there
 }
 
@@ -19,7 +19,7 @@ func (c *Claim) ended(cell int) bool { return c.Grid.Avoided[cell] || c.Grid.Goa
 // trivial reports whether a row's limit is one that no expectation can exceed.
 func (c *Claim) trivial(row int) bool {
 	b := c.Values[row]
-	return 1-max(b, c.Beta) <= min(b, c.Beta) // exact wherever it can hold
+	return b+c.Beta >= 1 && 1-max(b, c.Beta) <= min(b, c.Beta) // the second test is exact wherever it can hold
 }
 
 // actionOf returns the action of a box in one of a rule's sets.
@@ -58,38 +58,44 @@ type collector struct {
 	// every pair of a row's own set, and none for a state beyond an unsafe end.
 	expires bool
 
+	batch   *batch
 	pairs   []pair
+	cells   []int32  // those of the pairs
 	rules   []uint32 // those that gave outputs
 	reading []uint32
 	outputs []int32
 }
 
-// collect lists the pairs, in some cells, whose step leaves the given memory. It
+// collect lists the pairs, in the batch, whose step leaves the given memory. It
 // leaves out, and counts, those that need no bound of their own.
-func (c *collector) collect(memory, first, end int) (trivial int64) {
-	c.pairs, c.rules = slices.Grow(c.pairs[:0], (end-first)*grid.Count(c.controls)), c.rules[:0]
-	pinned, pasts := c.lastOutput(memory), c.pasts(memory)
+func (c *collector) collect(memory int) (trivial int64) {
+	first, end := c.batch.first, c.batch.end
+	c.pairs, c.cells, c.rules = slices.Grow(c.pairs[:0], (end-first)*grid.Count(c.controls)), c.cells[:0], c.rules[:0]
+	pinned, pasts, rows := c.lastOutput(memory), c.pasts(memory), Rows(c.Shield)
 	for cell := first; cell < end; cell++ {
 		if c.ended(cell) {
 			continue
 		}
-		readings := c.sensor.Readings(cell)
-		for _, before := range pasts {
-			start := before.memory * c.Grid.Cells
-			if c.findOutputs(Rows(c.Shield)[start:], readings, pinned); !c.expires && c.trivial(start+cell) {
+		known := len(c.pairs)
+		for k := range pasts {
+			start := pasts[k].memory * c.Grid.Cells
+			if c.findOutputs(rows[start:], cell, &pinned); !c.expires && c.trivial(start+cell) {
 				trivial += int64(len(c.outputs))
 				continue
 			}
 			for _, output := range c.outputs {
-				p := pair{int32(cell), output, int32(start + cell), output}
+				p := pair{int32(cell - first), output, int32(start + cell), output}
 				if len(pasts) > 1 {
-					if p.control = c.acting(output, &before.acting); !c.expires && c.merge(p) {
+					if p.control = c.acting(output, &pasts[k].acting); !c.expires && c.merge(p) {
 						trivial++
 						continue
 					}
 				}
 				c.pairs = append(c.pairs, p)
 			}
+		}
+		if len(c.pairs) > known {
+			c.cells = append(c.cells, int32(cell-first))
 		}
 	}
 	return trivial
@@ -122,12 +128,15 @@ func (c *collector) acting(output int32, delayed *position) int32 {
 }
 
 // findOutputs lists, in order, the control cells at the pinned position that the
-// rules of some readings can output.
-func (c *collector) findOutputs(rows []uint32, readings []int, pinned position) {
+// rules of a cell's readings can output.
+func (c *collector) findOutputs(rows []uint32, cell int, pinned *position) {
+	if c.sensor.Exact() && len(c.rules) == 1 && c.rules[0] == rows[cell] {
+		return
+	}
 	c.reading = c.reading[:0]
-	for _, cell := range readings {
-		if !slices.Contains(c.reading, rows[cell]) {
-			c.reading = append(c.reading, rows[cell])
+	for _, reading := range c.sensor.Readings(cell) {
+		if !slices.Contains(c.reading, rows[reading]) {
+			c.reading = append(c.reading, rows[reading])
 		}
 	}
 	if slices.Equal(c.reading, c.rules) {
@@ -136,8 +145,8 @@ func (c *collector) findOutputs(rows []uint32, readings []int, pinned position) 
 	c.rules, c.reading, c.outputs = c.reading, c.rules, c.outputs[:0]
 	for _, k := range c.rules {
 		rule := &c.Shield.Rules[k]
-		if c.addSet(rule, rule.Set, &pinned); rule.Recovery != rule.Set && !c.expires {
-			c.addSet(rule, rule.Recovery, &pinned)
+		if c.addSet(rule, rule.Set, pinned); rule.Recovery != rule.Set && !c.expires {
+			c.addSet(rule, rule.Recovery, pinned)
 		}
 	}
 	slices.Sort(c.outputs)

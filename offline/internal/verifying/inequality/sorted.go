@@ -28,15 +28,15 @@ type landing struct {
 func sortedBound(axes []axis, values []float64, box problem.Box) float64 {
 	cells := []landing{{lower: 1, upper: 1}}
 	unsafe := 0.0 // bounds the chance of landing in none of the cells
-	for d := len(axes) - 1; d >= 0; d-- {
-		along, out := axes[d].landings(box[d])
-		if len(along) == 0 || len(along) > maxLandings/len(cells) {
+	for d := range axes {
+		reached, out := axes[d].landings(box[d])
+		if len(reached) == 0 || len(reached) > maxLandings/len(cells) {
 			return 1
 		}
 		unsafe += (1 - unsafe) * min(out, 1)
-		product := make([]landing, 0, len(cells)*len(along))
+		product := make([]landing, 0, len(cells)*len(reached))
 		for _, c := range cells {
-			for _, k := range along {
+			for _, k := range reached {
 				product = append(product, landing{c.cell*axes[d].places() + k.cell, c.lower * k.lower, c.upper * k.upper})
 			}
 		}

@@ -10,19 +10,18 @@ import (
 // MaxParts is the most parts of one image box that are tried.
 const MaxParts = 4096
 
-// settle decides a pair in hand that its rounded boxes did not, and counts it if
+// settle decides a pair that its rounded boxes did not, and counts it if
 // it passes.
-func (c *checker) settle(ctx context.Context, i int32, tally *Tally) error {
+func (c *checker) settle(ctx context.Context, p *pair, tally *Tally) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	p := c.inHand[i]
 	risk := c.riskOnTheWay(p)
 	if !passes(risk, c.limit(p)) {
 		return c.failure(OnTheWay, p, risk)
 	}
 	count := &tally.Exact
-	for _, box := range c.exactBoxes(i) {
+	for _, box := range c.exactBoxes(p) {
 		switch {
 		case passes(risk+c.nest.over(box), c.limit(p)):
 		case passes(risk+sortedBound(c.axes, c.nest.values, box), c.limit(p)):
@@ -40,14 +39,14 @@ func (c *checker) settle(ctx context.Context, i int32, tally *Tally) error {
 	return nil
 }
 
-// exactBoxes returns the confined boxes of a pair in hand.
-func (c *checker) exactBoxes(i int32) (boxes []problem.Box) {
+// exactBoxes returns the confined boxes of a pair.
+func (c *checker) exactBoxes(p *pair) (boxes []problem.Box) {
 	var sides problem.Box
-	for _, side := range c.smallerBoxes(i) {
+	for _, side := range c.smallerBoxes(p) {
 		sides = append(sides, problem.Interval(side))
 	}
 	for d := len(sides); d < len(c.axes); d++ {
-		sides = append(sides, c.side(d, i))
+		sides = append(sides, c.columns[d].side(p))
 	}
 	for k, side := range sides {
 		sides[k] = c.axes[k%len(c.axes)].confine(side)

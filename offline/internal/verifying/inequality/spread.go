@@ -2,45 +2,54 @@ package inequality
 
 import (
 	"math"
-	"slices"
 
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
-// A spread says where one side of a box can land. The noise line is cut into
-// pieces, within each of which the moved side touches the same cells.
+// A spread says where one side of a box can land.
 type spread struct {
-	first, cells int // the cells that any piece touches
-	pieces       []piece
-
-	// short takes the place of pieces if none touches more than three cells. It has,
-	// by cell, the probability of the piece that touches just it, it and the one
-	// before, and it and the two before.
-	short [][3]float64
+	first int // the lowest cell that the moved side can touch
+	*weights
 }
 
-// size returns about how many pieces would take the same memory.
-func (s *spread) size() int {
-	const overhead = 8 // of a spread and its key
-	return overhead + cap(s.pieces) + 2*len(s.short)
+// weights bound the chances of the cells that a moved side touches, counted from
+// a spread's first. It touches no more than the width cells from k on with the
+// chance narrow[k], and no more than those and the next with the chance wide[k].
+//
+// So, with high(k, n) the greatest value of the n cells from k on,
+//
+//	lost + Σ narrow[k] × high(k, width) + wide[k] × high(k, width+1)
+//
+// is at least the expected value after the noise from every point of the side:
+// it lets the point be chosen once the noise is known.
+type weights struct {
+	narrow, wide []float64 // padded with zeros to a multiple of alongLanes
+	lost         float64   // the chance of the noise that is not followed
+	taps         int       // the length of narrow and wide without their padding
+	width        int
+	cells        int // no cell from this one on has any weight
 }
 
-// A piece has at most the given probability, and touches the cells from..to,
-// counted from the spread's first.
+// size returns about how many numbers would take the same memory.
+func (w *weights) size() int {
+	const overhead = 16 // of the struct and its key
+	return overhead + 2*len(w.narrow)
+}
+
+// A piece of the noise line has at most the given probability. Within it the
+// moved side touches the cells from..to.
 type piece struct {
 	probability float64
-	from, to    int32
+	from, to    int
 }
 
-// spread cuts the noise line wherever an end of a confined side crosses an edge.
-func (a *axis) spread(s problem.Interval) *spread {
+// pieces cuts the noise line wherever an end of a confined side crosses an edge.
+func (a *axis) pieces(s problem.Interval) []piece {
 	first, last, ok := a.window(s)
-	out := &spread{first: first, cells: last - first + 1}
 	if a.law.none() || !ok {
-		out.pieces = []piece{{1, 0, int32(last - first)}}
-		return out
+		return []piece{{1, first, last}}
 	}
-	out.pieces = make([]piece, 0, 2*a.crossings())
+	pieces := make([]piece, 0, 2*a.crossings())
 	from, to := first, first
 	for w := -a.reach; w < a.reach; {
 		// Rounded so that the side enters a cell early and leaves it late.
@@ -55,7 +64,7 @@ func (a *axis) spread(s problem.Interval) *spread {
 		}
 		if next := min(enters, leaves, a.reach); next > w {
 			_, p := a.law.mass(w, next)
-			out.pieces = append(out.pieces, piece{p, int32(from - first), int32(to - first)})
+			pieces = append(pieces, piece{p, from, to})
 			w = next
 		}
 		if enters <= leaves {
@@ -64,54 +73,43 @@ func (a *axis) spread(s problem.Interval) *spread {
 			from++
 		}
 	}
-	if !slices.ContainsFunc(out.pieces, func(p piece) bool { return p.to-p.from > 2 }) {
-		out.short = make([][3]float64, out.cells)
-		for _, p := range out.pieces {
-			out.short[p.to][p.to-p.from] += p.probability
-		}
-		out.pieces = nil
-	}
-	return out
+	return pieces
 }
 
-// expect returns E[max of line over the cells touched], which is at least
-// E[line(m + w)] for every m on the side: it lets m be chosen after w is known.
-func (s *spread) expect(line []float64) float64 {
-	if s.short != nil {
-		return s.expectShort(line)
-	}
-	var sum, highest float64
-	at, seen := int32(-1), int32(-1) // highest is line[at], the greatest up to line[seen]
-	for _, p := range s.pieces {
-		if at < p.from {
-			highest, seen = 0, p.from-1
-		}
-		for seen < p.to {
-			if seen++; line[seen] >= highest {
-				highest, at = line[seen], seen
-			}
-		}
-		sum += p.probability * highest
-	}
-	return sum * (1 + 0x1p-51*float64(len(s.pieces))) // more than the sum can have lost
-}
+// spread returns the spread of a confined side.
+func (a *axis) spread(s problem.Interval) spread { return a.weigh(a.pieces(s)) }
 
-func (s *spread) expectShort(line []float64) float64 {
-	var ones, twos, threes, previous, highestOfTwo float64
-	line = line[:len(s.short)]
-	for k := range s.short {
-		p, b := &s.short[k], line[k]
-		highestOfThree := larger(highestOfTwo, b)
-		highestOfTwo, previous = larger(previous, b), b
-		ones, twos, threes = ones+p[0]*b, twos+p[1]*highestOfTwo, threes+p[2]*highestOfThree
+// weigh gives the probability of each piece to a stretch of cells that holds the
+// piece's own. That stretch is longer only for the slivers that rounding leaves,
+// and beyond an end of the range, where all cells are the same place.
+func (a *axis) weigh(pieces []piece) spread {
+	shortest, longest := math.MaxInt, 0
+	for _, p := range pieces {
+		shortest, longest = min(shortest, p.to-p.from+1), max(longest, p.to-p.from+1)
 	}
-	return (ones + twos + threes) * (1 + 0x1p-51*float64(len(line)+2)) // more than the sums can have lost
-}
+	w := &weights{width: max(shortest, longest-1)}
+	start := func(p piece) int {
+		if !a.Periodic && p.from < 0 {
+			return min(p.from, p.to+1-w.width)
+		}
+		return p.from
+	}
+	first := start(pieces[0])
+	w.taps = start(pieces[len(pieces)-1]) - first + 1
+	padded := (w.taps + alongLanes - 1) / alongLanes * alongLanes
+	both := make([]float64, 2*padded)
+	w.narrow, w.wide = both[:padded], both[padded:]
 
-// larger is max for numbers that are not NaN, and is quicker.
-func larger(x, y float64) float64 {
-	if x > y {
-		return x
+	// More than the sums here and in the kernels can lose to rounding.
+	roundUp := 1 + 0x1p-51*float64(len(pieces)+2)
+	w.lost = a.lost * roundUp
+	for _, p := range pieces {
+		k, cells, chances := start(p)-first, w.width, w.narrow
+		if p.to-p.from == w.width {
+			cells, chances = w.width+1, w.wide
+		}
+		chances[k] += float64(p.probability * roundUp)
+		w.cells = max(w.cells, k+cells)
 	}
-	return y
+	return spread{first, w}
 }
