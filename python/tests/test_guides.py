@@ -33,7 +33,8 @@ def follow(tmp_path, monkeypatch):
 
 def test_no_guide_with_python_is_left_out():
     guides = [README, "docs/tutorial.md", SIMULATION, *ROOT.glob("docs/how-to/*.md")]
-    assert {ROOT / page for page in guides if blocks(page, "python")} == {ROOT / README, ROOT / AGENT, ROOT / SIMULATION}
+    found = {ROOT / page for page in guides if blocks(page, "python")}
+    assert found == {ROOT / README, ROOT / AGENT, ROOT / SIMULATION}
 
 
 def test_the_readmes_loop(follow):
