@@ -22,7 +22,7 @@ func Limits(a *artifact.Artifact) []Limit {
 		for _, g := range a.Plans.Gains {
 			below, above = min(below, g.Below[i]), min(above, g.Above[i])
 		}
-		words := Limit{Range: fmt.Sprintf("%.6g to %.6g", l.Lo, l.Hi), Margins: fmt.Sprintf("%.3g at the low end, %.3g at the high", below, above)}
+		words := Limit{Range: fmt.Sprintf("%.6g to %.6g", l.Lo, l.Hi), Margins: margins(below, above)}
 		switch l.Kind {
 		case artifact.StateLimit:
 			s := a.States[l.Axis]
@@ -45,6 +45,13 @@ func Limits(a *artifact.Artifact) []Limit {
 		all = append(all, words)
 	}
 	return all
+}
+
+func margins(below, above float64) string {
+	if numfmt.Round(below, 3) == numfmt.Round(above, 3) {
+		return fmt.Sprintf("%.3g at each end", below)
+	}
+	return fmt.Sprintf("%.3g at the low end, %.3g at the high", below, above)
 }
 
 func weightedSum(states []artifact.Axis, weights []float64) string {

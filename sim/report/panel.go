@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/sim/report/internal/canvas"
 )
@@ -181,4 +182,14 @@ func (p *panel) drawAxes(c canvas.Canvas, tile, data canvas.Rect) {
 		c.Print(name, point{X: tile.Min.X, Y: data.At(0, 0.5).Y})
 	}
 	c.Stroke(frameStyle, rules...)
+}
+
+// position returns where a plot of an axis shows x: wrapped if the axis is
+// periodic, and in the middle of the nearest value's cell if it is discrete.
+func position(a artifact.Axis, x float64) float64 {
+	if a.Values != nil {
+		a.Cells = len(a.Values)
+		return float64(a.Locate(x)) + 0.5
+	}
+	return axes.Wrap(&a, x)
 }
