@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -88,7 +90,7 @@ func (f compileFlags) run(cmd *cobra.Command, path string) error {
 		brief.finish(refusal.Findings, "--json")
 		return refuse(cmd, path, *refusal)
 	} else if err != nil {
-		return inProblem(path, err)
+		return errors.Join(inProblem(path, err), suggestSample(path, p))
 	}
 	return f.deliver(cmd, result, brief)
 }
@@ -113,6 +115,19 @@ func inProblem(path string, err error) error {
 		return err
 	}
 	return fmt.Errorf("%s: %w", path, err)
+}
+
+// suggestSample says how to make the one log that a problem names, if that is
+// missing and the problem has a plant to draw it from. Otherwise it returns nil.
+func suggestSample(path string, p *problem.Problem) error {
+	if p.Plant == nil || len(p.Data.Files) != 1 || filepath.IsAbs(p.Data.Files[0]) || strings.ContainsAny(p.Data.Files[0], "*?[") {
+		return nil
+	}
+	log := filepath.Join(p.Dir, p.Data.Files[0])
+	if _, err := os.Stat(log); !errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return fmt.Errorf("  to draw a log from the problem's plant: parapet sample %s -o %s", path, log)
 }
 
 // refuse reports a problem that cannot be certified.
