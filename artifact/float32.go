@@ -31,6 +31,10 @@ const (
 // CheckFloat32 reports why float32 outputs cannot serve a valid control of a
 // grid shield: some permitted set might hold none that the control can reach. On a
 // discrete control, the float32 nearest a value stands for that value.
+//
+// It refuses a range beyond ±1e30, cells narrower than 1e-30 or than 2^-21 of the
+// largest value, and two values with the same float32. It also refuses a MaxStep
+// that is a whole number of cells, unless floats hold it and the cells' edges exactly.
 func (c Control) CheckFloat32() error {
 	if c.magnitude() > maxMagnitude32 {
 		return fmt.Errorf("the range of the control %.40q is not within ±%v, as float32 needs; change its unit", c.Name, maxMagnitude32)

@@ -23,6 +23,8 @@ import "github.com/parapet-shield/parapet/artifact"
 //     what it permits: the certificate covers them too.
 //   - [Passed], [Projected] or [Replaced], as for Filter.
 //
+// Full recovery narrows the controls only where one set applies to the whole box.
+//
 // On a periodic axis the box runs upward from lo to hi, which need not be in
 // the range: [3, 3.3] crosses the seam at π.
 //

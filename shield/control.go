@@ -80,11 +80,17 @@ func (c *control) snap(x float64) float64 {
 			return side{pair[0], pair[1]}.nearerEnd(x)
 		}
 	}
+	return c.neighbours(x).nearerEnd(x)
+}
+
+// neighbours returns the two values of a discrete control between which x lies,
+// or else the two at the nearer end. Its branches do not depend on x.
+func (c *control) neighbours(x float64) side {
 	k := 0
 	for n := len(c.Values) - 1; n > 1; n -= n >> 1 {
 		k += n >> 1 & -count(c.Values[k+n>>1] <= x)
 	}
-	return side{c.Values[k], c.Values[min(k+1, len(c.Values)-1)]}.nearerEnd(x)
+	return side{c.Values[k], c.Values[min(k+1, len(c.Values)-1)]}
 }
 
 // nearerEnd returns the end that is nearer x, the lower if they are as near, and

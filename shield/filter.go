@@ -9,12 +9,14 @@ import "encoding/binary"
 // Nearest means the least weighted sum of squared distances, each axis scaled
 // by its range and measured the short way round if periodic. Ties go to the
 // lower value, first axis first. A part of the proposal that is NaN or infinite
-// counts as that control's fallback.
+// counts as that control's fallback, and one more than 2^999 ranges away as that far.
 //
 // A shield that [Shield.NeedsLoop] finds every state [Invalid].
 //
 // Filter never allocates, blocks or panics. Its work is one look-up, and one
-// visit to each of at most [artifact.Stats.MaxBoxes] boxes.
+// visit to each of at most [artifact.Stats.MaxBoxes] boxes. A discrete axis adds a
+// binary search. A periodic value outside its range adds two steps for each
+// doubling of its distance from 0 in turns: about 2,000 for the largest float.
 func (s *Shield) Filter(state, proposed, out []float64) Status {
 	// One control and a state within the grid have a short cut, with no branch
 	// that is hard to predict, and for a plain interval no call. Loop.Step

@@ -52,6 +52,12 @@ func (s *Shield) NewLoop(opts ...LoopOption) *Loop {
 // is [Starting] until the loop has seen as many steps as the shield remembers.
 // Whatever the status, out is in the control set and obeys max_step. A call with
 // a slice of the wrong length counts as a step whose reading is NaN.
+//
+// On a grid it makes at most two look-ups, and visits the boxes of one set once.
+// With a delay or a max_step it visits them twice, and makes up to three binary
+// searches for each control. A predictive step does this at most, for each gain:
+// one product of its rows with the history, and 3 + 2^(discrete controls) searches.
+// A search makes at most 20 moves for each control, each one pass over the rows.
 func (l *Loop) Step(measured, proposed, out []float64) Status {
 	if l == nil {
 		return Invalid
@@ -59,6 +65,7 @@ func (l *Loop) Step(measured, proposed, out []float64) Status {
 	if next := l.next.Load(); next != nil {
 		return l.handOver(next, measured, proposed, out)
 	}
+	// This is Filter's short cut again, which saves a call and a second look-up.
 	r, s := &l.run, l.run.tables
 	if len(measured)+1 == r.inputs && len(proposed) == 1 && len(out) == 1 {
 		var cell int
@@ -86,8 +93,9 @@ func (l *Loop) Step(measured, proposed, out []float64) Status {
 // Observe takes the place of Step while something else is in charge: it
 // remembers the reading, and the control that was applied. If that is the
 // control that Step would have let through, the loop is left as Step would have
-// left it, so a hold goes on; a plan does not. A control that is NaN or not in the control set
-// leaves a gap in the history, after which the status is [Starting] again.
+// left it, so a hold goes on; a plan does not. A control that is NaN or not in the
+// control set leaves a gap in the history, after which the status is [Starting]
+// again. Its work is that of a Step, and one box more.
 func (l *Loop) Observe(measured, applied []float64) {
 	if l == nil {
 		return
@@ -147,7 +155,7 @@ func (l *Loop) Reset() {
 
 // Doubted reports whether, in this run, the machine has done what the shield's
 // model does not allow. A grid shield holds no model, and never doubts.
-func (l *Loop) Doubted() bool { return l != nil && l.run.plan != nil && l.run.plan.doubted() }
+func (l *Loop) Doubted() bool { return l != nil && l.run.plan != nil && l.run.plan.doubt }
 
 // Shield returns the shield in force.
 func (l *Loop) Shield() *Shield {

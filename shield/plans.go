@@ -26,7 +26,6 @@ type plans struct {
 // A planControl is a control, with what a search for the nearest one needs.
 type planControl struct {
 	control
-	stated   artifact.Control
 	centre   float64
 	mobility float64 // a move of d costs d²/mobility
 }
@@ -59,8 +58,8 @@ func newPlans(a *artifact.Artifact) *plans {
 	for d, c := range a.Controls {
 		length := c.Max - c.Min
 		p.controls = append(p.controls, planControl{
-			control: control{axis: axis{Axis: c.Axis}, fallback: c.Fallback}, stated: c,
-			centre: p.model.Centre[len(a.States)+d], mobility: length * length * (lightest / c.Weight),
+			control: control{axis: axis{Axis: c.Axis}, fallback: c.Fallback, source: c},
+			centre:  p.model.Centre[len(a.States)+d], mobility: length * length * (lightest / c.Weight),
 		})
 		if c.Values != nil {
 			p.discrete |= 1 << d
@@ -101,7 +100,7 @@ func (p *plans) newGain(from artifact.Gain, first int) gain {
 func (p *plans) float32() (narrow *plans, err error) {
 	a := artifact.Artifact{States: p.states}
 	for _, c := range p.controls {
-		a.Controls = append(a.Controls, c.stated)
+		a.Controls = append(a.Controls, c.source)
 	}
 	if a.Plans, err = p.source.Float32(a.Controls); err != nil {
 		return nil, err

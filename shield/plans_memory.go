@@ -24,7 +24,7 @@ type planRun struct {
 // value is the start of a run.
 type planMemory struct {
 	started  bool // the history holds something
-	known    int  // how many steps on end have had a reading, up to the warm-up and one
+	known    int  // steps on end with a reading, up to the warm-up and one; a gap can start it below 0
 	expected [artifact.MaxPredictiveStates]float64
 	expects  bool // expected came from a known history
 	doubt    bool
@@ -60,8 +60,6 @@ func (r *planRun) copyFrom(from *planRun) {
 	copy(r.history, from.history)
 	copy(r.sums, from.sums)
 }
-
-func (r *planRun) doubted() bool { return r.doubt }
 
 // observe remembers a step in which something else chose the control. That
 // ends any plan.
@@ -173,8 +171,8 @@ func (r *planRun) withinSpan() bool {
 	return within(r.history[:readings], r.model.Span[:states]) && within(r.history[readings:], r.model.Span[states:])
 }
 
-// smooth reports whether no reading in the history jumps further than the rows allow for.
-func (r *planRun) smooth() bool {
+// withinJump reports whether no reading in the history jumps further than the rows allow for.
+func (r *planRun) withinJump() bool {
 	states := len(r.states)
 	for d, most := range r.model.Jump {
 		for k := d + states; k < r.model.Order*states; k += states {

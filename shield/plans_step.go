@@ -22,6 +22,8 @@ func (r *planRun) step(measured, proposed, out []float64) Status {
 	if r.read(measured) {
 		status = r.decide(measured, &target)
 	} else {
+		// The plan could go on from the model's prediction, but no margin covers
+		// that, and with a dead sensor it would drive the machine blind for good.
 		r.committed = false
 		for d := range r.controls {
 			target[d] = r.window[d].confine(r.controls[d].fallback)
@@ -46,8 +48,8 @@ func (r *planRun) step(measured, proposed, out []float64) Status {
 func (r *planRun) aim(proposed []float64, target *point) (replaced bool) {
 	for d := range r.controls {
 		c, u := &r.controls[d], proposed[d]
-		if r.window[d] = (side{c.Min, c.Max}); c.stated.MaxStep > 0 {
-			lo, hi := c.stated.Reach(pick(r.acted, r.last[d], c.fallback))
+		if r.window[d] = (side{c.Min, c.Max}); c.source.MaxStep > 0 {
+			lo, hi := c.source.Reach(pick(r.acted, r.last[d], c.fallback))
 			r.window[d] = side{r.window[d].clamp(lo), r.window[d].clamp(hi)}
 		}
 		if r.window[d] = c.outputs(r.window[d]); !finite(u) {
@@ -64,13 +66,13 @@ func (r *planRun) decide(measured []float64, u *point) Status {
 	safe, kept := r.place(measured)
 	covered := kept && r.full() && r.withinSpan()
 	r.based, r.committed = 0, r.committed && covered
-	c, found, smooth := planChoice{}, false, r.smooth()
-	if smooth || !r.committed {
+	c, found, steady := planChoice{}, false, r.withinJump()
+	if steady || !r.committed {
 		c, found = r.permitted(u)
 	}
 	if found {
 		*u, r.gain, r.offset = c.control, c.gain, c.offset
-		r.committed, r.carry = covered && smooth, point{}
+		r.committed, r.carry = covered && steady, point{}
 	} else if r.committed = r.committed && r.follow(u); !r.committed {
 		r.recover(u)
 	}
@@ -132,20 +134,12 @@ func (r *planRun) start(k int, u *point) planChoice {
 // upward, and solves for the others anew.
 func (r *planRun) round(c *planChoice, up uint, target *point) bool {
 	for d := range r.controls {
-		values := r.controls[d].Values
-		if values == nil {
+		if r.controls[d].Values == nil {
 			c.control[d] = target[d]
 			continue
 		}
-		lo, hi := 0, len(values)-1
-		for hi-lo > 1 {
-			if middle := (lo + hi) / 2; values[middle] <= c.control[d] {
-				lo = middle
-			} else {
-				hi = middle
-			}
-		}
-		c.control[d] = pick(up>>d&1 != 0, values[hi], values[lo])
+		values := r.controls[d].neighbours(c.control[d])
+		c.control[d] = pick(up>>d&1 != 0, values.hi, values.lo)
 	}
 	return r.solve(c, r.discrete, math.MaxFloat64)
 }

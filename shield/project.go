@@ -56,7 +56,7 @@ func (p *projection) visit(controls []control, boxes []side) {
 			if u != p.target[d] {
 				exact = false
 				if c.Periodic {
-					u = c.nearerEnd(s, p.target[d])
+					u = c.nearerAround(s, p.target[d])
 				}
 			}
 			nearest[d] = u
@@ -70,9 +70,9 @@ func (p *projection) visit(controls []control, boxes []side) {
 	}
 }
 
-// nearerEnd returns the end of a side of a periodic control that is nearer x,
+// nearerAround returns the end of a side of a periodic control that is nearer x,
 // or the lower if they are as near.
-func (c *control) nearerEnd(s side, x float64) float64 {
+func (c *control) nearerAround(s side, x float64) float64 {
 	return pick(c.around(s.hi, x) < c.around(s.lo, x), s.hi, s.lo)
 }
 

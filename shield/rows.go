@@ -17,6 +17,7 @@ func (s *Shield) FilterRows(states, proposed, out []float64, statuses []Status) 
 	clamps := s.inputs > 0 && !s.controls[0].Periodic && len(s.controls[0].Values) <= 2
 	for i := 0; i < len(statuses); i++ {
 		if clamps {
+			// The last row is left over, so that Filter always has one to do.
 			end := min(i+rowsAtOnce, len(statuses)-1)
 			i += clampRows(s, states[i*n:], proposed[i:], out[i:], statuses[i:end])
 		}

@@ -11,8 +11,8 @@
 //	status := loop.Step(measured, proposed, out) // each step; apply out
 //
 // The calls meant for each step never allocate, block or panic. Those of a
-// Shield are safe from many goroutines. docs/explanation/guarantee.md states what a shield promises, and
-// on which assumptions.
+// Shield are safe from many goroutines. docs/explanation/guarantee.md states what
+// a shield promises, and on which assumptions.
 package shield
 
 import (
@@ -60,7 +60,7 @@ type Shield struct {
 //
 // It is no larger than an artifact.Rule, which [MemoryLimit] relies on.
 type rule struct {
-	ends     side // of set, if it has a shape
+	ends     side // of set; see shapeOf
 	set      extent
 	recovery uint32 // an index into Shield.recoveries
 	level    uint32

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/parapet-shield/parapet/internal/noise"
+	"github.com/parapet-shield/parapet/internal/planmodel"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
 )
@@ -28,7 +29,7 @@ import (
 // signal instead: held extremes, square waves, or pushes in time with the
 // machine's own swing.
 //
-// It plans without noise on a plant of this package. Any other it steps some 80
+// It plans without noise on a plant of this package. Any other it steps up to 80
 // times for each step of a run, under noise of its own that is the same for
 // every plan, so that plant must keep no state between calls; see [HiddenPlant].
 // It never sees the noise that a run will meet.
@@ -78,7 +79,7 @@ func (a *adversary) Start(run int, rng *rand.Rand) Controller {
 	t, mv, output := a.newAttack(run, rng, m, nil), new(move), make([]float64, len(a.Controls))
 	return func(state, control []float64) error {
 		if m.state == nil {
-			a.controlBefore(state, output)
+			planmodel.ControlBefore(a.Controls, a.plans, state, output)
 			m.rest(state, output)
 		} else {
 			copy(output, control)

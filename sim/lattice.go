@@ -12,7 +12,7 @@ import (
 const latticeNodes = 1 << 14
 
 // sketch returns a quick approximation of f over the problem's ranges, for an
-// adversary, which evaluates it some 80 times a step. It interpolates linearly
+// adversary, which evaluates it up to 80 times a step. It interpolates linearly
 // between values on a lattice, and bounds nothing.
 func (w *world) sketch(f problem.Func) problem.Func {
 	states := len(w.States)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 
-	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
@@ -165,19 +164,6 @@ func (r *replayer) judge(e *Event, last bool) {
 			r.PermittedExits++
 		}
 	}
-}
-
-// stateOf returns the state that a reading counts as.
-func (w *world) stateOf(reading []float64) []float64 {
-	state := make([]float64, len(reading))
-	for d, x := range reading {
-		a := &w.States[d].Axis
-		state[d] = stop(a, axes.Wrap(a, x))
-		if lo, hi := a.Readings(); a.Values != nil && lo <= x && x <= hi {
-			state[d] = a.Values[a.Locate(x)]
-		}
-	}
-	return state
 }
 
 // compare sets a transition against the model.

@@ -51,7 +51,7 @@ func (s *starts) draw(rng *rand.Rand, probe *planmodel.Probe, state, control []f
 			axes.Saturate(s.Controls, control)
 		case s.Initial != nil || probe == nil || blind:
 			s.drawFromBox(rng, state)
-			s.controlBefore(state, control)
+			planmodel.ControlBefore(s.Controls, s.plans, state, control)
 		case len(s.cells()) > 0:
 			s.pointOf(s.cells()[rng.IntN(len(s.cells()))], state, rng.Float64)
 		default:
@@ -98,18 +98,6 @@ func (w *world) drawFromBox(rng *rand.Rand, state []float64) {
 	}
 }
 
-// controlBefore sets control to what a shield takes it to have been before a
-// run that starts in a state.
-func (w *world) controlBefore(state, control []float64) {
-	for d := range control {
-		control[d] = w.Controls[d].Fallback
-	}
-	if w.plans != nil {
-		planmodel.ControlBefore(&w.plans.Model, state, control)
-		axes.Saturate(w.Controls, control)
-	}
-}
-
 // certified gives a probe a history in which state and control never change, and
 // reports whether the guarantee then holds.
 func certified(probe *planmodel.Probe, state, control []float64) bool {
@@ -124,7 +112,7 @@ func (s *starts) listCertified() []uint32 {
 	}
 	var cells []uint32
 	probe, centre, control := planmodel.NewProbe(s.shield), make([]float64, len(s.axes)), make([]float64, len(s.Controls))
-	s.controlBefore(centre, control)
+	planmodel.ControlBefore(s.Controls, s.plans, centre, control)
 	for cell := range count {
 		if s.pointOf(cell, centre, func() float64 { return 0.5 }); certified(probe, centre, control) {
 			cells = append(cells, cell)

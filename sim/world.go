@@ -152,3 +152,25 @@ func fastLoop(p *problem.Problem) bool {
 func (w *world) hasSensorErrors() bool {
 	return slices.ContainsFunc(w.States, func(s problem.State) bool { return s.Sensor > 0 })
 }
+
+// stateOf returns the state that a reading counts as.
+func (w *world) stateOf(reading []float64) []float64 {
+	state := make([]float64, len(reading))
+	for d, x := range reading {
+		a := &w.States[d].Axis
+		state[d] = stop(a, axes.Wrap(a, x))
+		if lo, hi := a.Readings(); a.Values != nil && lo <= x && x <= hi {
+			state[d] = a.Values[a.Locate(x)]
+		}
+	}
+	return state
+}
+
+func finite(values ...float64) bool {
+	for _, v := range values {
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			return false
+		}
+	}
+	return true
+}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/axes"
 )
 
 // HasHistory reports whether a state alone does not say what the machine is doing.
@@ -56,15 +57,23 @@ func Dot(weights, values []float64) (sum float64) {
 	return sum
 }
 
-// ControlBefore sets control to what the shield takes it to have been before a
-// run that starts in a state. It may lie outside the control set.
-func ControlBefore(m *artifact.LinearModel, state, control []float64) {
+// ControlBefore sets control to what a shield takes it to have been before a run
+// that starts in a state. With nil plans, as on a grid, that is the fallback.
+func ControlBefore(controls []artifact.Control, plans *artifact.Plans, state, control []float64) {
+	if plans == nil {
+		for d := range control {
+			control[d] = controls[d].Fallback
+		}
+		return
+	}
+	m := &plans.Model
 	for d := range control {
 		control[d] = m.Centre[len(state)+d] + m.Before[d][len(state)]
 		for i, x := range state {
 			control[d] += float64(m.Before[d][i] * (x - m.Centre[i]))
 		}
 	}
+	axes.Saturate(controls, control)
 }
 
 // DrawRest draws a point between two at which a plan rests. The control may lie

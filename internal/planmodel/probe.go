@@ -77,17 +77,8 @@ func (p *Probe) Rest(state, control []float64) {
 	}
 }
 
-// Before sets control to what the shield takes it to have been before a run
-// that starts in a state.
-func (p *Probe) Before(state, control []float64) {
-	for d, c := range p.controls {
-		control[d] = c.Fallback
-	}
-	if p.plans != nil {
-		ControlBefore(&p.plans.Model, state, control)
-		axes.Saturate(p.controls, control)
-	}
-}
+// Before is [ControlBefore] for the probe's shield.
+func (p *Probe) Before(state, control []float64) { ControlBefore(p.controls, p.plans, state, control) }
 
 // Status returns the status of a proposal in the next step.
 func (p *Probe) Status(state, proposed []float64) shield.Status {

@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 
 	"github.com/parapet-shield/parapet/artifact"
-	"github.com/parapet-shield/parapet/internal/axes"
 	"github.com/parapet-shield/parapet/internal/noise"
 )
 
@@ -72,28 +71,4 @@ func drawControl(rng *rand.Rand, controls []artifact.Control, control []float64)
 	for d := range controls {
 		control[d] = draw(rng, &controls[d].Axis)
 	}
-}
-
-// correction returns the distance between two controls that the shield's
-// projection minimises: weighted, with each axis scaled by its range.
-func correction(controls []artifact.Control, proposed, applied []float64) float64 {
-	var distance float64
-	for d := range controls {
-		c := &controls[d]
-		gap := axes.Difference(&c.Axis, applied[d], proposed[d])
-		if c.Max > c.Min {
-			gap /= c.Max - c.Min
-		}
-		distance = math.Hypot(distance, math.Sqrt(c.Weight)*gap)
-	}
-	return distance
-}
-
-func finite(values ...float64) bool {
-	for _, v := range values {
-		if math.IsNaN(v) || math.IsInf(v, 0) {
-			return false
-		}
-	}
-	return true
 }
