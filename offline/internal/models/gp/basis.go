@@ -67,9 +67,9 @@ type block struct {
 	rest     []float64   // [point]: bounds the variance that the features leave out
 }
 
-func (b *basis) newBlock() *block {
+func (b *basis) newBlock(points int) *block {
 	inputs := len(b.lengths)
-	return &block{simd.New(inputs, batch), simd.New(inputs, batch), simd.New(b.size+1, batch), make([]float64, batch)}
+	return &block{simd.New(inputs, points), simd.New(inputs, points), simd.New(b.size+1, points), make([]float64, points)}
 }
 
 // load copies rows from lo on to the block, as many as fit before hi, and
@@ -78,7 +78,7 @@ func (k *block) load(s *sample, lo, hi int) int {
 	for d, z := range s.z {
 		copy(k.z.Row(d), z[lo:hi])
 	}
-	return min(hi-lo, batch)
+	return min(hi-lo, k.z.Cols)
 }
 
 // noInput asks expand for the features themselves.
@@ -99,7 +99,7 @@ func (b *basis) expand(k *block, input int) {
 		for d := range b.lengths {
 			floats.ScaleTo(affine.Row(d), b.linear, k.z.Row(d))
 		}
-		for i := range batch {
+		for i := range affine.Cols {
 			affine.Row(len(b.lengths))[i] = b.linear
 		}
 	} else {
@@ -113,7 +113,7 @@ func (b *basis) expand(k *block, input int) {
 		}
 	}
 	simd.Solve(b.root, se)
-	simd.SquareSums(k.rest, se)
+	simd.Dots(k.rest, se, se)
 	for i, explained := range k.rest {
 		k.rest[i] = b.remainder(variance, explained)
 	}
@@ -135,7 +135,7 @@ func (s *sample) choosePivots(ctx context.Context, h []float64, norm float64, li
 		return nil
 	}
 	// This much at each row adds 0.2 to a factor that is rarely below 6.
-	enough := max(square(0.2*scale/(norm*amplitude))/float64(len(s.steps)), 2*jitter)
+	enough := max(square(0.2*scale/(norm*amplitude))/float64(len(s.steps)), jitter)
 
 	rows := s.scattered(s.shuffled(), lengths, maxCandidates)
 	points, rest := simd.New(len(lengths), len(rows)), make([]float64, len(rows))

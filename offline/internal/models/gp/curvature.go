@@ -34,24 +34,20 @@ func (g *process) curvature(ctx context.Context, b band, evaluations float64) (*
 	if float64(l.count()*n) > 4*evaluations { // even the coarsest lattice costs too much
 		return constantEnvelope(n, prior), nil
 	}
-	between := make([]float64, n)
-	for d := range n {
-		between[d] = most*l.curvatureChange(d, lengths) + g.rounding(b.norm)
-	}
-	table, err := g.tabulate(ctx, l, 2*n, func(_ int, e *evaluator, _ int, values []float64) {
-		for d, length := range lengths {
-			if l.gaps[d] == 0 && l.drift[d] == 0 {
-				continue // nothing lies between its nodes
-			}
-			e.evaluate(d)
-			for i := range len(values) / (2 * n) {
-				width := b.halfWidth(e.variance[i], e.rest[i]) + between[d]
-				values[2*(i*n+d)], values[2*(i*n+d)+1] = (width-e.mean[i])/square(length), (width+e.mean[i])/square(length)
-			}
+	table := &interpolant{l, 2 * n, make([]float64, 2*n*l.count())}
+	for d, length := range lengths {
+		if l.gaps[d] == 0 && l.drift[d] == 0 {
+			continue // nothing lies between its nodes
 		}
-	})
-	if err != nil {
-		return nil, err
+		nodes, err := g.tabulate(ctx, b, newStencil(l, nil), d)
+		if err != nil {
+			return nil, err
+		}
+		between := most*l.curvatureChange(d, lengths) + g.rounding(b.norm)
+		for i := range l.count() {
+			mean, width := nodes[2*i], nodes[2*i+1]+between
+			table.values[2*(i*n+d)], table.values[2*(i*n+d)+1] = (width-mean)/square(length), (width+mean)/square(length)
+		}
 	}
 	for k, bound := range prior {
 		table.preferConstant(k, bound)

@@ -35,30 +35,48 @@ func (g *process) enclose(ctx context.Context, b band, tolerance, budget float64
 		bend[d] += usualWidth
 	}
 	lost := func(d, intervals int) float64 { return interpolationLoss(bend[d], intervals) }
-	l := newLattice(axes, lost, max(tolerance, usualWidth/50), min(evaluations*3/4, maxValuesKept/2))
+	tolerance = max(tolerance, usualWidth/50)
+	l := newLattice(axes, lost, tolerance, min(evaluations*3/4, maxValuesKept/2))
+	var flat []int
+	if g.params.LeanLattice {
+		l.snapToValues(axes)
+		flat = g.flatInputs(l, b.norm, tolerance/50)
+		l.halve(flat) // such nodes cost next to nothing
+	}
+	nodes, err := g.tabulate(ctx, b, newStencil(l, flat), noInput)
+	if err != nil {
+		return nil, err
+	}
+	table := &interpolant{l, 2, nodes}
+	return table, g.widen(ctx, table, curvature, g.rounding(b.norm)+g.stencilError(flat, b.norm))
+}
 
-	around, cursors := l.around(curvature.lattice), make([]*cursor, work.Workers())
-	prior, rounding := g.target.prior, g.rounding(b.norm)
-	return g.tabulate(ctx, l, 2, func(worker int, e *evaluator, first int, values []float64) {
+// widen turns the mean and the half width at each node into bounds on -f and f
+// that hold between the nodes too. It adds slack to the half width.
+func (g *process) widen(ctx context.Context, table, curvature *interpolant, slack float64) error {
+	axes, prior := g.target.axes, g.target.prior
+	around, cursors := table.around(curvature.lattice), make([]*cursor, work.Workers())
+	return work.For(ctx, table.count(), 1<<12, func(worker, lo, hi int) error {
 		if cursors[worker] == nil {
 			cursors[worker] = curvature.newCursor(around)
 		}
-		e.evaluate(noInput)
-		cursors[worker].visit(first, len(values)/2, func(i int, bounds []float64) {
-			for ; len(bounds) > 0; i, bounds = i+1, bounds[curvature.width:] {
-				mean, width := e.mean[i]+prior.constant, b.halfWidth(e.variance[i], e.rest[i])+g.drift()+rounding
+		cursors[worker].visit(lo, hi-lo, func(i int, bounds []float64) {
+			for i += lo; len(bounds) > 0; i, bounds = i+1, bounds[curvature.width:] {
+				node := table.values[2*i:][:2]
+				mean, width := node[0]+prior.constant, node[1]+g.drift()+slack
 				if d := prior.carried; d >= 0 { // linear, so it interpolates exactly
-					mean += middle(axes[d]) + e.z.At(d, i)*halfRange(axes[d])
+					mean += middle(axes[d]) + table.nodes[d][i/table.stride(d)%len(table.nodes[d])]*halfRange(axes[d])
 					width += sumError * (math.Abs(middle(axes[d])) + halfRange(axes[d]))
 				}
 				below, above := width, width
-				for d, h := range l.gaps {
+				for d, h := range table.gaps {
 					above += h * h / 8 * max(bounds[2*d], 0)
 					below += h * h / 8 * max(bounds[2*d+1], 0)
 				}
 				margin := sumError * (math.Abs(mean) + below + above)
-				values[2*i], values[2*i+1] = below-mean+margin, above+mean+margin
+				node[0], node[1] = below-mean+margin, above+mean+margin
 			}
 		})
+		return nil
 	})
 }

@@ -11,10 +11,10 @@ type evaluator struct {
 	sums           simd.Matrix // holds mean
 }
 
-func (g *process) newEvaluator() *evaluator {
+func (g *process) newEvaluator(points int) *evaluator {
 	e := &evaluator{
-		block: g.basis.newBlock(), process: g, weights: simd.New(1, g.basis.size),
-		sums: simd.New(1, batch), variance: make([]float64, batch),
+		block: g.basis.newBlock(points), process: g, weights: simd.New(1, g.basis.size),
+		sums: simd.New(1, points), variance: make([]float64, points),
 	}
 	e.mean = e.sums.Row(0)
 	copy(e.weights.Row(0), g.posterior.weights)
@@ -22,7 +22,8 @@ func (g *process) newEvaluator() *evaluator {
 }
 
 // evaluate sets mean, variance and rest at the block's points, for the value or
-// for a second derivative; see [basis.expand].
+// for a second derivative; see [basis.expand]. It leaves in the features vectors
+// whose dot products are the posterior covariances.
 func (e *evaluator) evaluate(input int) {
 	g := e.process
 	g.basis.expand(e.block, input)
@@ -30,5 +31,5 @@ func (e *evaluator) evaluate(input int) {
 	clear(e.mean)
 	simd.AddProduct(e.sums, e.weights, features)
 	simd.Solve(g.posterior.root, features)
-	simd.SquareSums(e.variance, features)
+	simd.Dots(e.variance, features, features)
 }

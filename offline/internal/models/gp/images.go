@@ -103,8 +103,10 @@ func (s *source) Fill(state, first int, lo, hi []float64) error {
 	f := s.cursors[state].Get().(*filler)
 	defer s.cursors[state].Put(f)
 	f.visit(first, len(lo), func(i int, bounds []float64) {
-		for ; len(bounds) >= 2; i, bounds = i+1, bounds[2:] {
-			lo[i], hi[i] = -bounds[0], bounds[1]
+		lo, hi := lo[i:][:len(bounds)/2], hi[i:][:len(bounds)/2]
+		for k := range lo {
+			pair := (*[2]float64)(bounds[2*k:])
+			lo[k], hi[k] = -pair[0], pair[1]
 		}
 	})
 	if s.prior == nil {

@@ -20,20 +20,25 @@ type interpolant struct {
 // the weights of an interpolant are not negative, and quick since successive
 // boxes share all but their last spans.
 type cursor struct {
-	spans  []*simd.Spans // [input]
+	spans  []*simd.Spans // [input], less any last inputs whose spans are their nodes
 	slabs  [][]float64   // slabs[d] is the interpolant reduced along the first d inputs
 	cached []int         // the positions that slabs[1:] stand for
 	wanted []int
-	width  int
-	line   []float64 // [span of the last input][width]
+
+	width, run int       // the bounds of a box; the boxes that differ only in the inputs left out
+	line       []float64 // [last span][run][width]
 }
 
 func (e *interpolant) newCursor(spans []*simd.Spans) *cursor {
 	last := len(spans) - 1
-	c := &cursor{
-		spans: spans, slabs: [][]float64{e.values}, cached: slices.Repeat([]int{-1}, last), wanted: make([]int, last),
-		width: e.width, line: make([]float64, spans[last].Len()*e.width),
+	for last > 0 && spans[last].AreNodes() {
+		last--
 	}
+	c := &cursor{
+		spans: spans[:last+1], slabs: [][]float64{e.values}, cached: slices.Repeat([]int{-1}, last), wanted: make([]int, last),
+		width: e.width, run: e.stride(last),
+	}
+	c.line = make([]float64, spans[last].Len()*c.run*c.width)
 	for d, nodes := range e.nodes[:last] {
 		c.slabs = append(c.slabs, make([]float64, len(c.slabs[d])/len(nodes)))
 	}
@@ -44,8 +49,8 @@ func (e *interpolant) newCursor(spans []*simd.Spans) *cursor {
 // has those of some successive boxes, of which the first is number first+i.
 func (c *cursor) visit(first, count int, f func(i int, bounds []float64)) {
 	last := len(c.wanted)
-	along := c.spans[last]
-	k, rest := first%along.Len(), first/along.Len()
+	boxes := c.spans[last].Len() * c.run // in a line
+	k, rest := first%boxes, first/boxes
 	for d := last - 1; d >= 0; d-- {
 		rest, c.wanted[d] = rest/c.spans[d].Len(), rest%c.spans[d].Len()
 	}
@@ -57,9 +62,9 @@ func (c *cursor) visit(first, count int, f func(i int, bounds []float64)) {
 				c.cached[d] = position
 			}
 		}
-		n := min(along.Len()-k, count-i)
-		along.Max(c.line, c.slabs[last], c.width, k, k+n)
-		f(i, c.line[:n*c.width])
+		n := min(boxes-k, count-i)
+		c.spans[last].Max(c.line, c.slabs[last], c.run*c.width, k/c.run, (k+n-1)/c.run+1)
+		f(i, c.line[k%c.run*c.width:][:n*c.width])
 		i += n
 		for d := last - 1; d >= 0; d-- {
 			if c.wanted[d]++; c.wanted[d] < c.spans[d].Len() {

@@ -1,12 +1,10 @@
 package gp
 
 import (
-	"context"
 	"math"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/models/simd"
-	"github.com/parapet-shield/parapet/offline/internal/work"
 )
 
 // A lattice is a product of nodes, in scaled inputs.
@@ -81,9 +79,7 @@ func evenLattice(axes []artifact.Axis, intervals []int) lattice {
 	for d, a := range axes {
 		switch lo, hi := scaled(a, a.Min), scaled(a, a.Max); {
 		case each[d]:
-			for _, v := range a.Values {
-				l.nodes[d] = append(l.nodes[d], scaled(a, v))
-			}
+			l.nodes[d] = scaledValues(a)
 		case intervals[d] == 0:
 			l.nodes[d], l.drift[d] = []float64{0}, max(-lo, hi)+sumError
 		default:
@@ -97,6 +93,38 @@ func evenLattice(axes []artifact.Axis, intervals []int) lattice {
 	return l
 }
 
+// snapToValues moves the nodes of each discrete control to its values, where
+// nothing is lost, unless that takes over half as many again.
+func (l lattice) snapToValues(axes []artifact.Axis) {
+	for d, nodes := range l.nodes {
+		if a := axes[d]; a.Values != nil && 2*len(a.Values) <= 3*len(nodes) {
+			l.nodes[d], l.gaps[d], l.drift[d] = scaledValues(a), 0, 0
+		}
+	}
+}
+
+// halve adds a node between every two along some inputs, while the lattice stays small.
+func (l lattice) halve(inputs []int) {
+	const small = 1 << 16
+	for _, d := range inputs {
+		if l.gaps[d] == 0 || l.count() > small {
+			continue
+		}
+		nodes := l.nodes[d][:1:1]
+		for k, z := range l.nodes[d][1:] {
+			nodes = append(nodes, (l.nodes[d][k]+z)/2, z)
+		}
+		l.nodes[d], l.gaps[d] = nodes, l.gaps[d]/2+sumError
+	}
+}
+
+func scaledValues(a artifact.Axis) (z []float64) {
+	for _, v := range a.Values {
+		z = append(z, scaled(a, v))
+	}
+	return z
+}
+
 func (l lattice) count() int {
 	n := 1
 	for _, nodes := range l.nodes {
@@ -104,6 +132,9 @@ func (l lattice) count() int {
 	}
 	return n
 }
+
+// stride returns how far apart the numbers of neighbours along an input are.
+func (l lattice) stride(input int) int { return lattice{nodes: l.nodes[input+1:]}.count() }
 
 // around returns, for each node of l, the span of another lattice that covers
 // the lattice cells next to the node.
@@ -116,34 +147,4 @@ func (l lattice) around(other lattice) []*simd.Spans {
 		}
 	}
 	return spans
-}
-
-// tabulate returns an interpolant on the lattice. In parallel, it puts each batch
-// of nodes in an evaluator and has fill write their values.
-func (g *process) tabulate(ctx context.Context, l lattice, width int,
-	fill func(worker int, e *evaluator, first int, values []float64),
-) (*interpolant, error) {
-	table := &interpolant{l, width, make([]float64, l.count()*width)}
-	evaluators := make([]*evaluator, work.Workers())
-	return table, work.For(ctx, l.count(), batch, func(worker, lo, hi int) error {
-		if evaluators[worker] == nil {
-			evaluators[worker] = g.newEvaluator()
-		}
-		e := evaluators[worker]
-		for d, run := len(l.nodes)-1, 1; d >= 0; d-- { // run nodes in a row share their value of input d
-			nodes, z := l.nodes[d], e.z.Row(d)[:hi-lo]
-			k, left := lo/run%len(nodes), run-lo%run
-			for i := range z {
-				z[i] = nodes[k]
-				if left--; left == 0 {
-					if k, left = k+1, run; k == len(nodes) {
-						k = 0
-					}
-				}
-			}
-			run *= len(nodes)
-		}
-		fill(worker, e, lo, table.values[lo*width:hi*width])
-		return nil
-	})
 }

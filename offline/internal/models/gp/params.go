@@ -35,6 +35,11 @@ type Params struct {
 	// never whether they hold.
 	Pivots []float64
 
+	// LeanLattice lets the band's lattice use [lattice.snapToValues] and
+	// [process.flatInputs]. The boxes hold either way. Every fit sets it, and a
+	// certificate without it is checked on the boxes that it was made for.
+	LeanLattice bool `msgpack:",omitempty"`
+
 	// Envelope, if set, bounds the noise in place of its law. Every state has
 	// one, or none has.
 	Envelope *envelope.Params `msgpack:",omitempty"`
@@ -59,7 +64,7 @@ func statedParams(p *problem.Problem, state int) Params {
 	prior := p.Learn.States[s.Name]
 	q := Params{
 		Kernel: string(p.Learn.Kernel), Amplitude: value(prior.Amplitude), NormBound: value(prior.NormBound),
-		NoiseEstimated: s.Noise == nil,
+		NoiseEstimated: s.Noise == nil, LeanLattice: true,
 	}
 	if p.Learn.Kernel == problem.LinearSE {
 		q.Linear = value(prior.Linear)

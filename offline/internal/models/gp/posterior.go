@@ -39,7 +39,7 @@ func (b *basis) gather(ctx context.Context, t *target) (*moments, error) {
 	chunk := max(8, (n/batch+maxShards)/maxShards) * batch
 	shards := make([]moments, (n+chunk-1)/chunk)
 	err := work.For(ctx, n, chunk, func(_, lo, hi int) error {
-		m, k := &shards[lo/chunk], b.newBlock()
+		m, k := &shards[lo/chunk], b.newBlock(batch)
 		m.gram = simd.New(b.size+1, b.size+1)
 		transpose := simd.New(batch, b.size+1)
 		for ; lo < hi && ctx.Err() == nil; lo += batch {

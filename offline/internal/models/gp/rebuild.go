@@ -20,6 +20,7 @@ func rebuild(ctx context.Context, p *problem.Problem, t *target, stated, q Param
 	if err := q.check(&stated, t); err != nil {
 		return nil, err
 	}
+	stated.LeanLattice = q.LeanLattice
 	enveloped := q.Envelope != nil
 	q.Envelope = nil // it is checked once every state is rebuilt
 	var fresh *process
@@ -69,7 +70,7 @@ func rebuild(ctx context.Context, p *problem.Problem, t *target, stated, q Param
 // as well, and promise far more between and beyond them.
 func (g *process) asCautiousAs(fresh *process) error {
 	points := probePoints(g.target.axes)
-	own, other := g.newEvaluator(), fresh.newEvaluator()
+	own, other := g.newEvaluator(batch), fresh.newEvaluator(batch)
 	for lo := 0; lo < len(points.steps); lo += batch {
 		count := own.load(points, lo, len(points.steps))
 		other.load(points, lo, len(points.steps))

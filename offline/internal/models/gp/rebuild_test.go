@@ -28,6 +28,20 @@ func TestRebuildGivesTheSameBoxes(t *testing.T) {
 	}
 }
 
+func TestRebuildKeepsTheRecordedLattice(t *testing.T) {
+	p := parse(t, dubins)
+	data, g := uniformLog(t, p, 300), grid.New(p)
+	lean := mustFit(t, p, data)
+	plain := lean.altered(func(_ int, g *process) { g.params.LeanLattice = false })
+	again, err := Rebuild(t.Context(), p, data, plain.Params())
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := boxesOf(t, g, again.Images); !reflect.DeepEqual(got, boxesOf(t, g, plain.Images)) || reflect.DeepEqual(got, boxesOf(t, g, lean.Images)) {
+		t.Error("the rebuilt model has not the lattice that was recorded")
+	}
+}
+
 func TestRebuildAcceptsAnotherProcessorsFit(t *testing.T) {
 	p := parse(t, oneState("0.01", "0.5*x + 0.2*sin(3*u)"))
 	data := uniformLog(t, p, 150)

@@ -13,7 +13,7 @@ type rowFit struct {
 }
 
 func (g *process) evaluateRows() rowFit {
-	t, e := g.target, g.newEvaluator()
+	t, e := g.target, g.newEvaluator(batch)
 	fit := rowFit{slices.Clone(t.y), make([]float64, len(t.y)), make([]float64, len(t.y))}
 	for lo := 0; lo < len(t.y); lo += batch {
 		count := e.load(t.sample, lo, len(t.y))

@@ -65,7 +65,7 @@ func (g *process) missAcrossStretches(ctx context.Context) (squares float64, err
 		if fit.posterior, err = moments.posterior(g.params.Scale); err != nil {
 			return 0, err
 		}
-		for e := fit.newEvaluator(); lo < hi; lo += batch {
+		for e := fit.newEvaluator(batch); lo < hi; lo += batch {
 			count := e.load(g.target.sample, lo, hi)
 			e.evaluate(noInput)
 			for i, mean := range e.mean[:count] {

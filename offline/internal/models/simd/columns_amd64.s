@@ -107,14 +107,16 @@ more:
 	VZEROUPPER
 	RET
 
-#define SQUARE(offset, sum) VMOVUPD offset(AX), Y8; VFMADD231PD Y8, Y8, sum
+#define DOT(offset, sum) VMOVUPD offset(AX), Y8; VFMADD231PD offset(AX)(R9*1), Y8, sum
 
-// func squareSumsAVX2(out, data []float64, stride, rows int)
-TEXT ·squareSumsAVX2(SB), NOSPLIT, $0-64
+// func dotsAVX2(out, a, b []float64, stride, rows int)
+TEXT ·dotsAVX2(SB), NOSPLIT, $0-88
 	MOVQ out_base+0(FP), DI
 	MOVQ out_len+8(FP), CX
-	MOVQ data_base+24(FP), SI
-	MOVQ stride+48(FP), R8
+	MOVQ a_base+24(FP), SI
+	MOVQ b_base+48(FP), R9
+	SUBQ SI, R9
+	MOVQ stride+72(FP), R8
 	JMP  more
 
 columns:
@@ -127,17 +129,17 @@ columns:
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
 	MOVQ SI, AX
-	MOVQ rows+56(FP), BX
+	MOVQ rows+80(FP), BX
 
 sum:
-	SQUARE(0, Y0)
-	SQUARE(32, Y1)
-	SQUARE(64, Y2)
-	SQUARE(96, Y3)
-	SQUARE(128, Y4)
-	SQUARE(160, Y5)
-	SQUARE(192, Y6)
-	SQUARE(224, Y7)
+	DOT(0, Y0)
+	DOT(32, Y1)
+	DOT(64, Y2)
+	DOT(96, Y3)
+	DOT(128, Y4)
+	DOT(160, Y5)
+	DOT(192, Y6)
+	DOT(224, Y7)
 	LEAQ (AX)(R8*8), AX
 	DECQ BX
 	JNZ  sum

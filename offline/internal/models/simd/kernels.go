@@ -84,22 +84,23 @@ func gaussianPortable(out, points []float64, stride int, centre []float64) {
 	}
 }
 
-// SquareSums sets out[j] to the sum of the squares of column j. Out must have
-// room for Pad(m.Cols) values.
-func SquareSums(out []float64, m Matrix) {
-	out = out[:Pad(m.Cols)]
-	if m.Rows == 0 {
+// Dots sets out[j] to the dot product of column j of a and of b, which have
+// one size and one stride. Out must have room for Pad(a.Cols) values.
+func Dots(out []float64, a, b Matrix) {
+	out = out[:Pad(a.Cols)]
+	if a.Rows == 0 {
 		clear(out)
 		return
 	}
-	squareSums(out, m.data[:(m.Rows-1)*m.stride+len(out)], m.stride, m.Rows)
+	size := (a.Rows-1)*a.stride + len(out)
+	dots(out, a.data[:size], b.data[:size], a.stride, a.Rows)
 }
 
-func squareSumsPortable(out, data []float64, stride, rows int) {
+func dotsPortable(out, a, b []float64, stride, rows int) {
 	clear(out)
 	for i := range rows {
-		for j, v := range data[i*stride:][:len(out)] {
-			out[j] = math.FMA(v, v, out[j])
+		for j, v := range a[i*stride:][:len(out)] {
+			out[j] = math.FMA(v, b[i*stride+j], out[j])
 		}
 	}
 }

@@ -73,12 +73,12 @@ func gaussian(out, points []float64, stride int, centre []float64) {
 	}
 }
 
-func squareSums(out, data []float64, stride, rows int) {
+func dots(out, a, b []float64, stride, rows int) {
 	if chosen == portable {
-		squareSumsPortable(out, data, stride, rows)
+		dotsPortable(out, a, b, stride, rows)
 		return
 	}
-	squareSumsAVX2(out, data, stride, rows)
+	dotsAVX2(out, a, b, stride, rows)
 }
 
 //go:noescape
@@ -100,7 +100,7 @@ func gaussianAVX512(out, points []float64, stride int, centre []float64)
 func gaussianAVX2(out, points []float64, stride int, centre []float64)
 
 //go:noescape
-func squareSumsAVX2(out, data []float64, stride, rows int)
+func dotsAVX2(out, a, b []float64, stride, rows int)
 
 //go:noescape
 func solveAVX512(t *tile)

@@ -10,7 +10,7 @@ func gaussian(out, points []float64, stride int, centre []float64) {
 	gaussianPortable(out, points, stride, centre)
 }
 
-func squareSums(out, data []float64, stride, rows int) { squareSumsPortable(out, data, stride, rows) }
+func dots(out, a, b []float64, stride, rows int) { dotsPortable(out, a, b, stride, rows) }
 
 func solveBlocks(_, _ Matrix) int { return 0 }
 

@@ -115,13 +115,13 @@ func TestAlgebraMatchesGonum(t *testing.T) {
 			return x
 		})
 
-		squares := mat.NewDense(1, k, nil)
+		products := mat.NewDense(1, k, nil)
 		for j := range k {
-			squares.Set(0, j, mat.Dot(dense(a).ColView(j), dense(a).ColView(j)))
+			products.Set(0, j, mat.Dot(dense(a).ColView(j), dense(b).ColView(j)))
 		}
-		check("SquareSums", squares, func() Matrix {
+		check("Dots", products, func() Matrix {
 			sums := New(1, k)
-			SquareSums(sums.Row(0), a)
+			Dots(sums.Row(0), a, b)
 			return sums
 		})
 	}

@@ -36,6 +36,16 @@ func (s *Spans) Add(lo, hi float64) {
 // Len returns the number of intervals.
 func (s *Spans) Len() int { return len(s.list) }
 
+// AreNodes reports whether the intervals are just the nodes, in order.
+func (s *Spans) AreNodes() bool {
+	for k, interval := range s.list {
+		if node := (point{k, k, 0}); interval != (span{node, node}) {
+			return false
+		}
+	}
+	return len(s.list) == len(s.nodes)
+}
+
 // Max finds the largest values of some piecewise linear functions over intervals
 // first to end-1. From holds the functions' values at each node, and to gets as
 // many for each interval. That number, the width, must be even, and no value NaN.

@@ -47,7 +47,7 @@ func (c *Certificate) HasBarrier() bool { return len(c.Cells)+len(c.Values) > 0 
 
 // version returns the earliest version of the format that can hold c.
 func (c *Certificate) version() byte {
-	if !c.HasBarrier() || slices.ContainsFunc(c.Learned, func(q gp.Params) bool { return q.Envelope != nil }) {
+	if !c.HasBarrier() || slices.ContainsFunc(c.Learned, func(q gp.Params) bool { return q.Envelope != nil || q.LeanLattice }) {
 		return 2
 	}
 	return 1
