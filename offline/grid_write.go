@@ -33,13 +33,15 @@ func (c *compilation) write(ctx context.Context, task barrier.Task, table *expec
 		certificate.Learned = c.model.Params()
 	}
 
+	steps := table.Steps()[len(task.Grid.States)-len(a.States):] // slots come first
 	plan, err := recovery.New(ctx, task, table, s)
 	if err != nil {
 		return nil, err
 	}
+	runtime.GC()          // and that of the image boxes
 	uncertified := s.Kept // the paper's algorithm prunes nothing more
 	if c.method.recovers {
-		uncertified, certificate.Steps = plan.Controls, table.Steps()[len(task.Grid.States)-len(a.States):] // slots come first
+		uncertified, certificate.Steps = plan.Controls, steps
 		// Within a largest step, the end of a range is seldom in reach.
 		a.FullRecovery = !slices.ContainsFunc(a.Controls, func(c artifact.Control) bool { return c.MaxStep > 0 }) &&
 			slices.ContainsFunc(a.Controls, func(c artifact.Control) bool { return c.Values == nil && !c.Periodic })

@@ -36,6 +36,21 @@ func Neg(x Interval) Interval { return Interval{-x.Hi, -x.Lo} }
 // Add encloses x + y.
 func Add(x, y Interval) Interval { return Interval{AddDown(x.Lo, y.Lo), AddUp(x.Hi, y.Hi)} }
 
+// AddToEach writes the ends of Add(x, y), for each y in turn, to every stride-th
+// element of lo and hi until those are full.
+func AddToEach(lo, hi []float64, stride int, x Interval, ys []Interval) {
+	hi = hi[:len(lo)]
+	for i, k := 0, 0; i < len(lo); i, k = i+stride, k+1 {
+		y := ys[k]
+		low, lowRest := twoSum(x.Lo, y.Lo)
+		high, highRest := twoSum(-x.Hi, -y.Hi)
+		if lo[i], hi[i] = floor(low, lowRest), 0-floor(high, highRest); math.IsNaN(lowRest + highRest) {
+			y = Add(x, y)
+			lo[i], hi[i] = y.Lo, y.Hi
+		}
+	}
+}
+
 // Sub encloses x - y.
 func Sub(x, y Interval) Interval { return Interval{AddDown(x.Lo, -y.Hi), AddUp(x.Hi, -y.Lo)} }
 

@@ -18,11 +18,16 @@ func floor(x, rest float64) float64 {
 	return math.Float64frombits(bits + (bits>>63*2-1)*below)
 }
 
+// twoSum returns a+b rounded to nearest, and exactly what that leaves out (Knuth).
+func twoSum(a, b float64) (s, rest float64) {
+	s = a + b
+	t := s - a
+	return s, (a - (s - t)) + (b - t)
+}
+
 // AddDown returns a+b rounded towards -Inf.
 func AddDown(a, b float64) float64 {
-	s := a + b
-	t := s - a
-	rest := (a - (s - t)) + (b - t) // exactly a+b-s, by Knuth's two-sum
+	s, rest := twoSum(a, b)
 	if math.IsNaN(rest) {
 		return down(s)
 	}

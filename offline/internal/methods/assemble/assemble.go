@@ -19,9 +19,18 @@ func Tables(a *artifact.Artifact, task barrier.Task, s *barrier.Solution, plan *
 	a.Levels, a.Cells = levels(s.Eta), make([]uint32, g.Cells)
 	sets := setTable{families: task.Families(), index: map[string]int{}}
 	rules := map[artifact.Rule]uint32{}
-	position := make([]int, len(g.States))
 	var last artifact.Rule
-	for cell := 0; cell < g.Cells; cell, position = cell+1, recovery.Advance(g, position) {
+	walker, plain := g.WalkFrom(0), false // whether the cell before was certified and nothing more
+	for cell := range g.Cells {
+		if cell > 0 {
+			walker.Next()
+		}
+		follows := plain
+		plain = s.Certified(cell) && !walker.AtUnsafeEnd && !g.Goal[cell] && !g.Avoided[cell]
+		if plain && follows && s.Level(cell) == s.Level(cell-1) && s.Kept.AsBefore(cell) {
+			a.Cells[cell] = a.Cells[cell-1]
+			continue
+		}
 		var rule artifact.Rule
 		switch {
 		case g.Avoided[cell] && s.Readings != nil:
@@ -38,7 +47,7 @@ func Tables(a *artifact.Artifact, task barrier.Task, s *barrier.Solution, plan *
 		rule.Recovery = rule.Set
 		if !g.Avoided[cell] {
 			rule.Hold = sets.holds[rule.Set]
-			if recovery.AtUnsafeEnd(g, position) {
+			if walker.AtUnsafeEnd {
 				rule.Recovery = sets.of(plan.Controls, cell)
 			}
 		}

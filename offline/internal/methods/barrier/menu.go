@@ -135,11 +135,12 @@ func (m *Menu) AllDependable(cell int) []int32 {
 	return m.all
 }
 
+// Slewed reports whether some control has a largest step. If none has, every
+// choice is dependable.
+func (m *Menu) Slewed() bool { return m.byBlock != nil }
+
 // IsDependable reports whether the runtime can always make a choice in a cell.
 func (m *Menu) IsDependable(cell int, choice int32) bool {
-	if m.byBlock == nil {
-		return true
-	}
-	_, found := slices.BinarySearch(m.Dependable(cell, 0), choice)
+	_, found := slices.BinarySearch(m.AllDependable(cell), choice)
 	return found
 }

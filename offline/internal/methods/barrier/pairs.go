@@ -32,6 +32,18 @@ func (p *Pairs) AddAll(cell int, choices []int32) {
 	}
 }
 
+// AddAbove puts in the set those pairs of one cell whose values are above a limit.
+func (p *Pairs) AddAbove(cell int, choices []int32, values []float64, limit float64) {
+	row := p.Row(cell)
+	for k, choice := range choices {
+		var above byte // which needs no branch
+		if values[k] > limit {
+			above = 1
+		}
+		row[choice>>3] |= above << (choice & 7)
+	}
+}
+
 // Has reports whether the pair is in the set.
 func (p *Pairs) Has(cell, control int) bool {
 	return p.bits[cell*p.stride+control>>3]&(1<<(control&7)) != 0
@@ -46,6 +58,16 @@ func (p *Pairs) Remove(cell, control int) { p.bits[cell*p.stride+control>>3] &^=
 // Row returns a view of a cell's controls: bit l%8 of byte l/8 is control l.
 func (p *Pairs) Row(cell int) []byte { return p.bits[cell*p.stride : (cell+1)*p.stride] }
 
+// AsBefore reports whether a cell has the same choices as the cell before it.
+func (p *Pairs) AsBefore(cell int) bool {
+	for k := cell * p.stride; k < (cell+1)*p.stride; k++ {
+		if p.bits[k] != p.bits[k-p.stride] {
+			return false
+		}
+	}
+	return true
+}
+
 // Clone returns a copy.
 func (p *Pairs) Clone() *Pairs { return &Pairs{p.stride, slices.Clone(p.bits)} }
 
@@ -56,6 +78,23 @@ func (p *Pairs) Count(cell int) int {
 		n += bits.OnesCount8(b)
 	}
 	return n
+}
+
+// AppendAbsent appends those of some choices that a cell does not have in the set.
+func (p *Pairs) AppendAbsent(list []int32, cell int, choices []int32) []int32 {
+	row, n := p.Row(cell), len(list)
+	list = append(list, choices...)
+	for _, b := range row {
+		if b == 0 {
+			continue
+		}
+		for _, choice := range choices {
+			list[n] = choice
+			n += int(^row[choice>>3] >> (choice & 7) & 1)
+		}
+		return list[:n]
+	}
+	return list
 }
 
 // AppendControls appends, ascending, the controls of a cell's pairs.

@@ -25,7 +25,8 @@ type batch struct {
 	owners      []int32   // by box of the contraction: its pair
 	boxBounds   []float64 // and its bound
 
-	position, bases []int // by axis, for the cell at hand
+	offsets         []int32 // by pair of the line at hand: its cell, counted from the first
+	position, bases []int   // by axis, for the cell at hand
 	scanner         scanner
 }
 
@@ -89,41 +90,44 @@ func (b *batch) boundPlain(f *family, unrolled []float64) {
 	}
 	last := len(f.axes) - 1
 	for k := 0; k < len(b.cells); {
-		start, _ := b.moveTo(k)
 		// The cells that follow on the same line along the last axis need no position.
-		first, n := b.cells[k], 1
+		start, _ := b.moveTo(k)
+		first := b.cells[k]
 		lineEnd := first + int32(f.axes[last].Cells-b.position[last])
-		for k+n < len(b.cells) && first < b.cells[k+n] && b.cells[k+n] < lineEnd {
-			n++
+		b.offsets = b.offsets[:0]
+		for ; k < len(b.cells) && first <= b.cells[k] && b.cells[k] < lineEnd; k++ {
+			for offset := b.cells[k] - first; len(b.offsets) < int(b.ends[k]-start); {
+				b.offsets = append(b.offsets, offset)
+			}
 		}
-		cells, ends := b.cells[k:k+n], b.ends[k:k+n]
 		for d := range f.axes {
-			layout := &f.axes[d].layout
-			stride := layout.Strides[last]
-			listEntries(c.sides[d], b.choices, start, cells, ends, layout.Base(b.position)-int(first)*stride, stride, layout.Controls)
+			f.axes[d].listLine(c.sides[d][start:], b.choices[start:], b.offsets, b.position)
 		}
-		k += n
 	}
 	for d := range f.axes {
-		f.axes[d].side.gather(c.sides[d])
+		if a := &f.axes[d]; !a.sharedByLines() {
+			a.side.gather(c.sides[d])
+		}
 	}
 	c.run(f.axes, unrolled, b.bounds)
 }
 
-// listEntries writes the table's entry for each pair of some cells, from pair
-// at on. That of a cell and a choice is base + cell*stride + offsets[choice].
-// Inlined, its loop would run short of registers.
-//
-//go:noinline
-func listEntries(entries []uint32, choices []int32, at int32, cells, ends []int32, base, stride int, offsets []int) {
-	for k, cell := range cells {
-		own := base + int(cell)*stride
-		some := choices[at:ends[k]]
-		out := entries[at:][:len(some)]
-		for l, choice := range some {
-			out[l] = uint32(own + offsets[choice])
+// sharedByLines reports whether the cells of a line all have the same entries.
+func (a *axis) sharedByLines() bool { return a.layout.Strides[len(a.layout.Strides)-1] == 0 }
+
+// listLine writes the table's entries for some pairs of the line from a position
+// on, or at once their sides if the whole line shares them.
+func (a *axis) listLine(out []uint32, choices, offsets []int32, position []int) {
+	base, stride, controls := a.layout.Base(position), a.layout.Strides[len(position)-1], a.layout.Controls
+	out, choices = out[:len(offsets)], choices[:len(offsets)]
+	if table := a.side; a.sharedByLines() {
+		for k, choice := range choices {
+			out[k] = table.at(base + controls[choice])
 		}
-		at = ends[k]
+		return
+	}
+	for k, offset := range offsets {
+		out[k] = uint32(base + int(offset)*stride + controls[choices[k]])
 	}
 }
 

@@ -3,6 +3,8 @@ package expectation
 import (
 	"math/bits"
 	"sync/atomic"
+
+	"github.com/parapet-shield/parapet/offline/internal/grid"
 )
 
 // A bitset is a set of cells, a word for each block and one to spare.
@@ -40,6 +42,13 @@ type stint struct{ first, count int32 }
 type boxAxis struct {
 	cells  int32
 	stride int
+}
+
+func shapeOf(g *grid.Grid) (shape []boxAxis) {
+	for d, a := range g.States {
+		shape = append(shape, boxAxis{int32(a.Cells), grid.Count(g.States[d+1:])})
+	}
+	return shape
 }
 
 // count returns how many cells of a box the set has. The box spans the whole of

@@ -28,11 +28,13 @@ type rounding struct {
 // stays within the budget, or to the last.
 func (f *family) coarsen(ladder []int, budget float64) {
 	roundings := make([]rounding, len(f.axes))
-	for _, steps := range ladder {
-		for d := range f.axes {
+	last := len(f.axes) - 1
+	for rung, steps := range ladder {
+		for d := range last {
 			roundings[d] = f.axes[d].coarser(steps)
 		}
-		if f.sweepCost(roundings) <= budget {
+		if rung == len(ladder)-1 || f.sweepCost(roundings) <= budget {
+			roundings[last] = f.axes[last].coarser(steps)
 			break
 		}
 	}

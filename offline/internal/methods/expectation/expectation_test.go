@@ -291,7 +291,7 @@ func TestFrontierNamesEveryCellWhoseBoundMoves(t *testing.T) {
 		before := sweepAll(t, table.NewSweeper(), b)
 		changed := r.IntN(g.Cells)
 		b[changed] = 1
-		readers := frontier.Readers(nil, []int32{int32(changed)}, func(int32) bool { return true })
+		readers := frontier.Readers(nil, []int32{int32(changed)}, make([]float64, g.Cells))
 		for pair, q := range sweepAll(t, table.NewSweeper(), b) {
 			if cell := pair / g.ControlCells; q != before[pair] && !slices.Contains(readers, int32(cell)) {
 				t.Fatalf("seed %d: cell %d reads cell %d, but is not named", seed, cell, changed)

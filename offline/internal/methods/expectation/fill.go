@@ -18,12 +18,7 @@ type filler struct {
 	sides   [fillChunk]span
 	numbers [fillChunk]uint32
 	misses  []int32 // the places whose sides the cache lacks
-	cache   [1 << cacheBits]cached
-}
-
-type cached struct {
-	side span
-	next uint32 // the side's number plus 1, so that 0 is an empty slot
+	cache   [1 << cacheBits]numbered
 }
 
 // fill rounds the state's image table and numbers its distinct sides. The
@@ -62,7 +57,7 @@ func (a *axis) fill(ctx context.Context, images image.Source, state int, report 
 
 // slot returns a side's place in the cache. Sides of one width take consecutive
 // slots, and so stay in the processor's cache.
-func (f *filler) slot(s span) *cached {
+func (f *filler) slot(s span) *numbered {
 	return &f.cache[(uint32(s.lo)+uint32(s.hi-s.lo)*0x9e3779b1>>(32-cacheBits))%(1<<cacheBits)]
 }
 
@@ -82,7 +77,7 @@ func (f *filler) resolve(numbers *numbering) {
 	for _, k := range f.misses {
 		side := f.sides[k]
 		f.numbers[k] = numbers.of(side)
-		*f.slot(side) = cached{side, f.numbers[k] + 1}
+		*f.slot(side) = numbered{side, f.numbers[k] + 1}
 	}
 }
 

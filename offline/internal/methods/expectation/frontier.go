@@ -156,10 +156,10 @@ func (s *span) include(a *artifact.Axis, cells span) {
 // Tiles returns the number of tiles, which is what a call of Readers costs.
 func (f *Frontier) Tiles() int { return len(f.reads) / len(f.along) }
 
-// Readers appends to cells every safe cell that is wanted and has a pair that
-// reads one of the changed cells. They come in the grid's order, in which a sweep
-// shares the most work.
-func (f *Frontier) Readers(cells, changed []int32, wanted func(cell int32) bool) []int32 {
+// Readers appends to cells every cell that is below 1 in the barrier b, is in no
+// goal, and has a pair that reads one of the changed cells. They come in the
+// grid's order, in which a sweep shares the most work.
+func (f *Frontier) Readers(cells, changed []int32, b []float64) []int32 {
 	n := len(f.grid.States)
 	position := make([]int, n)
 	clear(f.sums)
@@ -185,26 +185,42 @@ func (f *Frontier) Readers(cells, changed []int32, wanted func(cell int32) bool)
 			f.hit = append(f.hit, int32(tile))
 		}
 	}
-	return f.appendCells(cells, f.hit, f.Tiles(), 0, 0, wanted)
+	return f.appendCells(cells, f.hit, f.Tiles(), 0, 0, b)
 }
 
-// appendCells appends the wanted cells with pairs of some tiles, among those whose
-// position before axis d is numbered prefix. The tiles lie in one block of the
-// given size, which spans the axes from d on.
-func (f *Frontier) appendCells(cells, tiles []int32, block, d, prefix int, wanted func(cell int32) bool) []int32 {
+// appendCells appends the readers in some tiles, among the cells whose position
+// before axis d is numbered prefix. The tiles lie in one block of the given size,
+// which spans the axes from d on.
+func (f *Frontier) appendCells(cells, tiles []int32, block, d, prefix int, b []float64) []int32 {
 	inner, size := block/f.along[d], f.grid.States[d].Cells
+	if d == len(f.along)-1 {
+		return f.appendLine(cells, tiles, prefix*size, b[prefix*size:][:size])
+	}
 	for len(tiles) > 0 {
 		place := int(tiles[0]) % block / inner
 		next := int32((int(tiles[0])/inner + 1) * inner)
 		count, _ := slices.BinarySearch(tiles[:min(inner, len(tiles))], next)
 		for k := place * f.side; k < min((place+1)*f.side, size); k++ {
-			if cell := prefix*size + k; d < len(f.along)-1 {
-				cells = f.appendCells(cells, tiles[:count], inner, d+1, cell, wanted)
-			} else if !f.grid.Avoided[cell] && !f.grid.Goal[cell] && wanted(int32(cell)) {
-				cells = append(cells, int32(cell))
-			}
+			cells = f.appendCells(cells, tiles[:count], inner, d+1, prefix*size+k, b)
 		}
 		tiles = tiles[count:]
+	}
+	return cells
+}
+
+// appendLine is appendCells for the last axis, given a line's first cell and its values.
+func (f *Frontier) appendLine(cells, tiles []int32, first int, line []float64) []int32 {
+	goal, along := f.grid.Goal[first:][:len(line)], int32(f.along[len(f.along)-1])
+	for at := 0; at < len(tiles); {
+		start, place := at, int(tiles[at]%along)
+		for at++; at < len(tiles) && tiles[at] == tiles[at-1]+1; {
+			at++
+		}
+		for k, end := place*f.side, min((place+at-start)*f.side, len(line)); k < end; k++ {
+			if line[k] < 1 && !goal[k] {
+				cells = append(cells, int32(first+k))
+			}
+		}
 	}
 	return cells
 }

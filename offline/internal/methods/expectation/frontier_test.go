@@ -29,7 +29,7 @@ dynamics: {x: 0.8*x + 0.1*z, y: 0.7*y + u, z: 0.6*z - 0.3*y}`)
 	for range 12 {
 		b, changed := make([]float64, g.Cells), r.IntN(g.Cells)
 		b[changed] = 1
-		readers := frontier.Readers(nil, []int32{int32(changed)}, func(int32) bool { return true })
+		readers := frontier.Readers(nil, []int32{int32(changed)}, make([]float64, g.Cells))
 		for pair, q := range sweepAll(t, table.NewSweeper(), b) {
 			if q == before[pair] {
 				continue

@@ -47,7 +47,7 @@ type reach struct {
 // action has noise.
 func (t *Table) NewMask() *Mask {
 	g := t.grid
-	m := &Mask{Table: t, reaches: make([][][]reach, len(t.families)), hullAxes: 1}
+	m := &Mask{Table: t, shape: shapeOf(g), reaches: make([][][]reach, len(t.families)), hullAxes: 1}
 	for k := range t.families {
 		f := &t.families[k]
 		if f.nested != nil {
@@ -63,8 +63,7 @@ func (t *Table) NewMask() *Mask {
 			m.familyOf = append(m.familyOf, int32(k))
 		}
 	}
-	for d, a := range g.States {
-		m.shape = append(m.shape, boxAxis{cells: int32(a.Cells), stride: grid.Count(g.States[d+1:])})
+	for d := range g.States {
 		if grid.Count(g.States[d:]) > BlockCells {
 			m.hullAxes = d + 1
 		}

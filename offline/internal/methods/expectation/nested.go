@@ -176,7 +176,12 @@ func (n *nested) cover(position []int, firstPair int, reads []span) {
 	for d := range n.axes {
 		a := &n.axes[d]
 		for control := range a.layout.Controls {
-			reads[d].include(&a.Axis, a.spread(position, firstPair+control, control).cells(n.Radii[len(n.Radii)-1]))
+			reads[d].include(&a.Axis, n.outermost(d, position, firstPair+control, control))
 		}
 	}
+}
+
+// outermost returns the cells that a pair's last box touches along an axis.
+func (n *nested) outermost(d int, position []int, pair, control int) span {
+	return n.axes[d].spread(position, pair, control).cells(n.Radii[len(n.Radii)-1])
 }

@@ -6,34 +6,43 @@ import "math"
 // addressing, which is several times as fast here as a map.
 type numbering struct {
 	sides []span
-	slots []uint32 // a side's number plus 1, or 0; the length is a power of two
+	slots []numbered // the length is a power of two
 }
 
+// A numbered is a side in a hash table.
+type numbered struct {
+	side span
+	next uint32 // the side's number plus 1, so that 0 is an empty slot
+}
+
+// hash keeps a few neighbouring sides together, so that they share the processor's cache.
 func (s span) hash() uint32 {
-	return uint32((uint64(uint32(s.lo)) | uint64(uint32(s.hi))<<32) * 0x9e3779b97f4a7c15 >> 32)
+	const together = 4
+	width := uint32(s.hi - s.lo)
+	return uint32((uint64(uint32(s.lo))|uint64(width/together)<<32)*0x9e3779b97f4a7c15>>32) + width%together
 }
 
 // of returns the number of a side, which is the next one if the side is new.
 func (n *numbering) of(s span) uint32 {
-	if 2*len(n.sides) >= len(n.slots) {
-		n.slots = make([]uint32, max(4*len(n.slots), 256))
+	if 3*len(n.sides) >= 2*len(n.slots) {
+		n.slots = make([]numbered, max(2*len(n.slots), 256))
 		for k, old := range n.sides {
-			*n.slot(old) = uint32(k + 1)
+			*n.slot(old) = numbered{old, uint32(k + 1)}
 		}
 	}
 	slot := n.slot(s)
-	if *slot == 0 {
+	if slot.next == 0 {
 		n.sides = append(n.sides, s)
-		*slot = uint32(len(n.sides))
+		*slot = numbered{s, uint32(len(n.sides))}
 	}
-	return *slot - 1
+	return slot.next - 1
 }
 
 // slot returns the slot that holds a side, or else the empty one where it belongs.
-func (n *numbering) slot(s span) *uint32 {
+func (n *numbering) slot(s span) *numbered {
 	mask := uint32(len(n.slots) - 1)
 	for k := s.hash(); ; k++ {
-		if slot := &n.slots[k&mask]; *slot == 0 || n.sides[*slot-1] == s {
+		if slot := &n.slots[k&mask]; slot.side == s || slot.next == 0 {
 			return slot
 		}
 	}

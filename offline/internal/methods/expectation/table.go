@@ -144,37 +144,3 @@ func (t *Table) Steps() []int {
 	}
 	return steps
 }
-
-// Centres writes the centres of the image boxes of some choices, one after
-// another, in cells from each axis's lower end. Their state cell is at the given
-// position. A centre more than a range beyond the grid is drawn in to there.
-func (t *Table) Centres(position []int, choices []int32, centres []float64) {
-	n := len(t.grid.States)
-	for k := range t.families {
-		f := &t.families[k]
-		for d := range f.axes {
-			a := &f.axes[d]
-			base := a.layout.Base(position)
-			for l, choice := range choices {
-				if f.has(choice) {
-					s := a.sides[a.side.at(base+a.layout.Controls[choice-f.first])]
-					centres[l*n+d] = (float64(s.lo) + float64(s.hi)) / float64(2*a.steps)
-				}
-			}
-		}
-		if f.nested == nil {
-			continue
-		}
-		for d := range f.nested.axes {
-			a := &f.nested.axes[d]
-			sides, cells := a.sides[a.layout.Base(position):], float64(a.Cells)
-			within := func(x float32) float64 { return min(max(float64(x), -cells), 2*cells) }
-			for l, choice := range choices {
-				if f.has(choice) {
-					s := sides[a.layout.Controls[choice-f.first]]
-					centres[l*n+d] = (within(s.lo) + within(s.hi)) / 2
-				}
-			}
-		}
-	}
-}

@@ -39,7 +39,7 @@ func (s *solver) recurse(ctx context.Context, values []float64, steps int, pick 
 		if 2*len(changed) > len(s.cells) { // all in the grid's order, which shares the most work
 			cells = slices.DeleteFunc(append(cells[:0], s.cells...), func(cell int32) bool { return values[cell] == 1 })
 		} else {
-			cells = s.frontier.Readers(cells[:0], changed, func(cell int32) bool { return values[cell] < 1 })
+			cells = s.frontier.Readers(cells[:0], changed, values)
 		}
 	}
 	s.runs++

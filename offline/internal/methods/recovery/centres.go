@@ -15,6 +15,7 @@ import (
 type centres struct {
 	families []action.Family
 	layouts  [][]*image.Layout // by family and state; nil where the table is fine enough
+	coarse   bool              // some layout is not nil
 }
 
 func newCentres(task barrier.Task) centres {
@@ -24,7 +25,7 @@ func newCentres(task barrier.Task) centres {
 		for d, a := range f.Grid.States {
 			if f.Envelope == nil && f.Noise[d].None() && a.Values == nil {
 				layout := image.NewLayout(f.Grid, f.Images.Depends(d))
-				layouts[d] = &layout
+				layouts[d], c.coarse = &layout, true
 			}
 		}
 		c.layouts = append(c.layouts, layouts)
@@ -32,29 +33,23 @@ func newCentres(task barrier.Task) centres {
 	return c
 }
 
-// sharpen replaces the table's centre of a pair's box, in cells, by the exact
-// one. That costs more, and gives more varied control sets.
-func (c centres) sharpen(position []int, choice int32, centre []float64) error {
+// exact returns the centre of a pair's side along an axis, in cells, if the table's
+// is too coarse. It costs more, and gives more varied control sets. Ends is
+// scratch space.
+func (c centres) exact(d int, position []int, choice int32, ends *[2]float64) (x float64, found bool, err error) {
 	k, control := 0, int(choice)
 	for ; control >= c.families[k].Grid.ControlCells; k++ {
 		control -= c.families[k].Grid.ControlCells
 	}
-	for d, layout := range c.layouts[k] {
-		if layout == nil {
-			continue
-		}
-		side := make([]float64, 2)
-		if err := c.families[k].Images.Fill(d, layout.Base(position)+layout.Controls[control], side[:1], side[1:]); err != nil {
-			return err
-		}
-		a := c.families[k].Grid.States[d]
-		x, cells := ((side[0]+side[1])/2-a.Min)/grid.Width(a), float64(a.Cells)
-		if a.Periodic {
-			x -= cells * math.Floor(x/cells)
-		}
-		if -cells <= x && x <= 2*cells && (x >= 0 || !a.Periodic) {
-			centre[d] = x
-		}
+	layout := c.layouts[k][d]
+	if layout == nil {
+		return 0, false, nil
 	}
-	return nil
+	err = c.families[k].Images.Fill(d, layout.Base(position)+layout.Controls[control], ends[:1], ends[1:])
+	a := &c.families[k].Grid.States[d]
+	x, cells := ((ends[0]+ends[1])/2-a.Min)/grid.Width(*a), float64(a.Cells)
+	if a.Periodic {
+		x -= cells * math.Floor(x/cells)
+	}
+	return x, -cells <= x && x <= 2*cells && (x >= 0 || !a.Periodic), err
 }

@@ -8,25 +8,31 @@ import (
 	"github.com/parapet-shield/parapet/offline/internal/work"
 )
 
-// A field gives each cell's squared distance to the nearest of some target
-// cells, centre to centre, with every axis scaled to length 1.
+// A field gives each cell's squared distance to the nearest cell of another
+// sign, centre to centre, with every axis scaled to length 1. It has the cell's
+// own sign. For a negative cell, what lies just beyond an unsafe end counts too.
 type field struct {
-	squared []float32 // +Inf if there is no target
-	nearest []int32   // that target, if asked for
+	squared []float32 // infinite if there is no such cell
+	nearest []int32   // that cell, if asked for
 }
 
-// transform computes a field one axis at a time, each line by the lower envelope
-// of parabolas (Felzenszwalb and Huttenlocher). With walls, the cells just
-// beyond an unsafe end are targets too.
-func transform(ctx context.Context, axes []artifact.Axis, f field, walls bool) error {
+var infinity = float32(math.Inf(1))
+
+// transform computes a field in which each cell starts as +Inf, -Inf or 0. It
+// goes one axis at a time, each line by the lower envelope of parabolas
+// (Felzenszwalb and Huttenlocher).
+func transform(ctx context.Context, axes []artifact.Axis, f field) error {
 	stride := len(f.squared)
 	for d := range axes {
 		a := &axes[d]
 		stride /= a.Cells
-		envelopes := make([]envelope, work.Workers())
-		err := work.For(ctx, len(f.squared)/a.Cells, 64, func(worker, lo, hi int) error {
-			for line := lo; line < hi; line++ {
-				envelopes[worker].spread(f, a, line/stride*stride*a.Cells+line%stride, stride, walls)
+		lines := make([]*line, work.Workers())
+		err := work.For(ctx, len(f.squared)/a.Cells, 1+1<<14/a.Cells, func(worker, lo, hi int) error {
+			if lines[worker] == nil {
+				lines[worker] = &line{field: f, axis: a, stride: stride, values: make([]float32, a.Cells), envelope: make([]parabola, 3*a.Cells+2)}
+			}
+			for number := lo; number < hi; number++ {
+				lines[worker].spread(number/stride*stride*a.Cells + number%stride)
 			}
 			return nil
 		})
@@ -37,15 +43,14 @@ func transform(ctx context.Context, axes []artifact.Axis, f field, walls bool) e
 	return nil
 }
 
-// newField returns a field that is 0 at the targets and infinite elsewhere.
-func newField(cells int, target func(cell int) bool) field {
-	f := field{squared: make([]float32, cells)}
-	for cell := range f.squared {
-		if !target(cell) {
-			f.squared[cell] = float32(math.Inf(1))
-		}
-	}
-	return f
+// A line is the cells first, first+stride, ... along one axis. On a periodic
+// axis its places go on past both ends.
+type line struct {
+	field
+	axis          *artifact.Axis
+	first, stride int
+	values        []float32 // by place, as they were before this axis
+	envelope      []parabola
 }
 
 // A parabola is height + (k - at)², the lowest of its envelope from start on.
@@ -54,61 +59,105 @@ type parabola struct {
 	target            int32
 }
 
-type envelope []parabola
-
-func (e *envelope) push(p parabola) {
-	for n := len(*e); n > 0; n-- {
-		top := &(*e)[n-1]
-		p.start = ((p.height-top.height)/(p.at-top.at) + p.at + top.at) / 2
-		if p.start > top.start {
-			*e = append((*e)[:n], p)
+// spread carries the field along a line, a run of one sign at a time. Nothing
+// beyond the cells that end a run can be nearer than they are.
+func (l *line) spread(first int) {
+	l.first = first
+	n, values := l.axis.Cells, l.values
+	for k := range values {
+		values[k] = l.squared[first+k*l.stride]
+	}
+	start, stop := 0, n
+	if l.axis.Periodic {
+		if start = l.runEnd(0, n); start == n {
+			l.spreadRun(0, n, l.lower(-n, 2*n, false, false))
 			return
 		}
+		stop = start + n
 	}
-	p.start = math.Inf(-1)
-	*e = append((*e)[:0], p)
+	for end := start; start < stop; start = end {
+		end = l.runEnd(start, stop)
+		if v := values[l.wrap(start)]; v != 0 {
+			below := start > 0 || v < 0 && l.axis.Low == artifact.Unsafe
+			above := end < n || v < 0 && l.axis.High == artifact.Unsafe || l.axis.Periodic
+			l.spreadRun(start, end, l.lower(start, end, below, above))
+		}
+	}
 }
 
-// spread carries the field along the line of cells first, first+stride, ...
-func (e *envelope) spread(f field, a *artifact.Axis, first, stride int, walls bool) {
-	n, scale := a.Cells, float64(a.Cells)*float64(a.Cells)
-	turns := []int{0}
-	if a.Periodic {
-		turns, walls = []int{-n, 0, n}, false
+func (l *line) wrap(k int) int {
+	if k >= len(l.values) {
+		return k - len(l.values)
 	}
-	*e = (*e)[:0]
-	if walls && a.Low == artifact.Unsafe {
-		e.push(parabola{at: -1})
+	if k < 0 {
+		return k + len(l.values)
 	}
-	for _, turn := range turns {
-		for k, cell := 0, first; k < n; k, cell = k+1, cell+stride {
-			height := float64(f.squared[cell])
-			// A target between two others is the nearest to no cell but itself.
-			hidden := height == 0 && 0 < k && k < n-1 && f.squared[cell-stride] == 0 && f.squared[cell+stride] == 0
-			if height <= math.MaxFloat32 && !hidden {
-				p := parabola{at: float64(k + turn), height: height * scale}
-				if f.nearest != nil {
-					p.target = f.nearest[cell]
-				}
-				e.push(p)
-			}
+	return k
+}
+
+// runEnd returns the first place after start that has another sign, or else stop.
+func (l *line) runEnd(start, stop int) int {
+	first := l.values[l.wrap(start)]
+	for k := start + 1; k < stop; k++ {
+		if v := l.values[l.wrap(k)]; !(v*first > 0 || v == first) {
+			return k
 		}
 	}
-	if walls && a.High == artifact.Unsafe {
-		e.push(parabola{at: float64(n)})
+	return stop
+}
+
+// lower returns the lower envelope for some places, and for the cells of another
+// sign that lie just below and above them, if there are such.
+func (l *line) lower(start, end int, below, above bool) []parabola {
+	scale, n := float64(l.axis.Cells)*float64(l.axis.Cells), 0
+	if below {
+		n = l.push(n, start-1, 0)
 	}
-	rest := *e
-	for k, cell := 0, first; k < n && len(rest) > 0; k, cell = k+1, cell+stride {
-		if f.squared[cell] == 0 {
-			continue
+	for k := start; k < end; k++ {
+		if height := math.Abs(float64(l.values[l.wrap(k)])); height <= math.MaxFloat32 {
+			n = l.push(n, k, height*scale)
 		}
-		for len(rest) > 1 && rest[1].start < float64(k) {
-			rest = rest[1:]
+	}
+	if above {
+		n = l.push(n, end, 0)
+	}
+	if l.nearest != nil {
+		for k := range n {
+			p := &l.envelope[k]
+			p.target = l.nearest[l.first+l.wrap(int(p.at))*l.stride]
 		}
-		gap := float64(k) - rest[0].at
-		f.squared[cell] = float32((rest[0].height + gap*gap) / scale)
-		if f.nearest != nil {
-			f.nearest[cell] = rest[0].target
+	}
+	return l.envelope[:n]
+}
+
+// push adds a parabola to the first n of the envelope, and returns their new number.
+func (l *line) push(n, place int, height float64) int {
+	at, start := float64(place), math.Inf(-1)
+	for ; n > 0; n-- {
+		top := &l.envelope[n-1]
+		if start = ((height-top.height)/(at-top.at) + at + top.at) / 2; start > top.start {
+			break
+		}
+	}
+	l.envelope[n] = parabola{at: at, height: height, start: start}
+	return n + 1
+}
+
+// spreadRun gives some places of one sign the values of an envelope.
+func (l *line) spreadRun(start, end int, envelope []parabola) {
+	sign := l.values[l.wrap(start)]
+	if len(envelope) == 0 || sign == 0 {
+		return
+	}
+	scale := math.Copysign(float64(l.axis.Cells)*float64(l.axis.Cells), float64(sign))
+	for k, at := start, 0; k < end; k++ {
+		for at+1 < len(envelope) && envelope[at+1].start < float64(k) {
+			at++
+		}
+		p, cell := &envelope[at], l.first+l.wrap(k)*l.stride
+		gap := float64(k) - p.at
+		if l.squared[cell] = float32((p.height + float64(gap*gap)) / scale); l.nearest != nil {
+			l.nearest[cell] = p.target
 		}
 	}
 }

@@ -31,35 +31,45 @@ func TestTransformAgreesWithASearchOfEveryCell(t *testing.T) {
 		for d := range axes {
 			axes[d] = artifact.Axis{Max: 1, Cells: 1 + r.IntN(7), Periodic: r.IntN(3) == 0}
 		}
-		targets, walls := make([]bool, grid.Count(axes)), r.IntN(2) == 0
-		for cell := range targets {
-			targets[cell] = r.IntN(8) == 0
+		// A field has cells of both signs, or else zeros and the nearest of them.
+		signs, signed := make([]float32, grid.Count(axes)), r.IntN(2) == 0
+		f := field{squared: make([]float32, len(signs))}
+		for cell := range signs {
+			if signs[cell] = infinity; r.IntN(8) == 0 {
+				signs[cell] = 0
+			}
+			if signed && (signs[cell] == 0) == (seed%2 == 0) {
+				signs[cell] = -infinity
+			} else if signed {
+				signs[cell] = infinity
+			} else {
+				f.nearest = append(f.nearest, int32(cell))
+			}
 		}
-		f := newField(len(targets), func(cell int) bool { return targets[cell] })
-		for cell := range targets {
-			f.nearest = append(f.nearest, int32(cell))
-		}
-		if err := transform(t.Context(), axes, f, walls); err != nil {
+		copy(f.squared, signs)
+		if err := transform(t.Context(), axes, f); err != nil {
 			t.Fatal(err)
 		}
 		position := make([]int, len(axes))
-		for cell := range targets {
-			want := math.Inf(1)
-			for other, target := range targets {
-				if target {
+		for cell, sign := range signs {
+			want := math.Abs(float64(sign))
+			for other := range signs {
+				if signs[other] != sign {
 					want = min(want, squaredDistance(axes, cell, other))
 				}
 			}
-			if nearest := int(f.nearest[cell]); !walls && want < math.Inf(1) &&
-				(!targets[nearest] || squaredDistance(axes, cell, nearest) > want+1e-6) {
-				t.Fatalf("seed %d: cell %d is not the target nearest to %d", seed, nearest, cell)
+			if !signed && want < math.Inf(1) {
+				if nearest := int(f.nearest[cell]); signs[nearest] != 0 || squaredDistance(axes, cell, nearest) > want+1e-6 {
+					t.Fatalf("seed %d: cell %d is not the zero nearest to %d", seed, nearest, cell)
+				}
 			}
 			grid.Split(axes, cell, position)
 			for d, a := range axes {
-				if gap := float64(min(position[d]+1, a.Cells-position[d])) / float64(a.Cells); walls && !a.Periodic {
+				if gap := float64(min(position[d]+1, a.Cells-position[d])) / float64(a.Cells); sign < 0 && !a.Periodic {
 					want = min(want, gap*gap)
 				}
 			}
+			want = math.Copysign(want, float64(sign))
 			if got := float64(f.squared[cell]); got != want && !(math.Abs(got-want) < 1e-6) {
 				t.Fatalf("seed %d, cell %d: got %v, want %v", seed, cell, got, want)
 			}

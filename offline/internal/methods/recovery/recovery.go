@@ -12,7 +12,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/methods/expectation"
@@ -46,45 +45,31 @@ func New(ctx context.Context, task barrier.Task, table *expectation.Table, s *ba
 	const chunk = 1 << 12
 	centres, creeping := newCentres(task), creepingChoices(task)
 	stalls := make([][]stall, (g.Cells+chunk-1)/chunk)
-	err = work.For(ctx, g.Cells, chunk, func(_, lo, hi int) error {
-		n := len(g.States)
-		own, nearest, centre := make([]int, n), make([]int, n), make([]float64, n)
+	rankers := make([]*ranker, work.Workers())
+	err = work.For(ctx, g.Cells, chunk, func(worker, lo, hi int) error {
+		if rankers[worker] == nil {
+			rankers[worker] = newRanker(table, land, centres)
+		}
+		r, walker, nearest := rankers[worker], g.WalkFrom(lo), make([]int, len(g.States))
 		var choices []int32
-		var heights, rounded []float64
-		grid.Split(g.States, lo, own)
-		for cell := lo; cell < hi; cell, own = cell+1, Advance(g, own) {
-			position := own
+		for cell := lo; cell < hi; cell++ {
+			if cell > lo {
+				walker.Next()
+			}
+			position, certified := walker.Position, land.heights[cell] < 0
 			switch {
 			case g.Avoided[cell] && s.Readings != nil:
 				position = nearest
 				grid.Split(g.States, int(plan.Nearest[cell]), position)
-			case g.Avoided[cell] || s.Certified(cell) && !AtUnsafeEnd(g, position) && (borders == nil || !borders[cell]):
+			case g.Avoided[cell] || certified && !walker.AtUnsafeEnd && (borders == nil || !borders[cell]):
 				continue
 			}
-			choices, heights = candidates(s.Kept.AppendControls(choices[:0], cell), menu, cell, creeping), heights[:0]
-			rounded = slices.Grow(rounded[:0], n*len(choices))[:n*len(choices)]
-			table.Centres(position, choices, rounded)
-			lowest := math.Inf(1)
-			for k, choice := range choices {
-				point := rounded[k*n:][:n]
-				if s.Certified(cell) {
-					point = append(centre[:0], point...)
-					if err := centres.sharpen(position, choice, point); err != nil {
-						return err
-					}
-				}
-				heights = append(heights, land.at(point))
-				lowest = min(lowest, heights[k])
+			choices = candidates(s.Kept.AppendControls(choices[:0], cell), menu, cell, creeping)
+			heights, err := r.rank(position, choices, certified)
+			if err != nil {
+				return err
 			}
-			for k, choice := range choices {
-				if heights[k] > lowest+tie {
-					continue
-				}
-				plan.Controls.Add(cell, int(choice))
-				if !g.Avoided[cell] && math.Abs(lowest-float64(land.heights[cell])) <= tie {
-					stalls[lo/chunk] = append(stalls[lo/chunk], stall{int32(cell), choice, headedFor(g, position, rounded[k*n:][:n])})
-				}
-			}
+			stalls[lo/chunk] = plan.keepLowest(r, cell, position, choices, heights, stalls[lo/chunk])
 		}
 		return nil
 	})
@@ -92,11 +77,34 @@ func New(ctx context.Context, task barrier.Task, table *expectation.Table, s *ba
 	return plan, err
 }
 
+// keepLowest gives a cell the lowest of the choices just ranked, and appends those that stall.
+func (p *Plan) keepLowest(r *ranker, cell int, position []int, choices []int32, heights []float64, stalls []stall) []stall {
+	lowest, g := math.Inf(1), r.land.grid
+	for _, height := range heights {
+		if height < lowest {
+			lowest = height
+		}
+	}
+	stalled := !g.Avoided[cell] && math.Abs(lowest-float64(r.land.heights[cell])) <= tie
+	for k, choice := range choices {
+		if heights[k] > lowest+tie {
+			continue
+		}
+		if p.Controls.Add(cell, int(choice)); stalled {
+			stalls = append(stalls, stall{int32(cell), choice, headedFor(g, position, r.centreOf(k))})
+		}
+	}
+	return stalls
+}
+
 // candidates narrows a cell's kept choices to those that the runtime can always
 // make, and to those that do not creep if there are any.
 func candidates(kept []int32, menu *barrier.Menu, cell int, creeping map[int32]bool) []int32 {
 	if len(creeping) > 0 && slices.ContainsFunc(kept, func(choice int32) bool { return !creeping[choice] }) {
 		return slices.DeleteFunc(kept, func(choice int32) bool { return creeping[choice] })
+	}
+	if !menu.Slewed() {
+		return kept
 	}
 	return slices.DeleteFunc(kept, func(choice int32) bool { return !menu.IsDependable(cell, choice) })
 }
@@ -124,41 +132,19 @@ func creepingChoices(task barrier.Task) map[int32]bool {
 	return creeping
 }
 
-// Advance moves a position on to the next cell, and returns it.
-func Advance(g *grid.Grid, position []int) []int {
-	for d := len(position) - 1; d >= 0; d-- {
-		if position[d]++; position[d] < g.States[d].Cells {
-			break
-		}
-		position[d] = 0
-	}
-	return position
-}
-
-// AtUnsafeEnd reports whether the cell at a position is the nearest to some
-// states that are outside the safe set.
-func AtUnsafeEnd(g *grid.Grid, position []int) bool {
-	for d := range g.States {
-		a := &g.States[d]
-		if !a.Periodic && (position[d] == 0 && a.Low == artifact.Unsafe || position[d] == a.Cells-1 && a.High == artifact.Unsafe) {
-			return true
-		}
-	}
-	return false
-}
-
 // findNearest sets Nearest, and marks the cells that occur in it for an
 // avoided cell.
 func (p *Plan) findNearest(ctx context.Context, g *grid.Grid) ([]bool, error) {
 	if !slices.Contains(g.Avoided, true) {
 		return nil, nil
 	}
-	f := newField(g.Cells, func(cell int) bool { return !g.Avoided[cell] })
-	f.nearest = make([]int32, g.Cells)
-	for cell := range f.nearest {
-		f.nearest[cell] = int32(cell)
+	f := field{make([]float32, g.Cells), make([]int32, g.Cells)}
+	for cell, avoided := range g.Avoided {
+		if f.nearest[cell] = int32(cell); avoided {
+			f.squared[cell] = infinity
+		}
 	}
-	if err := transform(ctx, g.States, f, false); err != nil {
+	if err := transform(ctx, g.States, f); err != nil {
 		return nil, err
 	}
 	p.Nearest = f.nearest

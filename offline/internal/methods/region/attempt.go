@@ -16,6 +16,10 @@ type attempt struct {
 	values []float64 // by cell
 	policy []uint16  // by cell: the choice that set its value
 
+	// hopeless holds pairs whose bound would doom a cell. The barrier only rises,
+	// so they are not bounded again.
+	hopeless *barrier.Pairs
+
 	givenUp  bool      // the climb was cut short, and values are only a lower bound
 	readings []float64 // with a sensor: by cell, the largest value that a reading there allows
 
@@ -71,11 +75,12 @@ func (s *solver) leastBarrier(ctx context.Context, beta float64, from *attempt, 
 	a := &attempt{beta: beta, limit: s.Risk - float64(s.Horizon)*beta - s.Risk*0x1p-50}
 	a.limit = math.Min(a.limit, doomedAbove)
 	if from != nil {
-		a.values, a.policy = slices.Clone(from.values), slices.Clone(from.policy)
+		a.values, a.policy, a.hopeless = slices.Clone(from.values), slices.Clone(from.policy), from.hopeless.Clone()
 	} else {
-		a.values, a.policy = s.Unsafe(), make([]uint16, s.Grid.Cells)
+		a.values, a.policy, a.hopeless = s.Unsafe(), make([]uint16, s.Grid.Cells), s.menu.NewPairs()
 		for cell := range a.policy {
-			a.policy[cell] = uint16(s.menu.Dependable(cell, 0)[0])
+			choices := s.menu.Dependable(cell, 0)
+			a.policy[cell] = uint16(choices[len(choices)/2]) // a mild control fails in fewest cells
 		}
 	}
 	c := s.newClimb(a, nil)
@@ -158,7 +163,9 @@ func (s *solver) prune(ctx context.Context, a *attempt) error {
 
 func (s *solver) pruneTier(ctx context.Context, a *attempt, cells []int32, tier int) error {
 	var mu sync.Mutex
-	pick := func(cell int, choices []int32) []int32 { return append(choices, s.menu.Offered(cell, tier)...) }
+	pick := func(cell int, choices []int32) []int32 {
+		return a.hopeless.AppendAbsent(choices, cell, s.menu.Offered(cell, tier))
+	}
 	restorable := func(k int) float64 { return max(a.values[cells[k]], a.limit) + a.beta }
 	return s.sweeper.SweepBelow(ctx, a.values, cells, restorable, pick, func(k int, choices []int32, bounds []float64) {
 		cell := int(cells[k])

@@ -98,7 +98,6 @@ func (c *climb) pinned(cell int) bool { return c.pairs != nil && c.certified(cel
 func (c *climb) run(ctx context.Context, cells []int32, until int64) (outcome, error) {
 	var changed, unchecked []int32
 	inUnchecked := map[int32]bool{}
-	alive := func(cell int32) bool { return c.values[cell] < 1 }
 	thorough := c.pairs != nil
 	for len(cells) > 0 {
 		if c.spent() > until {
@@ -124,11 +123,14 @@ func (c *climb) run(ctx context.Context, cells []int32, until int64) (outcome, e
 			changed, unchecked = append(changed, unchecked...), unchecked[:0]
 			clear(inUnchecked)
 		}
-		cells = c.frontier.Readers(cells[:0], changed, alive)
-		c.overhead += int64(c.frontier.Tiles()/4 + 100)
+		cells = c.frontier.Readers(cells[:0], changed, c.values)
+		c.overhead += int64(c.frontier.Tiles()/4 + len(cells)/8 + 100)
+		if !thorough {
+			cells = c.watch.Narrow(cells, changed, c.policy)
+		}
 	}
 	if len(unchecked) > 0 {
-		return c.run(ctx, c.frontier.Readers(cells, unchecked, alive), until)
+		return c.run(ctx, c.frontier.Readers(cells, unchecked, c.values), until)
 	}
 	return settled, nil
 }
@@ -172,7 +174,11 @@ func (c *climb) improve(ctx context.Context, cells []int32, tier int) error {
 			c.failing, c.places = append(c.failing, cell), append(c.places, int32(k))
 		}
 	}
-	pick := func(cell int, choices []int32) []int32 { return append(choices, c.menu.Dependable(cell, tier)...) }
+	pick := func(cell int, choices []int32) []int32 {
+		return c.hopeless.AppendAbsent(choices, cell, c.menu.Dependable(cell, tier))
+	}
+	// A trial's values may be taken back, and nested boxes give 1 for any bound above the present one.
+	lasting := c.pairs == nil && c.plain
 	present := func(k int) float64 { return c.bounds[c.places[k]] }
 	return c.sweeper.SweepBelow(ctx, c.values, c.failing, present, pick, func(k int, choices []int32, bounds []float64) {
 		best := 0
@@ -180,6 +186,9 @@ func (c *climb) improve(ctx context.Context, cells []int32, tier int) error {
 			if q < bounds[best] {
 				best = l
 			}
+		}
+		if lasting {
+			c.hopeless.AddAbove(int(c.failing[k]), choices, bounds, doomedAbove+c.attempt.beta)
 		}
 		if bounds[best] <= c.bounds[c.places[k]] {
 			c.policy[c.failing[k]], c.bounds[c.places[k]] = uint16(choices[best]), bounds[best]

@@ -31,7 +31,7 @@ func (c *climb) reconcile(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if err := c.finish(ctx, c.frontier.Readers(nil, changed, func(cell int32) bool { return c.alive(int(cell)) })); err != nil || c.givenUp {
+		if err := c.finish(ctx, c.frontier.Readers(nil, changed, c.values)); err != nil || c.givenUp {
 			return err
 		}
 	}

@@ -97,6 +97,8 @@ type solver struct {
 	sensor   *sensor // nil if every reading is exact
 	sweeper  *expectation.Sweeper
 	frontier *expectation.Frontier
+	watch    *expectation.Watch
+	plain    bool  // every action is one step, without an envelope
 	small    bool  // the task is small enough to iterate without overshooting
 	overhead int64 // work other than bounds, in the same unit
 	deadline int64 // the work at which any attempt is given up
@@ -113,10 +115,11 @@ func newSolver(ctx context.Context, task barrier.Task, table *expectation.Table)
 	frontier, err := table.NewFrontier(ctx)
 	s := &solver{
 		Task: task, menu: task.Menu(), sensor: newSensor(task.Grid), sweeper: table.NewSweeper(), frontier: frontier,
-		deadline: math.MaxInt64,
-		small:    task.Grid.Pairs() <= smallTaskPairs && task.Envelope == nil && task.Others == nil, // else a round costs more
-		list:     make([]int32, 0, task.Grid.Cells),
+		watch: table.NewWatch(), deadline: math.MaxInt64,
+		plain: task.Envelope == nil && task.Others == nil,
+		list:  make([]int32, 0, task.Grid.Cells),
 	}
+	s.small = task.Grid.Pairs() <= smallTaskPairs && s.plain // else a round costs more
 	slab := s.sweeper.Slab()
 	s.bounds, s.failing, s.places = make([]float64, slab), make([]int32, slab), make([]int32, slab)
 	return s, err

@@ -3,6 +3,8 @@
 package paths
 
 import (
+	"slices"
+
 	"math"
 
 	"github.com/parapet-shield/parapet/artifact"
@@ -64,10 +66,8 @@ func NewMap(g *grid.Grid) *Map {
 
 func variesAlong(avoided []bool, stride, cells int) bool {
 	for first := 0; first < len(avoided); first += stride * cells {
-		for i := first + stride; i < first+stride*cells; i++ {
-			if avoided[i] != avoided[i-stride] {
-				return true
-			}
+		if block := avoided[first:][:stride*cells]; !slices.Equal(block[stride:], block[:len(block)-stride]) {
+			return true
 		}
 	}
 	return false

@@ -115,29 +115,49 @@ func (t *table) fillRow(entry int, lo, hi []float64) {
 	for _, p := range s.fixed {
 		fixed = interval.Add(fixed, p.enclose(&at))
 	}
-	var stored []interval.Interval
-	if s.varying != nil && s.varying.stored != nil {
-		stored = s.varying.stored[s.varying.entry(&at):]
+	first := at[t.along]
+	switch {
+	case s.varying == nil:
+		for i := 0; i < len(lo); i += t.stride {
+			lo[i], hi[i] = fixed.Lo, fixed.Hi
+		}
+	case s.varying.stored != nil:
+		interval.AddToEach(lo, hi, t.stride, fixed, s.varying.stored[s.varying.entry(&at):])
+	default:
+		for i := 0; i < len(lo); i += t.stride {
+			y := interval.Add(fixed, s.varying.enclose(&at))
+			lo[i], hi[i] = y.Lo, y.Hi
+			at[t.along]++
+		}
 	}
-	for i, k := 0, 0; i < len(lo); i, k = i+t.stride, k+1 {
-		y := fixed
-		if stored != nil {
-			y = interval.Add(fixed, stored[k])
-		} else if s.varying != nil {
-			y = interval.Add(fixed, s.varying.enclose(&at))
+	t.finishRow(first, &at, lo, hi)
+}
+
+// finishRow settles and confines the few sides of a row that need it. The row
+// starts at the given cell along it.
+func (t *table) finishRow(cell int, at *position, lo, hi []float64) {
+	safe, stride, increment := t.safe, t.stride, t.increment
+	hi = hi[:len(lo)]
+	for i := 0; i < len(lo); i, cell = i+stride, cell+1 {
+		y := interval.Interval{Lo: lo[i], Hi: hi[i]}
+		at[t.along] = cell
+		if !(y.Lo >= safe.Lo && y.Hi <= safe.Hi) && !t.farOut(y) {
+			y = t.settle(y, at)
+			lo[i], hi[i] = y.Lo, y.Hi
 		}
-		if !(y.Lo >= t.safe.Lo && y.Hi <= t.safe.Hi) {
-			y = t.settle(y, &at)
+		if increment != nil && increment.mayGraze(y, at[increment.state]) {
+			y = increment.confine(y, at)
+			lo[i], hi[i] = y.Lo, y.Hi
 		}
-		if t.increment != nil {
-			y = t.increment.confine(y, &at)
-		}
-		lo[i], hi[i] = y.Lo, y.Hi
-		at[t.along]++
 	}
 }
 
-// settle finishes an enclosure that is not within the state's range.
+// farOut reports whether an enclosure is defined, and no near miss of the state's range.
+func (t *table) farOut(y interval.Interval) bool {
+	return y.Lo <= y.Hi && (y.Lo < t.near.Lo || y.Hi > t.near.Hi)
+}
+
+// settle finishes an enclosure that is undefined, or just misses the state's range.
 //
 // Regrouping a formula changes its rounding: at x = 1, x + 0.1*(1 - x) is
 // exactly 1, while 0.9*x + 0.1 may be a little more. Without noise that decides
@@ -150,8 +170,5 @@ func (t *table) settle(y interval.Interval, at *position) interval.Interval {
 		}
 		return interval.Whole()
 	}
-	if y.Lo >= t.near.Lo && y.Hi <= t.near.Hi {
-		return interval.Meet(y, t.enclose(at))
-	}
-	return y
+	return interval.Meet(y, t.enclose(at))
 }
