@@ -62,8 +62,11 @@ func (v *verifier) checkCells(context.Context) error {
 		where := v.describeRow(row)
 		return &Rejection{Check: "claim", Cell: where, Reason: fmt.Sprintf("the cell (%s) %s", where, fmt.Sprintf(format, args...))}
 	}
+	cell := -1
 	for row, b := range v.cert.Values {
-		cell := row % g.Cells
+		if cell++; cell == g.Cells {
+			cell = 0
+		}
 		switch kind := a.Rules[rows[row]].Kind; {
 		case g.Avoided[cell] && kind != artifact.Avoided:
 			return fail(row, "overlaps an avoid box or shape, and the shield counts it as safe")
@@ -77,15 +80,12 @@ func (v *verifier) checkCells(context.Context) error {
 			return fail(row, "is avoided, so its barrier value must be 1, not %v", b)
 		}
 		for _, reading := range sensor.Readings(cell) {
-			its := "its barrier value"
-			if reading != cell {
-				its = "it can be the reading of a state whose barrier value"
-			}
-			switch seen := row - cell + reading; {
-			case a.Rules[rows[seen]].Kind == artifact.Certified && b > a.Guarantee.Eta:
-				return fail(seen, "is marked certified, and %s %v is above eta, %v", its, b, a.Guarantee.Eta)
-			case b > a.Levels[a.Rules[rows[seen]].Level]:
-				return fail(seen, "reports too low a risk: %s %v is above the level %v", its, b, a.Levels[a.Rules[rows[seen]].Level])
+			seen := row - cell + reading
+			switch rule := &a.Rules[rows[seen]]; {
+			case rule.Kind == artifact.Certified && b > a.Guarantee.Eta:
+				return fail(seen, "is marked certified, and %s %v is above eta, %v", whose(seen, row), b, a.Guarantee.Eta)
+			case b > a.Levels[rule.Level]:
+				return fail(seen, "reports too low a risk: %s %v is above the level %v", whose(seen, row), b, a.Levels[rule.Level])
 			}
 		}
 	}
@@ -101,6 +101,14 @@ func (v *verifier) checkCells(context.Context) error {
 		}
 	}
 	return nil
+}
+
+// whose names the barrier value of a row, in a sentence about the row that it is seen in.
+func whose(seen, row int) string {
+	if seen == row {
+		return "its barrier value"
+	}
+	return "it can be the reading of a state whose barrier value"
 }
 
 // restingMemory returns what a shield remembers at the start of a run: the

@@ -134,17 +134,19 @@ func (a *axis) valuesOf(x float64) (first, last int) {
 }
 
 func (a *axis) cellOf(x, shift float64) int {
-	k := math.Floor((x - a.Min + shift) / a.width)
 	switch {
 	case a.Periodic:
-		return int(k)
+		return a.floor(x, shift)
 	case x < a.Min:
 		return -1
 	case x > a.Max:
 		return a.Cells
 	}
-	return min(max(int(k), 0), a.Cells-1)
+	return min(max(a.floor(x, shift), 0), a.Cells-1)
 }
+
+// floor returns the cell of the unwrapped line that holds x + shift.
+func (a *axis) floor(x, shift float64) int { return int(math.Floor((x - a.Min + shift) / a.width)) }
 
 // window returns the cells that a confined side can reach with the noise that
 // is followed. It reports false if that goes round the axis too many times.

@@ -94,7 +94,8 @@ func gather[T int32 | float64](to, from []T, positions []int32) []T {
 	return to
 }
 
-// bounds returns each pair's bound, in the storage of out.
+// bounds returns each pair's bound, in the storage of out. A base of 1 is a bound
+// by itself.
 func (l *boxList) bounds(ctx context.Context, n *nest, out []float64) ([]float64, error) {
 	out = resize(out, len(l.bases))
 	clear(out)
@@ -108,10 +109,13 @@ func (l *boxList) bounds(ctx context.Context, n *nest, out []float64) ([]float64
 				n.set(d, l.spreads[d][sides[box]])
 			}
 		}
+		if l.bases[owner] >= 1 {
+			continue
+		}
 		if bound := n.bound(l.spreads[last][l.sides[last][box]]); len(l.shares) > 0 {
 			out[owner] += float64(l.shares[box] * bound)
-		} else if bound > out[owner] {
-			out[owner] = bound
+		} else {
+			out[owner] = max(out[owner], bound)
 		}
 	}
 	for k, base := range l.bases {

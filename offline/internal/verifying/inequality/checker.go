@@ -68,7 +68,13 @@ func (c *checker) number(p *pair) int {
 	return (c.batch.first+int(p.cell))*c.model.Grid.ControlCells + int(p.control)
 }
 
-func (c *checker) limit(p *pair) float64 { return c.Values[p.row] + c.Beta }
+// limit returns the bound up to which nothing more need be known of a pair.
+func (c *checker) limit(p *pair) float64 {
+	if c.expires {
+		return 0
+	}
+	return c.Values[p.row] + c.Beta
+}
 
 // riskOnTheWay bounds the chance that a pair's step is unsafe before its end.
 func (c *checker) riskOnTheWay(p *pair) float64 {
@@ -90,14 +96,13 @@ func (c *checker) smallerBoxes(p *pair) []interval.Interval {
 
 // check checks the pairs of the batch, given the barrier by place.
 func (c *checker) check(ctx context.Context, landing []float64) (tally Tally, err error) {
-	memories := len(c.Values) / c.Grid.Cells
-	for memory := range memories {
+	for memory := range c.memories() {
 		trivial, err := c.take(memory)
 		if err != nil {
 			return tally, err
 		}
 		tally.Trivial += trivial
-		c.nest.reset(landing[len(landing)/memories*memory:])
+		c.nest.reset(c.ofMemory(landing, memory))
 		if err := c.decide(ctx, &tally); err != nil {
 			return tally, err
 		}

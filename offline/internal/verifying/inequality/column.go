@@ -57,11 +57,7 @@ func (col *column) moveTo(b *batch) {
 	col.forgetRounding()
 }
 
-func (col *column) forgetRounding() {
-	for e := range col.rounded {
-		col.rounded[e] = -1
-	}
-}
+func (col *column) forgetRounding() { fill(col.rounded, -1) }
 
 // fetch fills the pages of some cells of the batch.
 func (col *column) fetch(cells []int32) error {

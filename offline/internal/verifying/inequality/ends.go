@@ -1,6 +1,10 @@
 package inequality
 
-import "github.com/parapet-shield/parapet/artifact"
+import (
+	"slices"
+
+	"github.com/parapet-shield/parapet/artifact"
+)
 
 // A step lands in a place: a cell, or the one place beyond each end that is an
 // exit. Beyond a stop it lands in the end's cell, and beyond an unsafe end nowhere.
@@ -46,18 +50,23 @@ func (a *axis) placesBeyond() (below, above int) {
 	return below, above
 }
 
-// byPlace returns values by place, with the last axis varying fastest, for each
-// copy of the grid in turn. A run that leaves by an exit has ended well, unless the
-// cell nearest to it is avoided. Without exits they are the values themselves.
+// byPlace returns values by place, which without exits are the values themselves.
 func (c *Claim) byPlace(axes []axis, values []float64) []float64 {
-	places := 1
+	if !slices.ContainsFunc(axes, func(a axis) bool { return a.places() > a.Cells }) {
+		return values
+	}
+	return c.copyByPlace(nil, axes, values)
+}
+
+// copyByPlace returns values by place, in the storage of landing. The last axis
+// varies fastest, and the copies of the grid come in turn. A run that leaves by an
+// exit has ended well, unless the cell nearest to it is avoided.
+func (c *Claim) copyByPlace(landing []float64, axes []axis, values []float64) []float64 {
+	places := c.memories()
 	for _, a := range axes {
 		places *= a.places()
 	}
-	if places == c.Grid.Cells {
-		return values
-	}
-	landing := make([]float64, 0, len(values)/c.Grid.Cells*places)
+	landing = slices.Grow(landing[:0], places)
 	var visit func(d, cell int, left bool)
 	visit = func(d, cell int, left bool) {
 		a := &axes[d]
@@ -67,7 +76,8 @@ func (c *Claim) byPlace(axes []axis, values []float64) []float64 {
 			case d < len(axes)-1:
 				visit(d+1, cell, left)
 			case !left:
-				landing = append(landing, values[cell])
+				landing = append(landing, values[cell:cell+a.Cells]...)
+				k += a.Cells - 1
 			case c.Grid.Avoided[cell]:
 				landing = append(landing, 1)
 			default:

@@ -3,6 +3,7 @@ package inequality
 import (
 	"context"
 	"slices"
+	"sync/atomic"
 
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/work"
@@ -10,11 +11,11 @@ import (
 
 // A sweeper holds the boxes of one action's pairs, which serve every sweep.
 type sweeper struct {
-	axes     []axis
-	memories int
-	batches  [][]keptList // no two batches share a cell
-	nests    []*nest      // by worker
-	results  [][]float64  // by worker
+	*Claim
+	axes    []axis
+	batches [][]keptList // no two batches share a cell
+	nests   []*nest      // by worker
+	results [][]float64  // by worker
 }
 
 type keptList struct {
@@ -39,25 +40,23 @@ func CheckHorizon(ctx context.Context, c *Claim) (total Tally, err error) {
 		sweepers = append(sweepers, s)
 	}
 	risk, stuck := make([]float64, len(c.Values)), c.outOfReach()
-	for row := range risk {
-		if c.Grid.Avoided[row%c.Grid.Cells] {
+	for cell, avoided := range c.Grid.Avoided {
+		for row := cell; avoided && row < len(risk); row += c.Grid.Cells {
 			risk[row] = 1
 		}
 	}
-	for step := range c.Shield.Guarantee.Horizon {
-		next, landing := slices.Clone(risk), c.byPlace(sweepers[0].axes, risk)
+	var landing []float64
+	for step, rose := 0, true; rose && step < c.Shield.Guarantee.Horizon; step++ {
+		landing, rose = c.copyByPlace(landing, sweepers[0].axes, risk), false
 		for _, row := range stuck {
-			next[row] = 1
+			risk[row], rose = 1, rose || risk[row] < 1
 		}
 		for _, s := range sweepers {
-			if err := s.raise(ctx, next, landing); err != nil {
+			raised, err := s.raise(ctx, risk, landing)
+			if rose = rose || raised; err != nil {
 				return total, err
 			}
 		}
-		if slices.Equal(next, risk) {
-			break
-		}
-		risk = next
 		work.Report(ctx, stage, (1+float64(step+1)/float64(c.Shield.Guarantee.Horizon))/2)
 	}
 	for row, found := range risk {
@@ -81,21 +80,26 @@ func (c *Claim) newSweeper(ctx context.Context, action Action) (*sweeper, Tally,
 		return nil, Tally{}, err
 	}
 	s := &sweeper{
+		Claim: c,
 		// The compiler leaves ten times as much in each sweep for the tails that are cut off.
-		axes:     model.axes(c.Steps, 1e-4*c.Asked/float64(c.Shield.Guarantee.Horizon)),
-		memories: len(c.Values) / c.Grid.Cells,
-		batches:  make([][]keptList, newPartition(c.Grid).batches()),
-		nests:    make([]*nest, work.Workers()), results: make([][]float64, work.Workers()),
+		axes:    model.axes(c.Steps, 1e-4*c.Asked/float64(c.Shield.Guarantee.Horizon)),
+		batches: make([][]keptList, newPartition(c.Grid).batches()),
+		nests:   make([]*nest, work.Workers()), results: make([][]float64, work.Workers()),
 	}
 	report := func(share float64) {
 		if action == (Action{Steps: 1}) {
 			work.Report(ctx, stage, share/2)
 		}
 	}
+	// Where noise is cut off, no bound is 0.
+	var claimed []float64
+	if model.Envelope == nil && !slices.ContainsFunc(s.axes, func(a axis) bool { return a.lost > 0 }) {
+		claimed = c.byPlace(s.axes, c.Values)
+	}
 	tally, err := c.inBatches(ctx, action, model, s.axes, report, func(w *checker) (tally Tally, err error) {
 		w.expires = true
-		for memory := 0; memory < s.memories && err == nil; memory++ {
-			s.batches[w.batch.index], err = w.keepLists(s.batches[w.batch.index], memory)
+		for memory := 0; memory < c.memories() && err == nil; memory++ {
+			s.batches[w.batch.index], err = w.keepLists(ctx, s.batches[w.batch.index], memory, claimed)
 			tally.Rounded += int64(len(w.pairs))
 		}
 		return tally, err
@@ -104,12 +108,22 @@ func (c *Claim) newSweeper(ctx context.Context, action Action) (*sweeper, Tally,
 }
 
 // keepLists appends the lists of the batch's pairs whose steps leave a memory.
-func (c *checker) keepLists(lists []keptList, memory int) ([]keptList, error) {
+//
+// Given the claimed risks by place, it leaves out each pair whose bound on them is
+// 0. No risk falls from one sweep to the next, so if the last sweep's are within
+// the claim then all were, and such a pair would have raised none.
+func (c *checker) keepLists(ctx context.Context, lists []keptList, memory int, claimed []float64) (_ []keptList, err error) {
 	if _, err := c.take(memory); err != nil {
 		return nil, err
 	}
-	adders := c.adders()
-	for rest := c.pairs; len(rest) > 0; rest = rest[len(c.list.bases):] {
+	open, adders := c.pairs, c.adders()
+	if claimed != nil {
+		c.nest.reset(c.ofMemory(claimed, memory))
+		if open, err = c.sift(ctx, open, adders[0]); err != nil {
+			return nil, err
+		}
+	}
+	for rest := open; len(rest) > 0; rest = rest[len(c.list.bases):] {
 		if err := c.fillList(rest, adders[len(adders)-1]); err != nil {
 			return nil, err
 		}
@@ -122,23 +136,40 @@ func (c *checker) keepLists(lists []keptList, memory int) ([]keptList, error) {
 	return lists, nil
 }
 
-// raise lifts the risk of each row to the bound of each of its pairs.
-func (s *sweeper) raise(ctx context.Context, risk, landing []float64) error {
-	return work.For(ctx, len(s.batches), 1, func(worker, batch, _ int) (err error) {
+// raise lifts the risk of each row to the bound of each of its pairs, and reports
+// whether any rose.
+func (s *sweeper) raise(ctx context.Context, risk, landing []float64) (bool, error) {
+	var rose atomic.Bool
+	err := work.For(ctx, len(s.batches), 1, func(worker, batch, _ int) (err error) {
 		if s.nests[worker] == nil {
 			s.nests[worker] = newNest(s.axes)
 		}
 		for _, list := range s.batches[batch] {
-			s.nests[worker].reset(landing[len(landing)/s.memories*list.memory:])
+			s.nests[worker].reset(s.ofMemory(landing, list.memory))
 			if s.results[worker], err = list.bounds(ctx, s.nests[worker], s.results[worker]); err != nil {
 				return err
 			}
-			for k, row := range list.rows {
-				if bound := s.results[worker][k] * (1 + margin); bound > risk[row] {
-					risk[row] = min(bound, 1)
-				}
+			if list.raise(risk, s.results[worker]) {
+				rose.Store(true)
 			}
 		}
 		return nil
 	})
+	return rose.Load(), err
+}
+
+func (l *keptList) raise(risk, bounds []float64) (rose bool) {
+	for k, row := range l.rows {
+		bound := bounds[k] * (1 + margin)
+		if !(bound < 1) {
+			bound = 1
+		}
+		if bound > risk[row] {
+			risk[row], rose = bound, true
+		}
+		if risk[row] == 1 {
+			l.bases[k] = 1 // which spares its boxes in later sweeps
+		}
+	}
+	return rose
 }

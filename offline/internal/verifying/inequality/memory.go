@@ -18,6 +18,15 @@ func Rows(a *artifact.Artifact) []uint32 {
 	return a.Cells
 }
 
+// memories returns how many contents the shield's memory has.
+func (c *Claim) memories() int { return len(c.Values) / c.Grid.Cells }
+
+// ofMemory returns the part of some values by place that is for one content.
+func (c *Claim) ofMemory(values []float64, memory int) []float64 {
+	size := len(values) / c.memories()
+	return values[size*memory:][:size]
+}
+
 // contents returns how many contents a control's slots have.
 func contents(u *artifact.Control) int {
 	n := 1

@@ -20,6 +20,7 @@ type nest struct {
 	tail    []float64 // the last of the values, with a block of room after them
 	levels  []level   // one for each axis but the last
 	rowSize int       // in places
+	stride  int       // the values at one place on axis 0
 	perRow  int       // the blocks of a row of results
 	clock   uint64
 	line    []float64
@@ -31,7 +32,11 @@ type level struct {
 	since   uint64 // the clock when a side that the results depend on last changed
 	results []float64
 	stamps  []uint64 // by block, the value of since that it is for
-	cells   []*block
+
+	// The kernel's blocks, one for each cell of the side. All are unsafeBlock but
+	// those of the cells that are in a place.
+	cells, placed []*block
+	places        []int // of placed
 }
 
 // unsafeBlock stands for the cells beyond an unsafe end.
@@ -46,6 +51,7 @@ func newNest(axes []axis) *nest {
 		n.levels[d] = level{results: make([]float64, (blocks+1)*blockLanes), stamps: make([]uint64, blocks)}
 		blocks *= axes[d].places()
 	}
+	n.stride = blocks / n.perRow * n.rowSize / axes[0].places()
 	return n
 }
 
@@ -60,18 +66,21 @@ func (n *nest) reset(values []float64) {
 
 // set gives the box's side on an axis before the last.
 func (n *nest) set(d int, s spread) {
-	if n.levels[d].side != s {
-		n.change(d, s)
-	}
-}
-
-func (n *nest) change(d int, s spread) {
 	l := &n.levels[d]
-	l.side = s
-	l.cells = resize(l.cells, s.taps+s.width)
-	for j := s.cells; j < len(l.cells); j++ {
-		l.cells[j] = &unsafeBlock // it has no weight
+	if l.side == s {
+		return
 	}
+	l.side = s
+	l.cells, l.places = resize(l.cells, s.taps+s.width), l.places[:0]
+	a, end := &n.axes[d], 0
+	for j := range l.cells {
+		if place := a.place(s.first + j); place >= 0 && j < s.cells {
+			l.places, end = append(l.places, place), j+1
+		} else {
+			l.cells[j] = &unsafeBlock
+		}
+	}
+	l.placed = l.cells[end-len(l.places) : end]
 	n.clock++
 	for ; d < len(n.levels); d++ {
 		n.levels[d].since = n.clock
@@ -96,21 +105,32 @@ func (n *nest) bound(s spread) float64 {
 		}
 	}
 	n.line = resize(n.line, reads)
-	for j := 0; j < s.cells; { // in runs, as the line passes an end or goes round
-		k, run := s.first+j, 1
-		place := a.place(k)
+	for k, rest := s.first, n.line[:s.cells]; len(rest) > 0; { // in runs, as the line passes an end or goes round
+		place, run := a.place(k), len(rest)
 		if a.Periodic {
 			k = place
 		}
-		if 0 <= k && k < a.Cells {
-			run = min(s.cells-j, a.Cells-k)
+		switch {
+		case k < 0:
+			run = min(run, -k)
+			fill(rest[:run], n.valueBeyond(place))
+		case k >= a.Cells:
+			fill(rest, n.valueBeyond(place))
+		default:
+			run = min(run, a.Cells-k)
+			copy(rest[:run], n.lastRow(place, run))
 		}
-		if n.line[j] = 1; place >= 0 {
-			copy(n.line[j:j+run], n.lastRow(place, run))
-		}
-		j += run
+		k, rest = k+run, rest[run:]
 	}
 	return along(n.line, s.weights)
+}
+
+// valueBeyond returns what lies beyond an end of the last axis, given its place.
+func (n *nest) valueBeyond(place int) float64 {
+	if place < 0 {
+		return 1
+	}
+	return n.lastRow(place, 1)[0]
 }
 
 // lastRow returns, from a place on, what the expectation along the last axis is
@@ -131,40 +151,34 @@ func (n *nest) lastRow(place, count int) []float64 {
 
 // compute brings block b of level d's results up to date.
 func (n *nest) compute(d, b int) {
-	a, l := &n.axes[d], &n.levels[d]
-	cells, first := l.cells[:l.side.cells], l.side.first
+	l := &n.levels[d]
+	cells := l.placed[:len(l.places)]
 	if d == 0 {
-		start, stride := b/n.perRow*n.rowSize+b%n.perRow*blockLanes, len(l.stamps)/n.perRow*n.rowSize
-		for j := range cells {
-			if place := a.place(first + j); place >= 0 {
-				cells[j] = n.valuesFrom(place*stride + start)
+		values, start := n.values, b/n.perRow*n.rowSize+b%n.perRow*blockLanes
+		for j, place := range l.places {
+			if at := place*n.stride + start; at+blockLanes <= len(values) {
+				cells[j] = (*block)(values[at : at+blockLanes])
 			} else {
-				cells[j] = &unsafeBlock
+				cells[j] = (*block)(n.tail[len(n.tail)-blockLanes-(len(values)-at):])
 			}
 		}
 	} else {
 		inner := &n.levels[d-1]
-		for j := range cells {
-			place := a.place(first + j)
-			if place < 0 {
-				cells[j] = &unsafeBlock
-				continue
-			}
-			at := place*len(l.stamps) + b
-			if inner.stamps[at] != inner.since {
+		results, stamps, since, stride := inner.results, inner.stamps, inner.since, len(l.stamps)
+		for j, place := range l.places {
+			at := place*stride + b
+			if stamps[at] != since {
 				n.compute(d-1, at)
 			}
-			cells[j] = (*block)(inner.results[at*blockLanes:])
+			cells[j] = (*block)(results[at*blockLanes:][:blockLanes])
 		}
 	}
 	across((*block)(l.results[b*blockLanes:]), l.cells, l.side.weights)
 	l.stamps[b] = l.since
 }
 
-// valuesFrom returns the block of values that starts at a place.
-func (n *nest) valuesFrom(place int) *block {
-	if left := len(n.values) - place; left < blockLanes {
-		return (*block)(n.tail[len(n.tail)-blockLanes-left:])
+func fill[T int32 | float64](s []T, x T) {
+	for k := range s {
+		s[k] = x
 	}
-	return (*block)(n.values[place:])
 }

@@ -39,7 +39,13 @@ func (s *Sensor) Exact() bool { return s.radius == nil }
 // Readings returns the cells that hold, or are nearest to, a reading of a state
 // in the given cell. The slice is valid until the next call.
 func (s *Sensor) Readings(cell int) []int {
-	s.cells = append(s.cells[:0], cell)
+	if s.cells = append(s.cells[:0], cell); !s.Exact() {
+		s.addNeighbours(cell)
+	}
+	return s.cells
+}
+
+func (s *Sensor) addNeighbours(cell int) {
 	stride := 1
 	for d := len(s.radius) - 1; d >= 0; d-- {
 		a, r := &s.states[d], s.radius[d]
@@ -58,5 +64,4 @@ func (s *Sensor) Readings(cell int) []int {
 		}
 		stride *= a.Cells
 	}
-	return s.cells
 }

@@ -22,10 +22,14 @@ type roundedSide struct{ lo, hi int32 }
 // round returns a side that holds the given one, and that nearby sides share. It
 // reports false for a side that is too far out.
 func (a *axis) round(s problem.Interval) (_ roundedSide, ok bool) {
-	if !(a.Min <= s.Lo && s.Hi < a.Max) {
+	inside := a.Min <= s.Lo && s.Hi < a.Max
+	if !inside {
 		s = a.confine(s)
 	}
 	if a.law.none() {
+		if inside && a.Values == nil && !a.Periodic { // the usual case of the next line
+			return roundedSide{int32(max(a.floor(s.Lo, -a.pad), 0)), int32(min(a.floor(s.Hi, a.pad), a.Cells-1))}, true
+		}
 		return roundedSide{int32(a.lowest(s.Lo)), int32(a.highest(s.Hi))}, true
 	}
 	lo, hi := math.Floor((s.Lo-a.Min)/a.step+hair), math.Ceil((s.Hi-a.Min)/a.step-hair)
