@@ -14,8 +14,8 @@ type control struct {
 	gaps     ruler // between the values of a discrete control, were they evenly spaced
 	narrow   bool  // every output is a float32
 
-	perTurn float64 // 1 / length
-	tie     float64 // the square of a share of the range that is far more than any rounding
+	perLength float64 // 1 / length
+	tie       float64 // the square of a share of the range that is far more than any rounding
 
 	// Spans count places: the cells, and the single control 0 if a set has it.
 	places int
@@ -34,7 +34,7 @@ func newControl(c artifact.Control, share float64, zeroEdge int) control {
 		places: c.Cells, zero: math.MaxInt32, source: c, maxStep: c.MaxStep,
 	}
 	rounding := 0x1p-44 * max(-c.Min, c.Max) / x.length
-	x.perTurn, x.tie = 1/x.length, rounding*rounding
+	x.perLength, x.tie = 1/x.length, rounding*rounding
 	if len(c.Values) > 1 {
 		x.gaps = newRuler(artifact.Axis{Min: c.Min, Max: c.Max, Cells: len(c.Values) - 1})
 	}

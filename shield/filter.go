@@ -48,8 +48,8 @@ func (s *Shield) filter(state, proposed, out []float64) Status {
 		if cell := s.rulers.cell(state); cell >= 0 {
 			switch r := s.rule(cell); {
 			case r.hold > 0:
-			case r.shape == oneBox:
-				return s.clampToBox(r, proposed, out)
+			case r.shape == boxes:
+				return s.clampToBoxes(r, proposed, out)
 			default:
 				return s.project(r.set, r.status, proposed, out)
 			}

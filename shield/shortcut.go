@@ -8,7 +8,7 @@ import (
 // The functions here are short cuts: each chooses, bit for bit, what a projection
 // would. With one control, the nearer of two points needs no weights or squares.
 
-// A shape is a kind of set that needs no search. All but oneBox are for a single control.
+// A shape is a kind of set that needs no search. All but boxes are for a single control.
 type shape uint8
 
 const (
@@ -16,7 +16,7 @@ const (
 	interval        // of a continuous control that is not periodic
 	twoValues       // the ends alone, of a control that has no more values
 	arc             // upward from lo to hi, across the seam if lo is above hi
-	oneBox          // of controls of which none is periodic
+	boxes           // of controls of which none is periodic
 )
 
 // shapeOf returns the shape of a set and, for a single control, its ends.
@@ -24,8 +24,8 @@ func shapeOf(controls []control, sides []side) (shape, side) {
 	c, one := &controls[0], len(sides) == len(controls)
 	switch {
 	case len(controls) > 1:
-		if one && !slices.ContainsFunc(controls, func(c control) bool { return c.Periodic }) {
-			return oneBox, side{}
+		if len(sides) <= placeBits && !slices.ContainsFunc(controls, func(c control) bool { return c.Periodic }) {
+			return boxes, side{}
 		}
 	case one && c.Periodic:
 		return arc, sides[0]
@@ -48,26 +48,60 @@ func (s *Shield) setShortCuts() {
 	}
 }
 
-// clampToBox is project for a set that is oneBox.
-func (s *Shield) clampToBox(r *rule, proposed, out []float64) Status {
+// clampToBoxes is project for a set whose shape is boxes.
+func (s *Shield) clampToBoxes(r *rule, proposed, out []float64) Status {
 	var nearest point
-	moved := 0
-	for d, side := range s.sides[r.set.start:r.set.end] {
-		u := proposed[d]
+	for d, u := range proposed {
 		if !finite(u) {
 			return s.project(r.set, r.status, proposed, out)
 		}
 		if c := &s.controls[d]; c.Values != nil {
 			u = c.snap(u)
 		}
-		nearest[d] = side.clamp(u)
-		moved |= count(nearest[d] != proposed[d])
+		nearest[d] = u
+	}
+	box := s.sides[r.set.start:r.set.end]
+	if len(box) > len(proposed) {
+		if box = clearlyNearest(s.controls, box, proposed, &nearest); box == nil {
+			return s.project(r.set, r.status, proposed, out)
+		}
+	}
+	moved := 0
+	for d, u := range proposed {
+		nearest[d] = box[d].clamp(nearest[d])
+		moved |= count(nearest[d] != u)
 	}
 	for d := range out {
 		out[d] = nearest[d]
 	}
 	return r.status + r.projects&Status(moved)
 }
+
+// clearlyNearest returns the box that is nearest a target, for which start is the
+// nearest point on the values of the discrete controls. It returns nil if
+// another is so nearly as near that rounding could decide, or a sum overflows.
+func clearlyNearest(controls []control, sides []side, target []float64, start *point) []side {
+	// A key is the bits of a squared distance, which order as it does, with the box's
+	// place in the last of them. Unlike floats, keys are compared without a branch.
+	least, second := uint64(math.MaxUint64), uint64(math.MaxUint64)
+	for at := 0; at < len(sides); at += len(target) {
+		sum := 0.0
+		for d, u := range target {
+			c := &controls[d]
+			gap := (sides[at+d].clamp(start[d]) - u) * c.perLength
+			sum += gap * gap * c.share
+		}
+		key := math.Float64bits(sum)&^placeBits | uint64(at)
+		least, second = min(least, key), min(second, max(least, key))
+	}
+	if math.Float64frombits(second&^placeBits) > 1.000001*math.Float64frombits(least&^placeBits)+1e-100 {
+		return sides[least&placeBits:][:len(target)]
+	}
+	return nil
+}
+
+// placeBits masks the part of a key that holds the place of a box among a set's sides.
+const placeBits = 1<<20 - 1
 
 // filterOne continues the short cut of Filter, for any set and any proposal.
 func (s *Shield) filterOne(r *rule, u float64, out *float64) Status {
@@ -78,7 +112,7 @@ func (s *Shield) filterOne(r *rule, u float64, out *float64) Status {
 		// at the arc's middle and opposite it, as the nearer end does; close to
 		// those, where rounding decides, the search takes over.
 		lo, hi := r.ends.lo, r.ends.hi
-		width, past := (hi-lo)*c.perTurn, ((u-lo)-(hi-u))*c.perTurn
+		width, past := (hi-lo)*c.perLength, ((u-lo)-(hi-u))*c.perLength
 		within, lean := (u-lo)*(hi-u)*width, past*(1-past*past)
 		if lean*lean > c.tie && within != 0 && u >= c.Min && u <= c.Max {
 			return r.output(u, pick(within > 0, u, pick(lean*width < 0, lo, hi)), out)

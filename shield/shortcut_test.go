@@ -41,9 +41,9 @@ func (g generator) rows(a *artifact.Artifact, n int) (states, proposals []float6
 
 func TestShortCutsKeepEveryBit(t *testing.T) {
 	const rows = 200
-	for seed := range trials(400) {
+	for seed := range trials(600) {
 		g := newGenerator(seed)
-		a := oneOf(g, g.oneControl, g.oneControl, g.artifact)()
+		a := oneOf(g, g.oneControl, g.artifact)()
 		s, n, m := load(t, a), len(a.States), len(a.Controls)
 		loop := s.NewLoop()
 		states, proposals := g.rows(a, rows)
