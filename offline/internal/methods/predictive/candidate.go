@@ -18,6 +18,10 @@ type candidate struct {
 
 	// needs has, by limit and side, the margin at rest for each cause.
 	needs [][2][linear.Causes]float64
+
+	// whole is set if the first few steps of the plans already left no room. The
+	// margins and needs are then too small, and whole returns the true ones.
+	whole func() *candidate
 }
 
 // newCandidate returns nil if the gain is of no use whatever the margins.
@@ -26,16 +30,20 @@ func newCandidate(m *linear.Machine, rests *linear.RestSet, feedback *mat.Dense,
 	if l == nil {
 		return nil
 	}
-	c := &candidate{gain: artifact.Gain{Feedback: columns(mat.DenseCopyOf(feedback.T()), len(m.Controls)), Slop: l.slop()}}
+	// Without logs a margin only grows with the steps, and most of it comes early.
+	if m.Log == nil {
+		early := *l
+		early.steps /= 8
+		if c := early.candidate(early.tracks(), chance); rests.Corners(c.bounds(m)) == nil {
+			c.whole = func() *candidate { return l.candidate(l.tracks(), chance) }
+			return c
+		}
+	}
 	tracks := l.tracks()
 	if m.Log != nil && slices.ContainsFunc(tracks, func(t *track) bool { return t.outlasts(m.Log.Residuals) }) {
 		return nil
 	}
-	l.setMargins(tracks, c.gain.Slop, chance)
-	for _, t := range tracks {
-		c.needs = append(c.needs, t.parts)
-		c.gain.Below, c.gain.Above = append(c.gain.Below, t.last(0)), append(c.gain.Above, t.last(1))
-	}
+	c := l.candidate(tracks, chance)
 	if rests.Corners(c.bounds(m)) == nil || !l.thin(tracks, rowBudget(m)) {
 		return c
 	}
@@ -56,6 +64,17 @@ func newCandidate(m *linear.Machine, rests *linear.RestSet, feedback *mat.Dense,
 		c.gain.Above[i] += rounding
 	}
 	c.corners = rests.Corners(c.bounds(m))
+	return c
+}
+
+// candidate sets the tracks' margins, and returns the gain with them and no rows.
+func (l *closedLoop) candidate(tracks []*track, chance float64) *candidate {
+	c := &candidate{gain: artifact.Gain{Feedback: columns(mat.DenseCopyOf(l.gain.T()), len(l.Controls)), Slop: l.slop()}}
+	l.setMargins(tracks, c.gain.Slop, chance)
+	for _, t := range tracks {
+		c.needs = append(c.needs, t.parts)
+		c.gain.Below, c.gain.Above = append(c.gain.Below, t.last(0)), append(c.gain.Above, t.last(1))
+	}
 	return c
 }
 

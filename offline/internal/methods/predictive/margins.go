@@ -39,6 +39,8 @@ type sum struct {
 
 	// parts says what the last margins are for.
 	parts [2][linear.Causes]float64
+
+	room []float64 // see scratch
 }
 
 func newSum(weights [][]float64, limit *linear.Limit) *sum {
@@ -49,6 +51,14 @@ func newSum(weights [][]float64, limit *linear.Limit) *sum {
 func (s *sum) len() int { return len(s.margins[0]) }
 
 func (s *sum) last(side int) float64 { return s.margins[side][s.len()-1] }
+
+// scratch returns two series of zeros, which the next call takes back.
+func (s *sum) scratch() (a, b []float64) {
+	if clear(s.room); s.room == nil {
+		s.room = make([]float64, 2*s.len())
+	}
+	return s.room[:s.len()], s.room[s.len():]
+}
 
 // add widens one side's margins, for a cause.
 func (s *sum) add(side int, cause linear.Cause, by []float64) {
@@ -65,20 +75,31 @@ func (s *sum) addBoth(cause linear.Cause, by []float64) {
 // enters through some taps: the number of age i has the weight
 // Σ taps[lag]·weights[i-lag], over the misses that are in the sum.
 func (s *sum) addEcho(cause linear.Cause, size float64, taps, weights [][]float64) {
-	// echoes[lag] is the weight so far of the number that is lag steps older than
-	// the oldest miss.
-	echoes, by, settled := make([]float64, len(taps)+1), make([]float64, s.len()), 0.0
-	for k := range by {
-		copy(echoes, echoes[1:])
-		for lag, tap := range taps {
-			for d, w := range tap {
-				echoes[lag] += w * weights[d][k]
+	// After each lag, own[k] is the weight in a sum of k+1 misses of the number that
+	// is lag steps older than the oldest. At lag 0 it is final, and joins the settled.
+	by, own := s.scratch()
+	for lag := len(taps) - 1; lag >= 0; lag-- {
+		if lag < len(taps)-1 {
+			copy(own[1:], own)
+			own[0] = 0
+		}
+		for d, w := range taps[lag] {
+			if w != 0 {
+				floats.AddScaled(own, w, weights[d])
 			}
 		}
-		settled += math.Abs(echoes[0])
-		if by[k] = size * (settled + floats.Norm(echoes[1:], 1)); k > 0 {
-			by[k] = max(by[k], by[k-1])
+		if lag > 0 {
+			for k, echo := range own {
+				by[k] += math.Abs(echo)
+			}
 		}
+	}
+	var settled, highest float64
+	for k, w := range own {
+		if settled += math.Abs(w); !(settled+by[k] <= highest) {
+			highest = settled + by[k]
+		}
+		by[k] = size * highest
 	}
 	s.addBoth(cause, by)
 }
@@ -113,28 +134,32 @@ func setMargins(m *linear.Machine, sums []*sum, chance float64) {
 // tangents to z√V, for each of which 2ab is z²/2. Noise that is bounded cannot
 // pass the sum of its bounds either.
 func (s *sum) fence(laws []noise.Law, chance float64) []float64 {
-	variances, worst, bounded := make([]float64, s.len()), make([]float64, s.len()), true
-	var variance, total float64
-	for k := range variances {
-		for d, law := range laws {
-			w := s.weights[d][k]
-			variance += w * w * law.Scale() * law.Scale()
-			total += math.Abs(w) * law.Bound
-			bounded = bounded && (law.Bounded() || w == 0)
+	fence, worst, bounded := make([]float64, s.len()), make([]float64, s.len()), true
+	for d, law := range laws {
+		square := law.Scale() * law.Scale()
+		for k, w := range s.weights[d] {
+			fence[k] += w * w * square
+			worst[k] += math.Abs(w) * law.Bound
 		}
-		variances[k], worst[k] = variance, total
+		bounded = bounded && (law.Bounded() || floats.Norm(s.weights[d], 1) == 0)
 	}
-	if variance == 0 {
+	variances := floats.CumSum(fence, fence)
+	deviation := math.Sqrt(variances[len(variances)-1])
+	if deviation == 0 {
 		return variances
 	}
-	z, fence := math.Sqrt(2*math.Log(fenceLines/chance)), make([]float64, s.len())
+	// The variance only grows, so the least tangent is each one in turn.
+	const ratio = 1.7
+	z, line := math.Sqrt(2*math.Log(fenceLines/chance)), fenceLines-1
+	touch := func() float64 { return deviation / math.Pow(ratio, float64(line)) }
+	at, total := touch(), 0.0
 	for k, v := range variances {
-		fence[k] = math.Inf(1)
-		for line, at := 0, math.Sqrt(variance); line < fenceLines; line, at = line+1, at/1.7 {
-			fence[k] = min(fence[k], z/2*(at+v/at))
+		for line > 0 && v > ratio*at*at {
+			line--
+			at = touch()
 		}
-		if bounded {
-			fence[k] = min(fence[k], worst[k])
+		if fence[k], total = z/2*(at+v/at), total+worst[k]; bounded {
+			fence[k] = min(fence[k], total)
 		}
 	}
 	return fence

@@ -1,7 +1,6 @@
 package predictive
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -32,7 +31,7 @@ const noPlan = "no plan can keep the machine within its limits"
 // causes has, for each cause of a margin, its words, the cause of a refusal, and
 // what shrinks it.
 var causes = [linear.Causes]struct{ words, refusal, cure string }{
-	linear.Noise:       {"noise", "noise", "widen that range if it is safe to; if something that you can measure disturbs the machine, log it and name it under disturbances"},
+	linear.Noise:       {"noise", "noise", "widen that range if it is safe to, with -inf or inf for an end that is no hazard; if something that you can measure disturbs the machine, log it and name it under disturbances"},
 	linear.Parameters:  {"the error of the fitted parameters", "data", "record a longer run, in which each control jumps at random between its extremes and is held for times both short and long"},
 	linear.ShortLog:    {"doubt about the noise in so short a log", "data", "record a run several times as long"},
 	linear.Curvature:   {"curvature", "curvature", "narrow the ranges over which the machine is curved, or use method: region, which follows curves"},
@@ -98,7 +97,7 @@ func explain(m *linear.Machine, rests *linear.RestSet, trials []*trial) error {
 	if len(trials) == 0 {
 		return unsteerable()
 	}
-	best := slices.MaxFunc(trials, func(a, b *trial) int { return cmp.Compare(a.fits(m, rests), b.fits(m, rests)) })
+	best := nearest(m, rests, trials)
 	// The tightest limit is the one whose margins take most of its width.
 	tightest, parts, most := 0, make([]float64, linear.Causes), -1.0
 	for i, l := range m.Limits {
@@ -136,6 +135,22 @@ func explain(m *linear.Machine, rests *linear.RestSet, trials []*trial) error {
 		blameTheLog(m, e)
 	}
 	return e
+}
+
+// nearest returns the candidate whose whole margins come nearest to fitting.
+func nearest(m *linear.Machine, rests *linear.RestSet, trials []*trial) *candidate {
+	fits := make([]float64, len(trials))
+	for i, tr := range trials {
+		fits[i] = tr.fits(m, rests)
+	}
+	for {
+		i := floats.MaxIdx(fits)
+		if trials[i].whole == nil {
+			return trials[i].candidate
+		}
+		trials[i].candidate = trials[i].whole()
+		fits[i] = trials[i].fits(m, rests)
+	}
 }
 
 // blameTheLog leads with a fault in the logs, or in how they are described, that
