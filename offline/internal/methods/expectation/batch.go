@@ -25,8 +25,8 @@ type batch struct {
 	owners      []int32   // by box of the contraction: its pair
 	boxBounds   []float64 // and its bound
 
-	offsets         []int32 // by pair of the line at hand: its cell, counted from the first
-	position, bases []int   // by axis, for the cell at hand
+	byControl       []uint32 // the sides that the cells of a line share
+	position, bases []int    // by axis, for the cell at hand
 	scanner         scanner
 }
 
@@ -92,17 +92,22 @@ func (b *batch) boundPlain(f *family, unrolled []float64) {
 	for k := 0; k < len(b.cells); {
 		// The cells that follow on the same line along the last axis need no position.
 		start, _ := b.moveTo(k)
-		first := b.cells[k]
+		first, n := b.cells[k], 1
 		lineEnd := first + int32(f.axes[last].Cells-b.position[last])
-		b.offsets = b.offsets[:0]
-		for ; k < len(b.cells) && first <= b.cells[k] && b.cells[k] < lineEnd; k++ {
-			for offset := b.cells[k] - first; len(b.offsets) < int(b.ends[k]-start); {
-				b.offsets = append(b.offsets, offset)
+		for k+n < len(b.cells) && first < b.cells[k+n] && b.cells[k+n] < lineEnd {
+			n++
+		}
+		cells, ends := b.cells[k:k+n], b.ends[k:k+n]
+		for d := range f.axes {
+			a := &f.axes[d]
+			base, stride := a.layout.Base(b.position), a.layout.Strides[last]
+			if a.sharedByLines() {
+				b.listShared(a, c.sides[d][start:ends[n-1]], b.choices[start:], base)
+			} else {
+				listEntries(c.sides[d], b.choices, start, cells, ends, base-int(first)*stride, stride, a.layout.Controls)
 			}
 		}
-		for d := range f.axes {
-			f.axes[d].listLine(c.sides[d][start:], b.choices[start:], b.offsets, b.position)
-		}
+		k += n
 	}
 	for d := range f.axes {
 		if a := &f.axes[d]; !a.sharedByLines() {
@@ -115,19 +120,39 @@ func (b *batch) boundPlain(f *family, unrolled []float64) {
 // sharedByLines reports whether the cells of a line all have the same entries.
 func (a *axis) sharedByLines() bool { return a.layout.Strides[len(a.layout.Strides)-1] == 0 }
 
-// listLine writes the table's entries for some pairs of the line from a position
-// on, or at once their sides if the whole line shares them.
-func (a *axis) listLine(out []uint32, choices, offsets []int32, position []int) {
-	base, stride, controls := a.layout.Base(position), a.layout.Strides[len(position)-1], a.layout.Controls
-	out, choices = out[:len(offsets)], choices[:len(offsets)]
-	if table := a.side; a.sharedByLines() {
+// listShared writes the sides for some choices in cells that share their entries.
+func (b *batch) listShared(a *axis, sides []uint32, choices []int32, base int) {
+	controls, choices := a.layout.Controls, choices[:len(sides)]
+	if len(sides) < 2*len(controls) {
 		for k, choice := range choices {
-			out[k] = table.at(base + controls[choice])
+			sides[k] = a.side.at(base + controls[choice])
 		}
 		return
 	}
-	for k, offset := range offsets {
-		out[k] = uint32(base + int(offset)*stride + controls[choices[k]])
+	byControl := b.byControl[:0]
+	for _, offset := range controls {
+		byControl = append(byControl, a.side.at(base+offset))
+	}
+	for k, choice := range choices {
+		sides[k] = byControl[choice]
+	}
+	b.byControl = byControl
+}
+
+// listEntries writes the table's entry for each pair of some cells, from pair
+// at on. That of a cell and a choice is base + cell*stride + offsets[choice].
+// Inlined, its loop would run short of registers.
+//
+//go:noinline
+func listEntries(entries []uint32, choices []int32, at int32, cells, ends []int32, base, stride int, offsets []int) {
+	for k, cell := range cells {
+		own := base + int(cell)*stride
+		some := choices[at:ends[k]]
+		out := entries[at:][:len(some)]
+		for l, choice := range some {
+			out[l] = uint32(own + offsets[choice])
+		}
+		at = ends[k]
 	}
 }
 

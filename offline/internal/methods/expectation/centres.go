@@ -9,7 +9,7 @@ const familyShift = 32
 // SideIDs writes the sides, along an axis, of the boxes of some ascending choices
 // in the state cell at a position.
 func (t *Table) SideIDs(ids []SideID, d int, position []int, choices []int32) {
-	l := 0
+	l, ids := 0, ids[:len(choices)]
 	for k := range t.families {
 		f, family := &t.families[k], SideID(k)<<familyShift
 		end := f.first + int32(f.grid.ControlCells)
@@ -21,8 +21,9 @@ func (t *Table) SideIDs(ids []SideID, d int, position []int, choices []int32) {
 			continue
 		}
 		a := &f.axes[d]
+		table, controls, first := a.side, a.layout.Controls, f.first
 		for base := a.layout.Base(position); l < len(choices) && choices[l] < end; l++ {
-			ids[l] = family | SideID(a.side.at(base+a.layout.Controls[choices[l]-f.first]))
+			ids[l] = family | SideID(table.at(base+controls[choices[l]-first]))
 		}
 	}
 }

@@ -36,7 +36,8 @@ func (t *Table) newContraction(boxes int) contraction {
 				sides = max(sides, len(f.axes[d].sides))
 			}
 		}
-		c.levels[d].count, c.levels[d].values = make([]int32, sides), make([]float64, t.rows[d].stride+overrun)
+		l := &c.levels[d]
+		l.count, l.seen, l.values = make([]int32, sides), make([]uint32, sides+1), make([]float64, t.rows[d].stride+overrun)
 	}
 	return c
 }
@@ -105,6 +106,8 @@ func (c *contraction) needed(d int, boxes []int32) (lo, hi int) {
 		for _, side := range c.levels[d].seen {
 			read = read.with(&windows[side])
 		}
+	} else if extent := c.rows[d].extent; 4*len(boxes) >= extent { // finding it would cost more than it saves
+		return 0, extent
 	} else {
 		sides := c.sides[d]
 		for _, box := range boxes {
@@ -116,26 +119,15 @@ func (c *contraction) needed(d int, boxes []int32) (lo, hi int) {
 
 // group sorts boxes by side, leaving in count where each side's end.
 func (l *level) group(boxes []int32, sides []uint32) {
-	seen, count := l.seen[:0], l.count
-	for _, box := range boxes {
-		side := sides[box]
-		if count[side] == 0 {
-			seen = append(seen, side)
-		}
-		count[side]++
-	}
-	if l.seen, l.sorted = seen, boxes; len(seen) == 1 {
+	seen := l.seen[:countSides(boxes, sides, l.count, l.seen[:cap(l.seen)])]
+	if l.seen, l.sorted = seen, boxes; len(seen) <= 1 {
 		return
 	}
-	start := int32(0)
+	start, count := int32(0), l.count
 	for _, side := range seen {
 		start, count[side] = start+count[side], start
 	}
-	order := slices.Grow(l.order[:0], len(boxes))[:len(boxes)]
-	for _, box := range boxes {
-		side := sides[box]
-		order[count[side]] = box
-		count[side]++
-	}
-	l.sorted, l.order = order, order
+	l.order = slices.Grow(l.order[:0], len(boxes))[:len(boxes)]
+	scatter(boxes, sides, count, l.order)
+	l.sorted = l.order
 }

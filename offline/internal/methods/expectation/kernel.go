@@ -50,6 +50,30 @@ func alongBoxesGo(a *axis, line []float64, boxes []int32, sides []uint32, bounds
 	}
 }
 
+// countSidesGo adds each of some boxes to the count of its side. It writes to seen
+// the sides whose count was 0, and returns how many those are. Seen must have
+// room for one more.
+func countSidesGo(boxes []int32, sides []uint32, count []int32, seen []uint32) (n int) {
+	for _, box := range boxes {
+		side := sides[box]
+		if count[side] == 0 {
+			seen[n] = side
+			n++
+		}
+		count[side]++
+	}
+	return n
+}
+
+// scatterGo puts each of some boxes in order, at the next place for its side.
+func scatterGo(boxes []int32, sides []uint32, next, order []int32) {
+	for _, box := range boxes {
+		side := sides[box]
+		order[next[side]] = box
+		next[side]++
+	}
+}
+
 // larger is max without its care for NaN and signed zeros.
 func larger(a, b float64) float64 {
 	if b > a {

@@ -38,3 +38,9 @@ func acrossRowsAVX2(dst, src *float64, n, stride, taps, width int, narrow, wide 
 
 //go:noescape
 func alongLineAVX2(line *float64, taps, width int, narrow, wide *float64) float64
+
+//go:noescape
+func countSides(boxes []int32, sides []uint32, count []int32, seen []uint32) (n int)
+
+//go:noescape
+func scatter(boxes []int32, sides []uint32, next, order []int32)

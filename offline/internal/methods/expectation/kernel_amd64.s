@@ -236,3 +236,57 @@ store:
 	JNZ    box
 	VZEROUPPER
 	RET
+
+// func countSides(boxes []int32, sides []uint32, count []int32, seen []uint32) (n int)
+// Every side is written to seen, and stays only if it is new: a branch on that
+// could not be predicted.
+TEXT ·countSides(SB), NOSPLIT, $0-104
+	MOVQ  boxes_base+0(FP), SI
+	MOVQ  boxes_len+8(FP), CX
+	MOVQ  sides_base+24(FP), R8
+	MOVQ  count_base+48(FP), R9
+	MOVQ  seen_base+72(FP), DI
+	XORQ  BX, BX
+	LEAQ  (SI)(CX*4), SI
+	NEGQ  CX
+	JZ    done
+
+box:
+	MOVL (SI)(CX*4), AX
+	MOVL (R8)(AX*4), AX
+	MOVL (R9)(AX*4), DX
+	MOVL AX, (DI)(BX*4)
+	CMPL DX, $1
+	ADCQ $0, BX
+	INCL DX
+	MOVL DX, (R9)(AX*4)
+	INCQ CX
+	JNZ  box
+
+done:
+	MOVQ BX, n+96(FP)
+	RET
+
+// func scatter(boxes []int32, sides []uint32, next, order []int32)
+TEXT ·scatter(SB), NOSPLIT, $0-96
+	MOVQ  boxes_base+0(FP), SI
+	MOVQ  boxes_len+8(FP), CX
+	MOVQ  sides_base+24(FP), R8
+	MOVQ  next_base+48(FP), R9
+	MOVQ  order_base+72(FP), DI
+	LEAQ  (SI)(CX*4), SI
+	NEGQ  CX
+	JZ    done
+
+box:
+	MOVL (SI)(CX*4), BX
+	MOVL (R8)(BX*4), AX
+	MOVL (R9)(AX*4), DX
+	MOVL BX, (DI)(DX*4)
+	INCL DX
+	MOVL DX, (R9)(AX*4)
+	INCQ CX
+	JNZ  box
+
+done:
+	RET

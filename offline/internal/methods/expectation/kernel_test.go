@@ -36,3 +36,26 @@ func TestTheLastAxisMatchesItsPortableTwin(t *testing.T) {
 		}
 	}
 }
+
+func TestGroupingMatchesItsPortableTwin(t *testing.T) {
+	for seed := range uint64(50) {
+		r := rand.New(rand.NewPCG(seed, 16))
+		sides, kinds := make([]uint32, 1+r.IntN(40)), 1+r.IntN(8)
+		for k := range sides {
+			sides[k] = uint32(r.IntN(kinds))
+		}
+		boxes := upTo(len(sides))[r.IntN(len(sides)+1):]
+		r.Shuffle(len(boxes), func(i, j int) { boxes[i], boxes[j] = boxes[j], boxes[i] })
+		count, seen := make([]int32, kinds), make([]uint32, kinds+1)
+		seen = seen[:countSidesGo(boxes, sides, count, seen)]
+		start, order := int32(0), make([]int32, len(boxes))
+		for _, side := range seen {
+			start, count[side] = start+count[side], start
+		}
+		scatterGo(boxes, sides, count, order)
+		l := level{count: make([]int32, kinds), seen: make([]uint32, kinds+1)}
+		if l.group(boxes, sides); !slices.Equal(l.seen, seen) || !slices.Equal(l.sorted, order) || !slices.Equal(l.count, count) {
+			t.Fatalf("seed %d: got %v, want %v", seed, l.sorted, order)
+		}
+	}
+}

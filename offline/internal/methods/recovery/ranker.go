@@ -41,12 +41,12 @@ func (r *ranker) rank(position []int, choices []int32, sharp bool) ([]float64, e
 	for d := range n {
 		sides, known := r.sides[d*count:][:count], &r.known[d]
 		r.table.SideIDs(sides, d, position, choices)
-		for k, side := range sides {
-			slot := &known[side%knownSides]
-			if slot.next != side+1 {
-				*slot = knownSide{side + 1, r.land.place(d, r.table.Centre(d, side))}
+		for k := 0; k < count; k++ {
+			k += recall(known, sides[k:], r.points[k*n+d:], n)
+			if k < count {
+				p := r.land.place(d, r.table.Centre(d, sides[k]))
+				known[sides[k]%knownSides], r.points[k*n+d] = knownSide{sides[k] + 1, p}, p
 			}
-			r.points[k*n+d] = slot.place
 		}
 	}
 	for k := range count {
@@ -59,6 +59,19 @@ func (r *ranker) rank(position []int, choices []int32, sharp bool) ([]float64, e
 		r.heights[k] = r.land.at(point)
 	}
 	return r.heights, nil
+}
+
+// recall writes the places of some sides to every stride-th point, as far as they
+// are known, and returns how many it wrote.
+func recall(known *[knownSides]knownSide, sides []expectation.SideID, points []place, stride int) int {
+	for k, side := range sides {
+		slot := &known[side%knownSides]
+		if slot.next != side+1 {
+			return k
+		}
+		points[k*stride] = slot.place
+	}
+	return len(sides)
 }
 
 // sharpen moves a point to the exact centre of a pair's box.
