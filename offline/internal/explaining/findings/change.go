@@ -49,6 +49,11 @@ func (p *past) change(r *residuals, h leastsq.History, left remainder, alpha flo
 	return findings
 }
 
+const (
+	burstThreat = "the risk assumes the same noise at every step, and is too small during a burst"
+	burstAdvice = "log what sets off the bursts as a disturbance"
+)
+
 // bursts tests whether the past foretells the size of a state's noise.
 func (p *past) bursts(r *residuals, alpha float64) (findings []artifact.Finding) {
 	if !r.showsNoise() {
@@ -83,8 +88,8 @@ func (p *past) bursts(r *residuals, alpha float64) (findings []artifact.Finding)
 			least, findings = chance, []artifact.Finding{{
 				Check: "noise_bursts", State: r.name, Undermines: true,
 				Message: fmt.Sprintf("the noise of %s comes in bursts: the size of a residual correlates %.2f with %s", r.name, l.correlation, c.name),
-				Threat:  "the risk assumes the same noise at every step, and is too small during a burst",
-				Advice:  r.shapeAdvice("log what sets off the bursts as a disturbance"),
+				Threat:  burstThreat,
+				Advice:  r.shapeAdvice(burstAdvice),
 			}}
 		}
 	}

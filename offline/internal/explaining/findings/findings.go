@@ -83,7 +83,7 @@ func (e evidence) examine(ctx context.Context) Report {
 			tails, spread, past.bursts(r, alpha), r.refutedBound(),
 		))...)
 		if weak := thresholds.Hints / 2 / float64(len(states)); r.shapeEstimated {
-			hints = slices.Concat(hints, r.heavyTails(e.data, weak, false), r.shape(weak), r.spread(past, weak))
+			hints = slices.Concat(hints, r.heavyTails(e.data, weak, false), r.shape(weak), r.spread(past, weak), r.closePair(e.data, weak/2))
 		}
 	}
 	return Report{Findings: ranked(findings), hints: hints, evidence: e, states: states}

@@ -90,6 +90,33 @@ func (r *residuals) heavyTails(data *logs.Transitions, alpha float64, wrongSize 
 	return []artifact.Finding{f}
 }
 
+// closePair looks for two large residuals within a few steps. Short bursts of
+// noise leave those, even where they are too few to change the count of a tail.
+func (r *residuals) closePair(data *logs.Transitions, alpha float64) []artifact.Finding {
+	const within = 5
+	if !r.showsNoise() {
+		return nil
+	}
+	var pair []int
+	smaller := 0.0
+	for i, w := range r.noise {
+		for j := max(i-within, 0); j < i; j++ {
+			if size := min(math.Abs(w), math.Abs(r.noise[j])); size > smaller { // not if either is NaN
+				pair, smaller = []int{j, i}, size
+			}
+		}
+	}
+	if float64(r.sharp)*within*square(beyond(smaller/max(r.level, r.scale))) >= alpha {
+		return nil
+	}
+	return []artifact.Finding{{
+		Check: "noise_bursts", State: r.name, Undermines: true,
+		Message: fmt.Sprintf("the noise of %s comes in bursts: it is at least %.1f times its usual size twice within %d steps, at %s",
+			r.name, smaller/r.level, within, list(data, endsOf(data, pair))),
+		Threat: burstThreat, Advice: r.shapeAdvice(burstAdvice),
+	}}
+}
+
 // heaviestTail returns the least likely excess of sharp steps over the marks, if
 // one is large and significant. A score's tails should be at most Gaussian.
 func (r *residuals) heaviestTail(alpha float64, score func(step int) float64) (worst tail) {
