@@ -33,11 +33,11 @@ func (c *compilation) advise(ctx context.Context, report findings.Report) *cure 
 		certifies, left := c.tryEdit(next(), edit)
 		switch {
 		case certifies && left == nil:
-			found.advice, found.cause = edit.Words+" (tried: it certifies, and passes --strict)", edit.Cause
+			found.advice, found.cause = edit.Words+" (tried: it gives a shield that passes --strict)", edit.Cause
 			c.findings[0].Advice = found.advice
 			return found
 		case certifies && partial == "" && !slices.Contains(left, first.Check):
-			partial = fmt.Sprintf("%s (tried: it certifies, but with the findings %s)", edit.Words, strings.Join(left, ", "))
+			partial = fmt.Sprintf("%s (tried: it gives a shield, but with the findings %s)", edit.Words, strings.Join(left, ", "))
 			found.cause = edit.Cause
 		case findings.NeedsMending(first) && !slices.Contains(left, first.Check):
 			partial = edit.Words + " (tried: it mends the log, though the problem is then refused for another cause)"
@@ -57,7 +57,7 @@ func (c *compilation) advise(ctx context.Context, report findings.Report) *cure 
 		}
 	}
 	if partial == "" && failed != nil {
-		found.advice = fmt.Sprintf("%s (tried in vain: %s)", report.WhatToRecord(), strings.Join(failed, "; "))
+		found.advice = fmt.Sprintf("%s (tried without success: %s)", report.WhatToRecord(), strings.Join(failed, "; "))
 	}
 	c.findings[0].Advice = found.advice
 	return found

@@ -44,7 +44,7 @@ learn: {states: {x: {amplitude: 0.05, linear: 1, lengthscales: {x: 0.3, u: 1}, n
 		{cause: "cells", yaml: line(40, 0.001, "dynamics: {x: x + 0.002*u}\nhold: 1"), says: "short steps"},
 		{cause: "noise", yaml: line(40, 0.22, "dynamics: {x: x + u}"), says: "accept risk: 0.0"},
 		{cause: "method", yaml: line(20, 0.02, "dynamics: {x: 1.8*x + u}\nmethod: paper\ninitial: {x: [0.01, 0.02]}"), says: "use method: region"},
-		{cause: "data", yaml: line(40, 0.02, wary), log: leftHalf, says: "0 of the 200 transitions have x in [0, 1]"},
+		{cause: "data", yaml: line(40, 0.02, wary), log: leftHalf, says: "0 of the 200 logged steps have x in [0, 1]"},
 	} {
 		t.Run(c.cause, func(t *testing.T) {
 			opts := offline.Options{Effort: 0.1}

@@ -33,7 +33,7 @@ func (p *past) change(r *residuals, h leastsq.History, left remainder, alpha flo
 				l.score /= 1.25 // fitted beside means of earlier residuals, an offset seems surer than it is
 			}
 			if chance := beyond(l.score); math.Abs(l.correlation) >= thresholds.LeastCorrelation && chance < least {
-				what := fmt.Sprintf("answers otherwise to %s, by %.2g a step over its range,", s.name, 2*math.Abs(l.weight)*r.level)
+				what := fmt.Sprintf("responds differently to %s, by %.2g a step over its range,", s.name, 2*math.Abs(l.weight)*r.level)
 				if s.name == "" {
 					what = fmt.Sprintf("moves by %+.2g a step more", l.weight*r.level)
 				}
@@ -74,7 +74,7 @@ func (p *past) bursts(r *residuals, alpha float64) (findings []artifact.Finding)
 	}
 	var candidates []candidate
 	for _, recall := range leastsq.Lags(1, 10, 100) {
-		candidates = append(candidates, candidate{"the size of those before", rows.Recall(recall, sizes)})
+		candidates = append(candidates, candidate{"its size in the steps before", rows.Recall(recall, sizes)})
 	}
 	for _, s := range p.signals {
 		if s.linear && s.role != axes.State && p.inOrder() {
@@ -87,7 +87,7 @@ func (p *past) bursts(r *residuals, alpha float64) (findings []artifact.Finding)
 		if chance := beyond(l.score); l.correlation >= thresholds.LeastCorrelation && chance < least {
 			least, findings = chance, []artifact.Finding{{
 				Check: "noise_bursts", State: r.name, Undermines: true,
-				Message: fmt.Sprintf("the noise of %s comes in bursts: the size of a residual correlates %.2f with %s", r.name, l.correlation, c.name),
+				Message: fmt.Sprintf("the noise of %s comes in bursts: its size has correlation %.2f with %s", r.name, l.correlation, c.name),
 				Threat:  burstThreat,
 				Advice:  r.shapeAdvice(burstAdvice),
 			}}
@@ -130,9 +130,9 @@ func (p *past) jumps(r *residuals, h leastsq.History, left remainder, alpha floa
 				a := p.problem.Inputs()[s.input]
 				least, findings = chance, []artifact.Finding{{
 					Check: "delay", State: r.name, Undermines: true,
-					Message: fmt.Sprintf("changes in %s of over %.2g do not act on %s as smaller ones do, as if its rate were limited: their excess correlates %.2f with the residuals",
-						s.name, limit*(a.Max-a.Min)/2, r.name, l.correlation),
-					Threat: "the shield takes each control to act at once, however far it jumps",
+					Message: fmt.Sprintf("changes in %s of over %.2g do not act on %s as smaller ones do, as if its rate were limited",
+						s.name, limit*(a.Max-a.Min)/2, r.name),
+					Threat: "the shield assumes that each control acts at once, however far it jumps",
 					Advice: fmt.Sprintf("give %s a max_step that its actuator can follow, and record a log that keeps to it", s.name),
 				}}
 			}

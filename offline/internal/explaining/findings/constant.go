@@ -28,12 +28,12 @@ func constants(e evidence) (findings []artifact.Finding) {
 		}
 		f := artifact.Finding{
 			Check: "constant_column", State: a.Name, Undermines: e.guessesBeyondLogs(),
-			Message: fmt.Sprintf("%s is %.6g in all %d transitions", a.Name, column[0], len(column)),
-			Threat:  "the logs cannot show what it does, so the error bound at its other values rests on the stated kernel and norm bound alone",
+			Message: fmt.Sprintf("%s is %.6g in all %d logged steps", a.Name, column[0], len(column)),
+			Threat:  "the logs cannot show what it does, so at its other values the model rests only on the smoothness that is stated under learn",
 			Advice:  "check data.columns and the sensor; log a run in which it moves, or remove it from the states",
 		}
 		if f.Undermines {
-			f.Threat = "the logs cannot show what it does, so the error bound at its other values rests on a norm bound that was estimated without them"
+			f.Threat = "the logs cannot show what it does, so at its other values the model is a guess"
 		}
 		if d >= len(e.problem.States) { // a control or a disturbance
 			f.Advice = fmt.Sprintf("check data.columns; log a run in which it varies or, if it never will, give it values: [%v]", column[0])

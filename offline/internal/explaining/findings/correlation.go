@@ -64,9 +64,9 @@ func (r *residuals) correlatedInTime(origins []logs.Origin, alpha float64) []art
 	}
 	return []artifact.Finding{{
 		Check: "autocorrelation", State: r.name, Undermines: true,
-		Message: fmt.Sprintf("the residuals of %s have correlation %.2f with those %s earlier, over %d pairs",
+		Message: fmt.Sprintf("the noise of %s depends on its own past: it has correlation %.2f with the noise %s earlier, over %d steps",
 			r.name, m.correlation(), numfmt.Plural(m.lag, "step"), m.n),
-		Threat: "the risk and the error bound both assume that the noise is independent from step to step; noise with a memory can carry the state further",
+		Threat: "the risk assumes fresh noise in every step, and noise that keeps pushing one way carries the state further",
 		Advice: r.shapeAdvice(otherwise),
 	}}
 }
@@ -93,8 +93,8 @@ func crossCorrelations(states []*residuals) (findings []artifact.Finding) {
 			}
 			findings = append(findings, artifact.Finding{
 				Check: "cross_correlation", Undermines: true,
-				Message: fmt.Sprintf("the residuals of %s and %s have correlation %.2f, over %d steps", a.name, b.name, p.correlation(), p.n),
-				Threat:  "the risk assumes that each state has noise of its own; noise that moves two together reaches a slanted edge of the certified cells more often",
+				Message: fmt.Sprintf("the noise moves %s and %s together, with correlation %.2f over %d steps", a.name, b.name, p.correlation(), p.n),
+				Threat:  "the risk assumes that each state has noise of its own, and noise that moves two together can carry the machine further",
 				Advice: fmt.Sprintf("make the disturbance that they share a state, or log %s %s %.3g*%s in place of %s, which takes out the shared part",
 					b.name, sign, math.Abs(p.correlation())*b.level/a.level, a.name, b.name),
 			})

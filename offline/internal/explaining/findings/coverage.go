@@ -73,14 +73,14 @@ func gaps(e evidence) (findings []artifact.Finding) {
 		}
 		f := artifact.Finding{
 			Check: "coverage", Undermines: e.guessesBeyondLogs(),
-			Message: fmt.Sprintf("none of the %d transitions starts with %s, which is %.0f%% of the safe set times the control set",
+			Message: fmt.Sprintf("none of the %d logged steps starts with %s, which is %.0f%% of all safe states and controls",
 				e.data.Len(), strings.Join(sides, " and "), 100*volume),
-			Threat: "the model there is extrapolated, and its error bound rests on the kernel alone: a wide one permits less, and no logged step can refute a narrow one",
+			Threat: "the model there rests only on the smoothness that is stated under learn, which no logged step can check",
 			Advice: "record runs that go there, with random controls from end to end",
 		}
 		if f.Undermines {
-			f.Threat = "the model there is extrapolated, with a norm bound that was estimated elsewhere: if the system bends there, the shield may permit what is unsafe"
-			f.Advice += ", or state a kernel and a norm_bound that you know to hold"
+			f.Threat = "the model there is a guess: if the machine behaves differently there, the shield may permit what is unsafe"
+			f.Advice += "; or, if you know how smooth the machine is, state its kernel and norm_bound under learn"
 		}
 		if len(inputs) == 1 {
 			f.State = v.axes[inputs[0]].Name

@@ -111,12 +111,12 @@ func (p *past) nameCause(r *residuals, h leastsq.History, probes []probe) (artif
 	if best.Lag > 0 {
 		when = numfmt.Plural(best.Lag, "step") + " back"
 	}
-	figures := fmt.Sprintf("%s %s correlates %.2f with its residuals, whose sd would fall from %.2g to %.2g",
-		best.name, when, its.correlation, r.level, r.level*math.Sqrt(max(1-square(its.correlation), 0)))
+	figures := fmt.Sprintf("knowing %s %s would cut the usual prediction error from %.2g to %.2g",
+		best.name, when, r.level, r.level*math.Sqrt(max(1-square(its.correlation), 0)))
 	f := artifact.Finding{
 		Check: "hidden_state", State: r.name, Undermines: true,
 		Message: fmt.Sprintf("%s depends on something that the states leave out: %s", r.name, figures),
-		Threat:  "the shield takes the states for all that the machine remembers; controls unlike the logged ones can drive the rest much further than the log shows",
+		Threat:  "the shield assumes that the states are all that the machine remembers; under controls unlike the logged ones, what they leave out can go much further than the log shows",
 		Advice:  "use method: predictive, which learns from the recent past (untried); or log what is missing, such as a speed or an inner temperature, as a state",
 	}
 	switch {

@@ -128,7 +128,7 @@ func (e evidence) unvisitedEnds(others []artifact.Finding) (findings []artifact.
 		f := artifact.Finding{
 			Check: "unvisited_end", State: a.Name, Undermines: e.guessesBeyondLogs(),
 			Message: fmt.Sprintf("the logs hardly show %s %s, and its range is [%v, %v]", a.Name, strings.Join(short, " or "), a.Min, a.Max),
-			Threat:  "the model is extrapolated just where the shield relies on it most; a bend or a saturating actuator there leaves no trace in the logs",
+			Threat:  "the model has to guess just where the shield relies on it most; a bend or a saturating actuator there leaves no trace in the logs",
 			Advice:  fmt.Sprintf("give %s the range [%.6g, %.6g] (untried), or log runs that reach the ends", a.Name, lo, hi),
 		}
 		if a.Values != nil || a.Periodic {

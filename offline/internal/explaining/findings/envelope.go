@@ -103,9 +103,9 @@ func (e evidence) exceededEnvelope(chances []float64) (findings []artifact.Findi
 			if chance := atLeast(beyond[k], steps, mark); chance < least {
 				least, findings = chance, []artifact.Finding{{
 					Check: "envelope", Undermines: true,
-					Message: fmt.Sprintf("the noise leaves its envelope too often %s: %d of %d held-out steps go beyond a size that it allows %.2g of them",
+					Message: fmt.Sprintf("the noise is larger %s than the rest of the log suggests: %d of %d steps go beyond a size that %.2g of them should",
 						p.name, beyond[k], steps, allowed),
-					Threat: "the risk assumes that the envelope holds at every step, whatever came before",
+					Threat: "the risk assumes that one bound on the noise holds at every step, whatever came before",
 					Advice: "something that is not logged makes the noise larger there; log it as a state or a disturbance",
 				}}
 			}
@@ -119,13 +119,13 @@ func (e evidence) exceededEnvelope(chances []float64) (findings []artifact.Findi
 func (e evidence) parts(chances []float64) []part {
 	const stretches = 5
 	n, inputs := len(chances), e.problem.Inputs()
-	parts := []part{{"over the whole log", func(int) bool { return true }}}
+	parts := []part{{"in each stretch", func(int) bool { return true }}}
 	for k := range stretches {
 		lo, hi := k*n/stretches, (k+1)*n/stretches
 		parts = append(parts, part{"from " + list(e.data, endsOf(e.data, []int{lo})) + " on", func(i int) bool { return lo <= i && i < hi }})
 	}
 	for _, mark := range []float64{0.25, 0.02} {
-		parts = append(parts, part{"after a large residual", func(i int) bool { return i > 0 && e.data.Origins[i].Follows && chances[i-1] <= mark }})
+		parts = append(parts, part{"after a step with large noise", func(i int) bool { return i > 0 && e.data.Origins[i].Follows && chances[i-1] <= mark }})
 	}
 	var ends []part // the outer thirds of the earlier inputs
 	for d, a := range inputs {

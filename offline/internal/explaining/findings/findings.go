@@ -109,7 +109,7 @@ func ranked(findings []artifact.Finding) []artifact.Finding {
 	if len(findings) > 0 && spoilsResiduals(findings[0]) {
 		for i, f := range findings {
 			if aboutShape(f) || f.Check == "glitch" && findings[0].Check == "resets" {
-				findings[i].Advice = "see to the finding " + findings[0].Check + " first, which is the likely cause of this one"
+				findings[i].Advice = "deal with the finding " + findings[0].Check + " first, which is the likely cause of this one"
 			}
 		}
 	}

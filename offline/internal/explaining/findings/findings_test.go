@@ -44,8 +44,8 @@ func TestEachCheckFiresAloneOnALogMadeToBreakIt(t *testing.T) {
 		"noise at both ends of a control": {rig{noise: onX(func(r *rand.Rand, in [3]float64) float64 {
 			return (0.025 + 0.045*math.Abs(in[2])) * r.NormFloat64()
 		})}, "varying_noise:x", "with u in"},
-		"more noise than stated":  {rig{noise: gaussian(0.065)}, "noise_too_small:x noise_too_small:y", "have sd 0.06"},
-		"noise stated as none":    {rig{noise: gaussian(0.01), stated: "0"}, "noise_too_small:x noise_too_small:y", "is none"},
+		"more noise than stated":  {rig{noise: gaussian(0.065)}, "noise_too_small:x noise_too_small:y", "deviation of 0.06"},
+		"noise stated as none":    {rig{noise: gaussian(0.01), stated: "0"}, "noise_too_small:x noise_too_small:y", "states none"},
 		"less noise than stated":  {rig{noise: gaussian(0.03)}, "noise_too_large:x noise_too_large:y", "near 0.03"},
 		"no noise, though stated": {rig{noise: gaussian(0)}, "noise_too_large:x noise_too_large:y", ""},
 		"a false successor":       {rig{edit: func(rows [][]float64) { rows[98][4] += 0.6 }}, "glitch:y", "a.csv:100: y lies 0."},
@@ -88,7 +88,7 @@ func TestARefutedErrorBoundIsAFinding(t *testing.T) {
 		x, y = swirl(x, y, u)
 		return x + 0.1*math.Cos(4*u), y
 	}
-	wantFindings(t, only("error_bound", g.check(t, 1)), "error_bound:x", "outside the error bound")
+	wantFindings(t, only("error_bound", g.check(t, 1)), "error_bound:x", "than it allows for")
 }
 
 func TestSensorNoiseIsNamed(t *testing.T) {
@@ -117,7 +117,7 @@ func TestAHugeGlitchIsBlamedForWhatItCauses(t *testing.T) {
 
 func TestAShortLogIsUnchecked(t *testing.T) {
 	findings := rig{rows: 12, noise: gaussian(0.05), stated: "0.05", more: kernel}.check(t, 1)
-	wantFindings(t, findings, "unchecked:x unchecked:y", "cannot be checked", "300 transitions")
+	wantFindings(t, findings, "unchecked:x unchecked:y", "cannot be checked", "300 steps")
 }
 
 func TestChecksRepeatAndCanBeCancelled(t *testing.T) {

@@ -55,8 +55,8 @@ func (r *residuals) findOutliers() []int {
 func glitches(data *logs.Transitions, states []*residuals, spikes []spike) (findings []artifact.Finding) {
 	const (
 		threat = "a glitch is learned from like any other row, so it bends the model and any estimated noise; and the guarantee assumes that states are measured exactly"
-		advice = "if the value is false, blank it in the log, which drops only the transitions that touch it, and screen the sensor before the shield. " +
-			"If it is true, the system has events that the guarantee does not cover"
+		advice = "if the value is false, blank it in the log, which drops only the steps that touch it, and filter out such readings before they reach the shield. " +
+			"If it is true, the machine has events that the guarantee does not cover"
 	)
 	used := make([]bool, len(spikes))
 	eachTouch(spikes, data, func(k, _ int) { used[k] = true })
@@ -80,8 +80,8 @@ func glitches(data *logs.Transitions, states []*residuals, spikes []spike) (find
 		}
 		if skipped != nil {
 			add(describeSpikes(data, r.name, skipped),
-				"no transition starts or ends there, so the model is unharmed; but a shield that is given such a reading answers for the wrong state",
-				"screen the sensor before the shield; blank the value in the log before changing the stride", false)
+				"no step that is learned from starts or ends there, so the model is unharmed; but a shield that is given such a reading answers for the wrong state",
+				"filter out such readings before they reach the shield; blank the value in the log before changing the stride", false)
 		}
 	}
 	return findings

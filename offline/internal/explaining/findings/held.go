@@ -18,8 +18,8 @@ func unheld(e evidence) (findings []artifact.Finding) {
 		if name := e.problem.Controls[k].Name; n > 0 {
 			findings = append(findings, artifact.Finding{
 				Check: "control_not_held", State: name, Undermines: true,
-				Message: fmt.Sprintf("%s moves within %d of the %d steps, which were learned from with its mean", name, n, e.data.Len()),
-				Threat:  "the guarantee is for a control that is held for a step, and the system may answer that otherwise than one that varies around it",
+				Message: fmt.Sprintf("%s changes partway through %d of the %d steps, so the model saw only its mean in them", name, n, e.data.Len()),
+				Threat:  "the guarantee is for a control that is held for a step, and the machine may respond differently to one that varies",
 				Advice:  "choose a stride or period at which the log holds the control, or record a log at the rate at which the shield will run",
 			})
 		}

@@ -29,7 +29,7 @@ func (e evidence) resets(states []*residuals) []artifact.Finding {
 		Check: "resets", Undermines: true,
 		Message: fmt.Sprintf("the log seems to hold several runs: the state jumps to a new start in %s%s: %s",
 			numfmt.Plural(len(steps), "row"), rhythm(steps), list(e.data, endsOf(e.data, steps))),
-		Threat: "each reset is learned from as if the machine had made that jump, which spoils the model and swells the noise",
+		Threat: "each reset is learned from as if the machine had made that jump, which spoils the model and inflates the noise",
 		Advice: "put each run in a file of its own, or add a column that numbers the runs and name it in data.run",
 	}
 	if column := e.data.RunColumn(); column != "" {

@@ -109,9 +109,9 @@ func (r *residuals) clipped() []float64 {
 func (r *residuals) shapeAdvice(otherwise string) string {
 	switch {
 	case !r.noiseEstimated:
-		return fmt.Sprintf("remove the noise of %s from the problem, so that an envelope of the logged noise takes its place (untried); or %s", r.name, otherwise)
+		return fmt.Sprintf("remove the noise of %s from the problem, so that a bound taken from the logs replaces it (untried); or %s", r.name, otherwise)
 	case r.envelopeBarred:
-		return "set learn.noise: auto, so that an envelope of the logged noise takes the Gaussian's place (untried); or " + otherwise
+		return "set learn.noise: auto, so that a bound taken from the logs replaces the bell curve (untried); or " + otherwise
 	}
 	return otherwise
 }
@@ -123,7 +123,7 @@ func (r *residuals) refutedBound() []artifact.Finding {
 	}
 	return []artifact.Finding{{
 		Check: "error_bound", State: r.name, Undermines: true, Message: r.contradiction,
-		Threat: "the logs refute the kernel or the norm bound, so the true dynamics may lie outside the image boxes",
+		Threat: "the machine is less smooth than the model assumes, so it may go where the shield does not expect",
 		Advice: "state shorter lengthscales or a larger norm_bound under learn, give dynamics for what is known, or look for a missing state",
 	}}
 }

@@ -41,15 +41,15 @@ func (r *residuals) noiseSize(alpha, hidden float64) []artifact.Finding {
 	switch {
 	case hidden > 0 || over > n*square(thresholds.MostNoise) && distuv.ChiSquared{K: n}.Survival(over) < alpha:
 		f.Check = "noise_too_small"
-		f.Threat = "the risk and the error bound are computed for less noise than the system has, so both are too small"
+		f.Threat = "the risk is worked out for less noise than the machine has, so it is understated"
 	case under < sharp*square(thresholds.LeastNoise) && distuv.ChiSquared{K: sharp}.CDF(under) < alpha:
 		f.Check, level = "noise_too_large", r.level
-		f.Threat = "the shield permits less than it could, and too much noise is not always the safe side: the risk may count on noise to carry the state off a bad spot"
+		f.Threat = "the shield permits less than it could; nor is too much noise always safe, since the risk may count on noise to carry the state away from danger"
 	default:
 		return nil
 	}
-	f.Message = fmt.Sprintf("the residuals of %s have sd %.3g, but its stated noise is %s", r.name, level, describe(r.law))
-	f.Advice = fmt.Sprintf("remove the noise of %s so that it is estimated, or state one with sd near %.2g (untried); noise is per step, in the units of the log", r.name, level)
+	f.Message = fmt.Sprintf("the logs show noise in %s with a standard deviation of %.3g, but the problem states %s", r.name, level, describe(r.law))
+	f.Advice = fmt.Sprintf("remove the noise of %s so that it is estimated, or state one near %.2g (untried); noise is per step, in the units of the log", r.name, level)
 	return []artifact.Finding{f}
 }
 

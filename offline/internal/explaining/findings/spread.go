@@ -93,9 +93,9 @@ func (r *residuals) varyingNoise(e evidence, alpha float64) []artifact.Finding {
 	}
 	return []artifact.Finding{{
 		Check: "varying_noise", State: r.name, Undermines: true,
-		Message: fmt.Sprintf("the residuals of %s have sd %.3g in the %.0f steps with %s, and %.3g in the other %.0f",
+		Message: fmt.Sprintf("the noise of %s has a standard deviation of %.3g in the %.0f steps with %s, and of %.3g in the other %.0f",
 			r.name, within.sd(), within.n, span(input, within.lo, within.hi), without.sd(), without.n),
-		Threat: fmt.Sprintf("the risk and the error bound assume the same noise everywhere (%s), and are too small where there is more", describe(r.law)),
+		Threat: fmt.Sprintf("the risk assumes the same noise everywhere (%s), and is understated where there is more", describe(r.law)),
 		Advice: r.shapeAdvice(fmt.Sprintf("narrow the range of %s to leave out the noisier part (untried)", input)),
 	}}
 }

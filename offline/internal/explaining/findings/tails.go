@@ -39,8 +39,8 @@ func (r *residuals) shape(alpha float64) []artifact.Finding {
 	}
 	return []artifact.Finding{{
 		Check: "noise_shape", State: r.name, Undermines: true,
-		Message: fmt.Sprintf("the residuals of %s are not Gaussian: their kurtosis is %.2f and their skewness %.2f, where a Gaussian has 3 and 0", r.name, kurtosis, skewness),
-		Threat:  "a small risk is decided by the rarest noise, and such noise has much more of that than a Gaussian",
+		Message: fmt.Sprintf("the noise of %s does not follow a bell curve: it has too many large values, or more on one side (kurtosis %.2f and skewness %.2f, where a bell curve has 3 and 0)", r.name, kurtosis, skewness),
+		Threat:  "the risk assumes a bell curve, and noise of this shape takes a very large value far more often",
 		Advice:  r.shapeAdvice("log what else moves " + r.name + " as a disturbance"),
 	}}
 }
@@ -63,7 +63,7 @@ func (r *residuals) heavyTails(data *logs.Transitions, alpha float64, wrongSize 
 	}
 	f := artifact.Finding{
 		Check: "heavy_tails", State: r.name, Undermines: true,
-		Threat: "a small risk is decided by the rarest noise, and the system has more of that than the noise model; the true risk can be many times the bound",
+		Threat: "the machine takes a large random step more often than assumed, so the true risk can be many times the stated one",
 	}
 	if r.law.Bound > 0 && !wrongSize {
 		alpha /= 2
@@ -72,8 +72,8 @@ func (r *residuals) heavyTails(data *logs.Transitions, alpha float64, wrongSize 
 		})
 		if t.steps != nil {
 			furthest := math.Abs(r.residual[t.steps[0]])
-			f.Message = fmt.Sprintf("the noise of %s is stated to stay within %v, but the model's error cannot explain %s beyond that, up to %.3g: %s",
-				r.name, r.law.Bound, numfmt.Plural(len(t.steps), "residual"), furthest, list(data, endsOf(data, t.steps)))
+			f.Message = fmt.Sprintf("the noise of %s is stated to stay within %v, but it goes beyond that in %s, up to %.3g: %s",
+				r.name, r.law.Bound, numfmt.Plural(len(t.steps), "step"), furthest, list(data, endsOf(data, t.steps)))
 			f.Advice = fmt.Sprintf("state a Gaussian noise for %s, or remove its noise so that one is estimated", r.name)
 			return []artifact.Finding{f}
 		}
@@ -84,7 +84,7 @@ func (r *residuals) heavyTails(data *logs.Transitions, alpha float64, wrongSize 
 		return nil
 	}
 	furthest := math.Abs(r.noise[t.steps[0]])
-	f.Message = fmt.Sprintf("%d of %d residuals of %s lie beyond %v sd, where Gaussian noise of sd %.3g gives %.2g; the furthest is %.1f sd out: %s",
+	f.Message = fmt.Sprintf("in %d of %d steps the noise of %s is over %v times its usual size of %.3g, where a bell curve would give %.2g such steps; the largest is %.1f times that size: %s",
 		len(t.steps), r.sharp, r.name, t.mark, sd, t.expected, furthest/sd, list(data, endsOf(data, t.steps)))
 	f.Advice = r.shapeAdvice("look at those lines for an event that the states and controls leave out, and log it as a disturbance")
 	return []artifact.Finding{f}

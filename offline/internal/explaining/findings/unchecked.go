@@ -20,20 +20,20 @@ func (e evidence) unchecked(states []*residuals, p *past) (findings []artifact.F
 	add := func(name, message, advice string) {
 		findings = append(findings, artifact.Finding{
 			Check: "unchecked", State: name, Undermines: true, Message: message, Advice: advice,
-			Threat: "an assumption of the guarantee has not been tested, so the lack of other findings does not speak for it",
+			Threat: "an assumption of the guarantee has not been tested, so it may be false even though nothing else was found",
 		})
 	}
 	for _, r := range states {
 		if r.sharp < thresholds.FewestSteps && !r.floored() {
-			add(r.name, fmt.Sprintf("the noise of %s cannot be checked: that takes %d transitions that the model predicts well, and there are %d",
-				r.name, thresholds.FewestSteps, r.sharp), fmt.Sprintf("record a longer log, of %d transitions or more", max(300, 4*e.data.Len())))
+			add(r.name, fmt.Sprintf("the noise of %s cannot be checked: that takes %d steps that the model predicts well, and there are %d",
+				r.name, thresholds.FewestSteps, r.sharp), fmt.Sprintf("record a longer log, of %d steps or more", max(300, 4*e.data.Len())))
 		}
 	}
 	switch {
 	case !slices.ContainsFunc(states, (*residuals).showsNoise): // nothing is left for the past to explain
 	case e.problem.Data.Independent && len(e.data.Series()) == 0 && !p.inOrder():
 	case !p.inOrder() && !e.startsWereSet():
-		add("", fmt.Sprintf("delays and hidden states cannot be checked: %d of the %d transitions start where the one before ended", p.linked(), e.data.Len()),
+		add("", fmt.Sprintf("delays and hidden states cannot be checked: %d of the %d logged steps start where the one before ended", p.linked(), e.data.Len()),
 			"log every step of a run, in order; or, if each row is an experiment of its own from a state that was set, say so with data.independent: true")
 	case p.inOrder():
 		for d, a := range e.problem.Controls {
@@ -41,7 +41,7 @@ func (e evidence) unchecked(states []*residuals, p *past) (findings []artifact.F
 			switch permitted := min(1, cmp.Or(a.MaxStep/(a.Max-a.Min), 1)); {
 			case isConstant(e.data.Inputs[len(states)+d]) || a.Min == a.Max:
 			case swings < thresholds.FewestSwings:
-				add(a.Name, fmt.Sprintf("a delay in %s cannot be checked: it changes too seldom or too gently, by %.2g jumps over its range in all, and the check takes %d",
+				add(a.Name, fmt.Sprintf("a delay in %s cannot be checked: it changes too seldom or too gently; all its changes tell as much as %.2g jumps across its range, and the check needs %d",
 					a.Name, swings, thresholds.FewestSwings),
 					fmt.Sprintf("record a log in which %s jumps to a random value in its range at least %d times", a.Name, 15*thresholds.FewestSwings))
 			case largest < thresholds.FullJump*permitted && !a.Periodic:

@@ -66,10 +66,10 @@ func (c Case) idleControls(pushes []float64) (Verdict, bool) {
 	}
 	controls := strings.Join(names, " or ")
 	if c.Logged == nil {
-		return Verdict{"authority", fmt.Sprintf("too little control authority: no value of %s changes any state", controls),
+		return Verdict{"authority", fmt.Sprintf("controls without effect: no value of %s changes any state", controls),
 			"check that the dynamics use the controls; no wider range or finer grid can help"}, true
 	}
-	return Verdict{"authority", fmt.Sprintf("too little control authority: in the logs, no value of %s moves any state by half its noise in a step", controls),
+	return Verdict{"authority", fmt.Sprintf("controls without effect: in the logs, no value of %s moves any state by half its noise in a step", controls),
 		"check that data.columns names the right column; if it does, record the state that the control acts on first, or hold each value for longer steps"}, true
 }
 
@@ -89,12 +89,12 @@ func (c Case) holdControls(ctx context.Context, pushes []float64) (Verdict, bool
 func (c Case) cellsOrAuthority(ctx context.Context, fine *problem.Problem, pushes []float64) Verdict {
 	moved, cellsMoved := c.longestPush(pushes)
 	if cellsMoved >= cellsPerPush && c.Certifiable(ctx, Trial{fine, 0, 0, true}) {
-		return Verdict{"cells", "coarse cells: with no noise" + c.alsoEased(fine) + ", the controls hold in the centres of the image boxes, but not the whole boxes",
+		return Verdict{"cells", "coarse cells: with no noise" + c.alsoEased(fine) + ", the controls can keep the centre of each cell safe, but not the whole cell",
 			"use cells " + listCells(doubled(fine)) + " or more (untried)"}
 	}
 	if cellsMoved < cellsPerPush {
 		a := c.Problem.States[moved].Axis
-		return Verdict{"cells", "short steps, or too little control authority: " + c.describePush(moved, pushes), fmt.Sprintf(
+		return Verdict{"cells", "short steps, or weak controls: " + c.describePush(moved, pushes), fmt.Sprintf(
 			"use method: predictive, which needs no cells; or steps %.0f times as long; or %.0f cells for %s (all untried)",
 			numfmt.RoundUp(2*cellsPerPush/cellsMoved, 2), numfmt.RoundUp(2*cellsPerPush/cellsMoved*float64(a.Cells), 2), a.Name)}
 	}
@@ -121,7 +121,7 @@ func (c Case) longestPush(pushes []float64) (state int, cells float64) {
 
 func (c Case) describePush(state int, pushes []float64) string {
 	s := c.Problem.States[state]
-	return fmt.Sprintf("the controls change a step of %s by about %.2g, and a cell is %.2g wide", s.Name, pushes[state], (s.Max-s.Min)/float64(s.Cells))
+	return fmt.Sprintf("in one step the controls can change %s by about %.2g, and a cell is %.2g wide", s.Name, pushes[state], (s.Max-s.Min)/float64(s.Cells))
 }
 
 // doubled returns the problem with twice the cells in every state.
@@ -134,7 +134,7 @@ func doubled(p *problem.Problem) *problem.Problem {
 }
 
 func (c Case) authority(ctx context.Context, fine *problem.Problem) Verdict {
-	v := Verdict{Cause: "authority", Evidence: "too little control authority: even with no noise" + c.alsoEased(fine) + ", the controls cannot hold the state in"}
+	v := Verdict{Cause: "authority", Evidence: "weak controls: even with no noise" + c.alsoEased(fine) + ", they cannot keep the machine within the safe set"}
 	if c.Logged != nil {
 		v.Advice = "record a log with stronger controls, or one that holds the machine within the ranges: by these logs it cannot be held there"
 		return v

@@ -35,7 +35,7 @@ func Gap(inputs []artifact.Axis, columns [][]float64) string {
 			if score > worst {
 				lo, _ := a.Bounds(first)
 				_, hi := a.Bounds(last)
-				worst, message = score, fmt.Sprintf("%d of the %d transitions have %s in [%.4g, %.4g]", inside, rows, a.Name, lo, hi)
+				worst, message = score, fmt.Sprintf("%d of the %d logged steps have %s in [%.4g, %.4g]", inside, rows, a.Name, lo, hi)
 			}
 		}
 	}

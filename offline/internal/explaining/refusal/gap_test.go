@@ -23,9 +23,9 @@ func TestGapNamesTheLongestEmptyStretch(t *testing.T) {
 		columns [][]float64
 		want    string
 	}{
-		{turn, [][]float64{uniform(0, 5), uniform(0, 7)}, "0 of the 400 transitions have x in [5, 8]"},
-		{turn, [][]float64{uniform(0, 7), uniform(-4, 0)}, "0 of the 400 transitions have turn in [0, 4]"},
-		{mode, [][]float64{uniform(0, 8), uniform(0, 1)}, "0 of the 400 transitions have mode in [2, 2]"},
+		{turn, [][]float64{uniform(0, 5), uniform(0, 7)}, "0 of the 400 logged steps have x in [5, 8]"},
+		{turn, [][]float64{uniform(0, 7), uniform(-4, 0)}, "0 of the 400 logged steps have turn in [0, 4]"},
+		{mode, [][]float64{uniform(0, 8), uniform(0, 1)}, "0 of the 400 logged steps have mode in [2, 2]"},
 	} {
 		if got := Gap([]artifact.Axis{x, c.second}, c.columns); got != c.want {
 			t.Errorf("got %q, want %q", got, c.want)

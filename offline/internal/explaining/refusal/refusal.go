@@ -51,7 +51,7 @@ func Find(ctx context.Context, c Case) Verdict {
 	if c.Problem.Method == problem.Paper {
 		c.Problem = c.Problem.WithDefaults()
 		if c.Problem.Method = problem.Region; c.Certifiable(ctx, Trial{c.Problem, 1, 1, false}) {
-			return Verdict{"method", "method paper, which must keep every cell: the same image boxes are certifiable by method region",
+			return Verdict{"method", "method: paper, which must keep every cell safe; method: region may give some up, and finds a shield",
 				"use method: region (tried)"}
 		}
 		v := c.find(ctx)
@@ -114,7 +114,7 @@ func (c Case) fewestCells(ctx context.Context, ladder []*problem.Problem) Verdic
 			ladder = ladder[middle+1:]
 		}
 	}
-	return Verdict{"cells", "coarse cells: the problem is certifiable on a finer grid", "use cells " + listCells(ladder[0]) + " (tried)"}
+	return Verdict{"cells", "coarse cells: a finer grid gives a shield", "use cells " + listCells(ladder[0]) + " (tried)"}
 }
 
 // tooLittleData follows a trial in which p was certifiable without learning error.
@@ -124,13 +124,13 @@ func (c Case) tooLittleData(ctx context.Context, p *problem.Problem) Verdict {
 	if p != c.Problem {
 		cells = ", with cells " + listCells(p)
 	}
-	v := Verdict{Cause: "data", Evidence: fmt.Sprintf("too little data: the problem is certifiable without the learning error%s; %s",
+	v := Verdict{Cause: "data", Evidence: fmt.Sprintf("too little data: there would be a shield if the model were exact%s; %s",
 		cells, Gap(p.Inputs(), c.Logged))}
-	amount := "well over %s transitions, as half the learning error was tried and is still too much"
+	amount := "well over %s steps, since half the model's uncertainty was tried and is still too much"
 	if c.Certifiable(ctx, Trial{p, 0.5, 1, false}) {
-		amount = "about %s transitions, which halves the learning error (tried)"
+		amount = "about %s steps, which halves the model's uncertainty (tried)"
 	}
-	v.Advice = "record runs that go all over the ranges, there above all: " + fmt.Sprintf(amount, numfmt.Count(4*rows)) + cells
+	v.Advice = "record runs that go all over the ranges, and to that part most of all: " + fmt.Sprintf(amount, numfmt.Count(4*rows)) + cells
 	return v
 }
 
@@ -139,7 +139,7 @@ func (c Case) tooMuchNoise(eased string) Verdict {
 	for d, law := range c.Noise {
 		laws[d] = fmt.Sprintf("%s: %v", c.Problem.States[d].Name, law)
 	}
-	v := Verdict{"noise", fmt.Sprintf("noise (%s): the problem is certifiable with %s", strings.Join(laws, "; "), eased),
+	v := Verdict{"noise", fmt.Sprintf("noise (%s): there would be a shield with %s", strings.Join(laws, "; "), eased),
 		"check that the noise is stated for one step; if so, the machine needs a wider safe set or less noise (untried)"}
 	if c.Logged != nil {
 		v.Advice = "record what else moves the machine, as states or disturbances, or use a finer sensor: all that is not logged counts as noise"
@@ -150,7 +150,7 @@ func (c Case) tooMuchNoise(eased string) Verdict {
 // alsoEased names what a trial on a grid eased beside the noise.
 func (c Case) alsoEased(p *problem.Problem) (eased string) {
 	if c.Logged != nil {
-		eased = ", no learning error"
+		eased = ", an exact model"
 	}
 	if p != c.Problem {
 		eased += ", and cells " + listCells(p)

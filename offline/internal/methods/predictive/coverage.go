@@ -31,7 +31,7 @@ func unlogged(m *linear.Machine, plans *artifact.Plans) (findings []artifact.Fin
 			findings = append(findings, artifact.Finding{
 				Check: "coverage", State: a.Name,
 				Message: fmt.Sprintf("%s can reach %.3g under the shield, and the logs keep it from %.3g to %.3g", a.Name, furthest, seen[0], seen[1]),
-				Threat:  "a linear model promises anything where there is no data",
+				Threat:  "nothing shows that the machine is linear beyond the logged values",
 				Advice:  fmt.Sprintf("record a run that takes %s there, or give it the range [%v, %v] (untried)", a.Name, ends[0], ends[1]),
 			})
 		} else if k >= len(m.Model.Centre) && (seen[0] < a.Min-slack || seen[1] > a.Max+slack) {
@@ -99,8 +99,8 @@ func fewLevels(m *linear.Machine) (findings []artifact.Finding) {
 			findings = append(findings, artifact.Finding{
 				Check: "levels", State: c.Name,
 				Message: fmt.Sprintf("the logs never have %s between %.3g and %.3g", c.Name, lo, hi),
-				Threat:  "the margins pay for a mild curve in its effect there, and a stronger one would not have shown",
-				Advice:  fmt.Sprintf("record a run with %s at levels in between, or give it the logged values alone (untried)", c.Name),
+				Threat:  "nothing shows that its effect is linear there; the shield allows for a mild curve, and the guarantee fails if the curve is stronger",
+				Advice:  fmt.Sprintf("record a run with %s at levels in between, or list its logged values under values in place of its range (untried)", c.Name),
 			})
 		}
 	}
@@ -154,7 +154,7 @@ func tooSlow(m *linear.Machine) (findings []artifact.Finding) {
 				Check: "speed", State: s.Name,
 				Message: fmt.Sprintf("the controls can move %s by %.3g in %s, and in the logs it moves by at most %.3g",
 					s.Name, worst.permitted, numfmt.Plural(int(worst.steps), "step"), worst.logged),
-				Threat: "the machine may answer differently at speeds that were never logged",
+				Threat: "the machine may respond differently at speeds that were never logged",
 				Advice: "record a run in which each control is held at its extremes, or narrow the controls' ranges (untried)",
 			})
 		}

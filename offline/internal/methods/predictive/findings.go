@@ -36,7 +36,7 @@ func curved(m *linear.Machine) []artifact.Finding {
 	}
 	return []artifact.Finding{{
 		Check:   "curvature",
-		Message: fmt.Sprintf("the machine is curved: squares, cubes and products of its states and controls explain %s of what a linear model misses", numfmt.Percent(m.Log.BendShare)),
+		Message: fmt.Sprintf("the machine is curved: a curved model would explain %s of what the linear one misses", numfmt.Percent(m.Log.BendShare)),
 		Threat:  "held at a limit, the machine may be further from the model than it ever was in the logs",
 		Advice:  "narrow the ranges and record within them, or use method: region, which follows curves (untried)",
 	}}
@@ -47,8 +47,8 @@ func unexcited(m *linear.Machine) (findings []artifact.Finding) {
 		if name := m.Controls[d].Name; share < thresholds.LeastExcitation {
 			findings = append(findings, artifact.Finding{
 				Check: "excitation", State: name,
-				Message: fmt.Sprintf("in the logs %s follows from the past alone, to within %.2g of its spread", name, share),
-				Threat:  "the effect of " + name + " cannot be told from that of the loop which chose it",
+				Message: fmt.Sprintf("in the logs %s can be predicted from earlier steps alone, to within %.2g of its standard deviation", name, share),
+				Threat:  "the effect of " + name + " cannot be told apart from that of the controller which chose it",
 				Advice:  fmt.Sprintf("record again with a random signal added to %s (untried)", name),
 			})
 		}
@@ -71,7 +71,7 @@ func (t *Task) heldOut(plans *artifact.Plans) []artifact.Finding {
 	origin := e.Data.Origins[e.Steps[split+floats.MaxIdx(use)]]
 	return []artifact.Finding{{
 		Check: "held-out",
-		Message: fmt.Sprintf("margins taken from the first two thirds of the logs are too narrow for the rest, which needs %s times as much at %s",
+		Message: fmt.Sprintf("safety margins taken from the first two thirds of the logs are too narrow for the last third, which needs %s times as much at %s",
 			numfmt.Bound(floats.Max(use)), e.Data.Place(origin.File, origin.NextLine)),
 		Threat: "the shield's margins cover that step, but the next run may bring a worse one",
 		Advice: "if the reading there is a glitch, remove its row; otherwise record for longer, until the worst has been seen twice (untried)",

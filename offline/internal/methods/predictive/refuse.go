@@ -26,14 +26,14 @@ type NoRoom struct {
 
 func (e *NoRoom) Error() string { return e.Reason + ": " + e.Evidence }
 
-const noPlan = "no plan can keep the machine within its limits"
+const noPlan = "no feedback law was found that keeps the machine within its limits"
 
 // causes has, for each cause of a margin, its words, the cause of a refusal, and
 // what shrinks it.
 var causes = [linear.Causes]struct{ words, refusal, cure string }{
 	linear.Noise:       {"noise", "noise", "widen that range if it is safe to, with -inf or inf for an end that is no hazard; if something that you can measure disturbs the machine, log it and name it under disturbances"},
-	linear.Parameters:  {"the error of the fitted parameters", "data", "record a longer run, in which each control jumps at random between its extremes and is held for times both short and long"},
-	linear.ShortLog:    {"doubt about the noise in so short a log", "data", "record a run several times as long"},
+	linear.Parameters:  {"the uncertainty of the fitted model", "data", "record a longer run, in which each control jumps at random between its extremes and is held for times both short and long"},
+	linear.ShortLog:    {"the uncertainty of the noise in so short a log", "data", "record a run several times as long"},
 	linear.Curvature:   {"curvature", "curvature", "narrow the ranges over which the machine is curved, or use method: region, which follows curves"},
 	linear.Disturbance: {"disturbances", "noise", "narrow the ranges of the disturbances"},
 	linear.Sensor:      {"the sensors' error", "noise", "use better sensors"},
@@ -79,8 +79,8 @@ func initialUncovered(m *linear.Machine, plans *artifact.Plans) error {
 		ranges = append(ranges, numfmt.Range(s.Name, plans.Figures.Holdable[d][0], plans.Figures.Holdable[d][1], 3))
 	}
 	return &NoRoom{
-		Reason: "no plan covers all of the initial set", Cause: "authority",
-		Evidence: "the control's range: from a corner of the initial set, no plan stops in time; the machine can be held with " + strings.Join(ranges, ", "),
+		Reason: "the machine cannot be kept safe from all of the initial set", Cause: "authority",
+		Evidence: "the control's range: from a corner of the initial set, the controls cannot stop it in time; the machine can be held with " + strings.Join(ranges, ", "),
 		Advice:   "shrink initial towards those values; the problem compiles without it",
 	}
 }
@@ -90,7 +90,7 @@ func explain(m *linear.Machine, rests *linear.RestSet, trials []*trial) error {
 	if len(trials) == 0 && m.Log != nil && m.Log.Probes != nil {
 		return &NoRoom{
 			Reason: noPlan, Cause: "data",
-			Evidence: fmt.Sprintf("too little data: under every gain the fitted model settles too slowly for %s to show its noise", numfmt.Plural(len(m.Log.Steps), "step")),
+			Evidence: fmt.Sprintf("too little data: the fitted model settles so slowly that %s are too few to measure its noise", numfmt.Plural(len(m.Log.Steps), "step")),
 			Advice:   causes[linear.Parameters].cure + " (untried)",
 		}
 	}
@@ -127,7 +127,7 @@ func explain(m *linear.Machine, rests *linear.RestSet, trials []*trial) error {
 	}
 	e := &NoRoom{
 		Reason: noPlan, Cause: causes[main].refusal, Excess: excess,
-		Evidence: fmt.Sprintf("%s: the margins are %s times what there is room for. Those of %s come to %.3g, in a range of %.3g: %s",
+		Evidence: fmt.Sprintf("%s: the safety margins are %s times as wide as there is room for. Those of %s add up to %.3g, in a range that is %.3g wide: %s",
 			causes[main].words, numfmt.Bound(excess), l.Name, floats.Sum(parts), l.Width(), partsInWords(parts)),
 		Advice: causes[main].cure + " (untried)",
 	}

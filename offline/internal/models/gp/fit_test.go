@@ -144,7 +144,7 @@ func TestNotes(t *testing.T) {
 	record(data, []float64{-1.2, 0}, []float64{-0.6})
 	kernel{p.Inputs(), 0.1, 0.1, []float64{2, 2}}.state(p, 0.5)
 	notes := strings.Join(mustFit(t, p, data).Notes(), "\n")
-	for _, want := range []string{"1 of 62 transitions start more than 25%", "undefined at 1 transitions", "norm_bound of 0.5 is probably too small"} {
+	for _, want := range []string{"1 of 62 logged steps start more than 25%", "undefined at 1 logged step,", "norm_bound of 0.5 is probably too small"} {
 		if !strings.Contains(notes, want) {
 			t.Errorf("no %q in:\n%s", want, notes)
 		}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/parapet-shield/parapet/internal/numfmt"
 )
 
 // Notes tell the user of transitions left out, and of bounds that came out wide
@@ -12,29 +14,29 @@ import (
 func (m *Model) Notes() []string {
 	var notes []string
 	if far := m.sample.transitions - len(m.sample.steps); far > 0 {
-		notes = append(notes, fmt.Sprintf("%d of %d transitions start more than %v%% of a range outside it, and are not learned from",
+		notes = append(notes, fmt.Sprintf("%d of %d logged steps start more than %v%% of a range outside it, and are not learned from",
 			far, m.sample.transitions, 50*(reach-1)))
 	}
 	for _, g := range m.states {
 		q, name := &g.params, g.target.axis.Name
 		if n := g.target.censored; n > 0 {
-			notes = append(notes, fmt.Sprintf("%s: %d transitions end at or near a stop, which hides where they would have gone, and are not learned from", name, n))
+			notes = append(notes, fmt.Sprintf("%s: a stop hides where it would have gone in %s, which the model leaves out", name, numfmt.Plural(n, "logged step")))
 		}
 		if undefined := len(m.sample.steps) - len(g.target.y) - g.target.censored; undefined > 0 {
-			notes = append(notes, fmt.Sprintf("%s: its dynamics are undefined at %d transitions, which are not learned from", name, undefined))
+			notes = append(notes, fmt.Sprintf("%s: its dynamics are undefined at %s, which the model leaves out", name, numfmt.Plural(undefined, "logged step")))
 		}
 		if norm := g.posterior.norm(); !q.NormBound.Estimated && norm > q.NormBound.Value+g.posterior.noiseInNorm() {
 			notes = append(notes, fmt.Sprintf("%s: the learned mean has norm %.3g, so the stated norm_bound of %v is probably too small",
 				name, norm, q.NormBound.Value))
 		}
 		if g.basis.rank >= affordableRank(len(g.target.y)) && g.posterior.rest > square(q.Scale) {
-			notes = append(notes, fmt.Sprintf("%s: the logs vary more finely than %d features can follow, which widens the error bound; "+
+			notes = append(notes, fmt.Sprintf("%s: the logs vary more finely than a model of %d terms can follow, so the shield permits less; "+
 				"check the stated noise, narrow the ranges, or give dynamics for what is known", name, g.basis.rank))
 		}
 	}
 	if gapped := m.gapped(); gapped != nil {
-		notes = append(notes, fmt.Sprintf("the logs leave part of a range unvisited (%s), so the estimated kernel allows for a bend there, "+
-			"which widens the error bound; log there, narrow the range, or state the kernel", strings.Join(gapped, ", ")))
+		notes = append(notes, fmt.Sprintf("the logs leave part of a range unvisited (%s), so the model allows for a bend there, "+
+			"and the shield permits less; log there, or narrow the range", strings.Join(gapped, ", ")))
 	}
 	return notes
 }
@@ -76,6 +78,6 @@ func (m *Model) Contradiction(state int) string {
 		}
 		sides = append(sides, fmt.Sprintf("%s in [%.3g, %.3g]", a.Name, lo, hi))
 	}
-	return fmt.Sprintf("the %d transitions with %s lie, on average, outside the error bound of %s",
+	return fmt.Sprintf("in the %d logged steps with %s, the model misses %s by more, on average, than it allows for",
 		len(worst.rows), strings.Join(sides, ", "), g.target.axis.Name)
 }

@@ -1,6 +1,7 @@
 package linear
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/parapet-shield/parapet/artifact"
@@ -89,6 +90,7 @@ func (m *Machine) doubtLevels() {
 				push.Taps = append(push.Taps, tap)
 			}
 			m.Pushes = append(m.Pushes, push)
+			m.assume("levels", c.Name, fmt.Sprintf("between %.3g and %.3g, where the logs never have it, its effect leaves a straight line by no more than a change of %.3g would make", lo, hi, push.Size), true)
 		}
 	}
 }
