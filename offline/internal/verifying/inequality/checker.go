@@ -36,6 +36,7 @@ func newChecker(claim *Claim, action Action, model *Model, axes []axis) *checker
 	if model.Envelope == nil {
 		c.splitter, _ = model.Images.(image.Splitter)
 	}
+	c.inRuns = model.Envelope == nil && c.sensor.Exact() && c.memories() == 1
 	c.hazard, _ = model.Images.(image.Hazard)
 	for d := range axes {
 		layout := image.NewLayout(model.Grid, model.Images.Depends(d))
@@ -122,7 +123,11 @@ func (c *checker) adders() []adder {
 }
 
 // decide checks the pairs that were taken, and counts those that pass.
-func (c *checker) decide(ctx context.Context, tally *Tally) (err error) {
+func (c *checker) decide(ctx context.Context, tally *Tally) error {
+	passed, err := c.siftRuns(ctx)
+	if tally.Rounded += passed; err != nil {
+		return err
+	}
 	open := c.pairs
 	for _, add := range c.adders() {
 		if open, err = c.sift(ctx, open, add); err != nil {

@@ -97,10 +97,12 @@ func (c *Claim) newSweeper(ctx context.Context, action Action) (*sweeper, Tally,
 		claimed = c.byPlace(s.axes, c.Values)
 	}
 	tally, err := c.inBatches(ctx, action, model, s.axes, report, func(w *checker) (tally Tally, err error) {
-		w.expires = true
+		w.expires, w.inRuns = true, w.inRuns && claimed != nil
 		for memory := 0; memory < c.memories() && err == nil; memory++ {
-			s.batches[w.batch.index], err = w.keepLists(ctx, s.batches[w.batch.index], memory, claimed)
-			tally.Rounded += int64(len(w.pairs))
+			if _, err = w.take(memory); err == nil {
+				tally.Rounded += int64(len(w.pairs) + runCells*len(w.runs))
+				s.batches[w.batch.index], err = w.keepLists(ctx, s.batches[w.batch.index], memory, claimed)
+			}
 		}
 		return tally, err
 	})
@@ -113,13 +115,13 @@ func (c *Claim) newSweeper(ctx context.Context, action Action) (*sweeper, Tally,
 // 0. No risk falls from one sweep to the next, so if the last sweep's are within
 // the claim then all were, and such a pair would have raised none.
 func (c *checker) keepLists(ctx context.Context, lists []keptList, memory int, claimed []float64) (_ []keptList, err error) {
-	if _, err := c.take(memory); err != nil {
-		return nil, err
-	}
 	open, adders := c.pairs, c.adders()
 	if claimed != nil {
 		c.nest.reset(c.ofMemory(claimed, memory))
-		if open, err = c.sift(ctx, open, adders[0]); err != nil {
+		if _, err := c.siftRuns(ctx); err != nil {
+			return nil, err
+		}
+		if open, err = c.sift(ctx, c.pairs, adders[0]); err != nil {
 			return nil, err
 		}
 	}

@@ -58,6 +58,9 @@ type collector struct {
 	// every pair of a row's own set, and none for a state beyond an unsafe end.
 	expires bool
 
+	inRuns bool // runs are collected as such
+	runs   []pair
+
 	batch   *batch
 	pairs   []pair
 	cells   []int32  // those of the pairs
@@ -71,9 +74,14 @@ type collector struct {
 func (c *collector) collect(memory int) (trivial int64) {
 	first, end := c.batch.first, c.batch.end
 	c.pairs, c.cells, c.rules = slices.Grow(c.pairs[:0], (end-first)*grid.Count(c.controls)), c.cells[:0], c.rules[:0]
+	c.runs = c.runs[:0]
 	pinned, pasts, rows := c.lastOutput(memory), c.pasts(memory), Rows(c.Shield)
 	for cell := first; cell < end; cell++ {
 		if c.ended(cell) {
+			continue
+		}
+		if c.inRuns && c.takeRun(rows, cell, &pinned) {
+			cell += runCells - 1
 			continue
 		}
 		known := len(c.pairs)
