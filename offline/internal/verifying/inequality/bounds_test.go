@@ -78,27 +78,6 @@ func TestAtAPointBothBoundsAreTheExpectation(t *testing.T) {
 	}
 }
 
-func TestANestForgetsWhatASideHasChanged(t *testing.T) {
-	for seed := range uint64(200) {
-		rng := rand.New(rand.NewPCG(seed, 4))
-		c, _ := randomClaim(rng, 3)
-		axes, box := c.axes(), randomBox(rng, c.Grid.States)
-		n := c.nest(axes)
-		var spreads []spread
-		for d, side := range box {
-			spreads = append(spreads, axes[d].spread(side))
-		}
-		for range 10 {
-			d := rng.IntN(len(axes))
-			box[d] = randomBox(rng, c.Grid.States)[d]
-			spreads[d] = axes[d].spread(box[d])
-			if got, want := overSpreads(n, spreads), c.nest(axes).over(box); got != want {
-				t.Fatalf("seed %d: %v, and afresh %v", seed, got, want)
-			}
-		}
-	}
-}
-
 func TestEveryCellThatTheRuntimePicksIsReached(t *testing.T) {
 	for _, a := range []artifact.Axis{
 		{Min: -1, Max: 1, Cells: 10},

@@ -23,7 +23,10 @@ type column struct {
 	pages   []pageState
 }
 
-const pageEntries = 64
+const (
+	pageEntries = 64
+	mostEntries = 1 << 18 // of a stretch that serves several batches
+)
 
 type pageState uint8
 
@@ -36,18 +39,19 @@ const (
 // cellEntries returns the number of entries of a cell, which lie together.
 func (col *column) cellEntries() int { return col.layout.Controls[len(col.layout.Controls)-1] + 1 }
 
-// moveTo takes up the stretch of a batch. If that is the last batch's too, what
+// moveTo takes up a stretch for a batch. If that is the last batch's too, what
 // is known of it stays.
 func (col *column) moveTo(b *batch) {
-	col.bases = append(col.bases[:0], 0)
+	first, size := col.stretch(b)
+	col.bases = append(col.bases[:0], int32(col.layout.Base(b.corner)-first))
 	for d := len(b.extent) - 1; d >= 0; d-- {
-		later := len(col.bases)
-		col.bases = resize(col.bases, later*b.extent[d])
-		for cell := later; cell < len(col.bases); cell++ {
-			col.bases[cell] = col.bases[cell-later] + int32(col.layout.Strides[d])
+		later, stride := len(col.bases), int32(col.layout.Strides[d])
+		bases := resize(col.bases, later*b.extent[d])
+		for cell := later; cell < len(bases); cell++ {
+			bases[cell] = bases[cell-later] + stride
 		}
+		col.bases = bases
 	}
-	first, size := col.layout.Base(b.corner), int(col.bases[len(col.bases)-1])+col.cellEntries()
 	if first == col.first && size == len(col.lo) {
 		return
 	}
@@ -55,6 +59,22 @@ func (col *column) moveTo(b *batch) {
 	col.pages = resize(col.pages, (size+pageEntries-1)/pageEntries)
 	clear(col.pages)
 	col.forgetRounding()
+}
+
+// stretch returns entries that hold a batch's. If the table ignores an axis that
+// the batches move along, the same entries come again, and all those are kept
+// unless they are too many.
+func (col *column) stretch(b *batch) (first, size int) {
+	size = col.layout.Entries
+	for d, stride := range col.layout.Strides[:b.along+1] {
+		switch {
+		case stride > 0:
+			first, size = first+b.corner[d]*stride, b.extent[d]*stride
+		case size <= mostEntries:
+			return first, size
+		}
+	}
+	return first, size
 }
 
 func (col *column) forgetRounding() { fill(col.rounded, -1) }

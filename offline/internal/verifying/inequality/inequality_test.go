@@ -206,7 +206,7 @@ func TestTheFirstFailureIsReported(t *testing.T) {
 	}
 }
 
-// One cell's sides here would have five times the pieces that a worker may hold.
+// One cell's sides here would have over twice the weights that a worker may hold.
 func TestWideNoiseIsCheckedInParts(t *testing.T) {
 	x := problem.State{Axis: artifact.Axis{Name: "x", Max: 1, Cells: 500}, Noise: &problem.Noise{Bound: 0.25}}
 	c, source := newClaim([]problem.State{x}, []int{5000}, problem.Box{{Lo: 0.5, Hi: 0.5}})
@@ -214,15 +214,15 @@ func TestWideNoiseIsCheckedInParts(t *testing.T) {
 		m := 0.3 + 0.4*float64(control)/5000
 		source.byPair[control] = problem.Box{{Lo: m, Hi: m}}
 	}
-	c.Steps = []int{60}
+	c.Steps = []int{1 << 16}
 	worker := newChecker(c.Claim, Action{Steps: 1}, c.model(), c.axes())
 	firstCell := &batch{end: 1, corner: []int{0}, extent: []int{1}}
 	worker.moveTo(firstCell)
 	if tally, err := worker.check(t.Context(), c.Values); err != nil || tally.Total() != 5000 {
 		t.Fatalf("%+v, %v", tally, err)
 	}
-	if held := worker.weightsHeld(); held > 2*mostWeights {
-		t.Errorf("room for %d pieces was held at once", held)
+	if held := worker.weightsHeld(); held > 3*mostWeights/2 {
+		t.Errorf("%d weights were held at once", held)
 	}
 	source.byPair[4999] = problem.Box{{Lo: 0.8, Hi: 0.8}}
 	_, err := Check(t.Context(), c.Claim)
@@ -251,6 +251,15 @@ func TestASideThatIsNoIntervalIsAnError(t *testing.T) {
 		if _, err := Check(t.Context(), c.Claim); err == nil || !strings.Contains(err.Error(), "no interval") {
 			t.Errorf("[0.5, %v]: %v", hi, err)
 		}
+	}
+}
+
+func TestASideThatIsNoIntervalIsAnErrorWithinARun(t *testing.T) {
+	x := problem.State{Axis: artifact.Axis{Name: "x", Max: 1, Cells: 8 * runCells}, Noise: &problem.Noise{}}
+	c, source := newClaim([]problem.State{x}, []int{1}, problem.Box{{Lo: 0.5, Hi: 0.5}})
+	source.byPair[3] = problem.Box{{Lo: math.NaN(), Hi: 0.5}}
+	if _, err := Check(t.Context(), c.Claim); err == nil || !strings.Contains(err.Error(), "no interval") {
+		t.Error(err)
 	}
 }
 
