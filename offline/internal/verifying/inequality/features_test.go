@@ -86,6 +86,10 @@ func TestTheRiskOnTheWayIsAdded(t *testing.T) {
 	c, source := line(problem.Noise{Bound: 0.1}, false, 0.8, 0.93)
 	c.Images = detailed{Source: source, risk: 0.25}
 	turnsAt(t, c, 0.4, AtPoint)
+	c.Images = detailed{source, []interval.Interval{{Lo: 0.8, Hi: 0.8}, {Lo: 0.9, Hi: 0.93}}, 0.25}
+	turnsAt(t, c, 0.4, AtPoint)
+	c.Envelope = &image.Envelope{Envelope: noise.Envelope{Radii: []float64{0.5, 1}, Tails: []float64{0.1, 0.01}}, Scales: scales{0.1}}
+	turnsAt(t, c, 0.35, InEnvelope)
 
 	c, source = line(problem.Noise{}, false, 0.5, 0.5)
 	c.Images = detailed{Source: source, risk: 0.25}

@@ -211,7 +211,7 @@ func TestWideNoiseIsCheckedInParts(t *testing.T) {
 	x := problem.State{Axis: artifact.Axis{Name: "x", Max: 1, Cells: 500}, Noise: &problem.Noise{Bound: 0.25}}
 	c, source := newClaim([]problem.State{x}, []int{5000}, problem.Box{{Lo: 0.5, Hi: 0.5}})
 	for control := range 5000 {
-		m := 0.3 + 0.4*float64(control)/5000
+		m := 0.3 + 0.4*float64(control)/5003
 		source.byPair[control] = problem.Box{{Lo: m, Hi: m}}
 	}
 	c.Steps = []int{1 << 16}
@@ -254,12 +254,17 @@ func TestASideThatIsNoIntervalIsAnError(t *testing.T) {
 	}
 }
 
-func TestASideThatIsNoIntervalIsAnErrorWithinARun(t *testing.T) {
+func TestARunHidesNoneOfItsPairs(t *testing.T) {
 	x := problem.State{Axis: artifact.Axis{Name: "x", Max: 1, Cells: 8 * runCells}, Noise: &problem.Noise{}}
-	c, source := newClaim([]problem.State{x}, []int{1}, problem.Box{{Lo: 0.5, Hi: 0.5}})
-	source.byPair[3] = problem.Box{{Lo: math.NaN(), Hi: 0.5}}
-	if _, err := Check(t.Context(), c.Claim); err == nil || !strings.Contains(err.Error(), "no interval") {
-		t.Error(err)
+	for cell := range 2 * runCells {
+		for _, side := range []problem.Interval{{Lo: -0.1, Hi: 0.5}, {Lo: 0.5, Hi: 1.1}, {Lo: math.NaN(), Hi: 0.5}} {
+			c, source := newClaim([]problem.State{x}, []int{1}, problem.Box{{Lo: 0.5, Hi: 0.5}})
+			source.byPair[cell] = problem.Box{side}
+			_, err := Check(t.Context(), c.Claim)
+			if f, failed := errors.AsType[*Failure](err); err == nil || failed == math.IsNaN(side.Lo) || failed && f.Row != cell {
+				t.Errorf("with %v in cell %d: %v", side, cell, err)
+			}
+		}
 	}
 }
 

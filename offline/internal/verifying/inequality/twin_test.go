@@ -77,7 +77,7 @@ func TestTheNestIsThePlainBoundAndRoundingOnlyRaisesIt(t *testing.T) {
 		for range 12 {
 			changed := rng.IntN(len(axes))
 			if box[changed] = randomBox(rng, c.Grid.States)[changed]; rng.IntN(20) == 0 {
-				box[changed].Lo, box[changed].Hi = box[changed].Lo+500, box[changed].Hi+500
+				box[changed].Lo, box[changed].Hi = box[changed].Lo+1e5, box[changed].Hi+1e5
 			}
 			var confined, wider problem.Box
 			var rounded []spread
