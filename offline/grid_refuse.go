@@ -38,14 +38,14 @@ func (c *compilation) believedModel() (*Model, error) {
 
 func (c *compilation) refusalCase(ctx context.Context, model *Model, best float64) refusal.Case {
 	next := trials(ctx, "finding the cause", refusal.MostTrials)
-	suspect := refusal.Case{Problem: c.problem, Effort: c.opts.Effort, Best: best, Predict: model.Predict}
+	refused := refusal.Case{Problem: c.problem, Effort: c.opts.Effort, Best: best, Predict: model.Predict}
 	for _, law := range model.Noise() {
-		suspect.Noise = append(suspect.Noise, noise.New(law.SD, law.Bound))
+		refused.Noise = append(refused.Noise, noise.New(law.SD, law.Bound))
 	}
 	if c.data != nil {
-		suspect.Logged = c.data.Inputs
+		refused.Logged = c.data.Inputs
 	}
-	suspect.Certifiable = func(_ context.Context, t refusal.Trial) bool {
+	refused.Certifiable = func(_ context.Context, t refusal.Trial) bool {
 		v := c.variant(t.Problem, nil)
 		if c.model != nil {
 			v.model = c.model.Eased(t.Error, t.Noise)
@@ -61,5 +61,5 @@ func (c *compilation) refusalCase(ctx context.Context, model *Model, best float6
 			}
 		})
 	}
-	return suspect
+	return refused
 }

@@ -36,7 +36,7 @@ learn: {states: {x: {amplitude: 0.05, linear: 1, lengthscales: {x: 0.3, u: 1}, n
 	}{
 		{cause: "cells", yaml: line(2, 0.02, "dynamics: {x: 2.5*x + u}"), says: "use cells {x: "},
 		{cause: "cells", yaml: line(4, 0.02, "dynamics: {x: u}\navoid: [{x: [0.4, 1]}]\ninitial: {x: [0, 0.1]}"), says: "overlaps an avoid box"},
-		{cause: "cells", yaml: line(400, 0, "dynamics: {x: 500*(x - 0.0025) + 0.0025 + 0.04*u}"), says: "but not the whole boxes"},
+		{cause: "cells", yaml: line(400, 0, "dynamics: {x: 500*(x - 0.0025) + 0.0025 + 0.04*u}"), says: "but not the whole cell"},
 		{cause: "noise", yaml: line(40, 0.4, "dynamics: {x: x + u}"), says: "x: Gaussian, sd 0.4"},
 		{cause: "authority", yaml: line(40, 0.02, "dynamics: {x: x + u + 0.6}"), says: "widen the controls' ranges to u: [-1, 1]"},
 		{cause: "authority", yaml: line(40, 0.02, "dynamics: {x: 1.1*x + 0*u}"), says: "no value of u changes any state"},

@@ -52,7 +52,8 @@ const (
 
 	// HiddenCurve is the share of a control's range by which its effect may leave a
 	// straight line, where only the ends were logged. That covers a square law over
-	// a range whose top is twice its bottom. A stronger curve is left to a finding.
+	// a range whose top is twice its bottom. A stronger curve is left to a finding,
+	// which does not undermine: two levels are how most machines are tested.
 	HiddenCurve = 1.0 / 12
 
 	// EdgeShare is the part of a log that counts as nearest a limit.

@@ -8,13 +8,14 @@ import (
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/numfmt"
+	"github.com/parapet-shield/parapet/offline/internal/models/leastsq"
 	"github.com/parapet-shield/parapet/offline/internal/models/linear"
 	"github.com/parapet-shield/parapet/offline/internal/thresholds"
 )
 
-// unlogged finds the inputs that can go well beyond their logged values, and the
+// beyondLogs finds the inputs that can go well beyond their logged values, and the
 // disturbances that were logged well beyond their ranges.
-func unlogged(m *linear.Machine, plans *artifact.Plans) (findings []artifact.Finding) {
+func beyondLogs(m *linear.Machine, plans *artifact.Plans) (findings []artifact.Finding) {
 	for k, a := range m.Inputs() {
 		values, reached, ends := m.Logged(k), [2]float64{a.Min, a.Max}, [2]float64{a.Min, a.Max}
 		seen := [2]float64{values[0], values[len(values)-1]}
@@ -46,9 +47,9 @@ func unlogged(m *linear.Machine, plans *artifact.Plans) (findings []artifact.Fin
 	return findings
 }
 
-// unjumped finds the controls that were logged too slowly for the margins to allow
+// gentleControls finds the controls that were logged too slowly for the margins to allow
 // for a rate limit in their actuators.
-func unjumped(m *linear.Machine) (findings []artifact.Finding) {
+func gentleControls(m *linear.Machine) (findings []artifact.Finding) {
 	for d, c := range m.Controls {
 		if jump := linear.LargestJump(m.Log.Data, len(m.States)+d); !m.CatchesUp(d) {
 			findings = append(findings, artifact.Finding{
@@ -62,8 +63,8 @@ func unjumped(m *linear.Machine) (findings []artifact.Finding) {
 	return findings
 }
 
-// unpaired finds two controls that were never logged at some pair of their extremes.
-func unpaired(m *linear.Machine) []artifact.Finding {
+// missingCorners finds two controls that were never logged at some pair of their extremes.
+func missingCorners(m *linear.Machine) []artifact.Finding {
 	states := len(m.States)
 	near := func(control, side int) func(step int) bool {
 		values, column := m.Logged(states+control), m.Log.Data.Inputs[states+control]
@@ -131,6 +132,7 @@ func reach(m *linear.Machine, plans *artifact.Plans, state int) [2]float64 {
 // logged one did.
 func tooSlow(m *linear.Machine) (findings []artifact.Finding) {
 	data := m.Log.Data
+	earlier := leastsq.Runs(data.Len(), func(step int) bool { return data.Origins[step].Follows })
 	for d, s := range m.States {
 		var worst struct{ ratio, permitted, logged, steps float64 }
 		for _, p := range m.Log.Probes {
@@ -138,12 +140,9 @@ func tooSlow(m *linear.Machine) (findings []artifact.Finding) {
 			for _, swings := range p.Swing {
 				permitted = max(permitted, swings[d]*math.Pi/2)
 			}
-			steps, depth := int(math.Round(math.Pi/p.Frequency)), 0
-			for step, origin := range data.Origins {
-				if depth++; !origin.Follows {
-					depth = 1
-				}
-				logged = max(logged, math.Abs(data.Next[d][step]-data.Inputs[d][step+1-min(depth, steps)]))
+			steps := int(math.Round(math.Pi / p.Frequency))
+			for step, before := range earlier {
+				logged = max(logged, math.Abs(data.Next[d][step]-data.Inputs[d][step-min(before, steps-1)]))
 			}
 			if permitted > thresholds.LargeSwing*m.Limits[d].Width() && permitted > worst.ratio*logged {
 				worst.ratio, worst.permitted, worst.logged, worst.steps = permitted/logged, permitted, logged, float64(steps)

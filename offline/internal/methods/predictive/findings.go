@@ -20,9 +20,9 @@ func (t *Task) Findings(plans *artifact.Plans) (findings []artifact.Finding) {
 	if m.Log == nil {
 		return nil
 	}
-	findings = slices.Concat(curved(m), unexcited(m), unjumped(m), unpaired(m))
+	findings = slices.Concat(curved(m), unexcited(m), gentleControls(m), missingCorners(m))
 	if plans != nil {
-		findings = slices.Concat(findings, unlogged(m, plans), tooSlow(m), t.heldOut(plans))
+		findings = slices.Concat(findings, beyondLogs(m, plans), tooSlow(m), t.heldOut(plans))
 	}
 	for i := range findings {
 		findings[i].Undermines = true

@@ -107,7 +107,7 @@ func (s *sum) walk(residuals [][]float64, visit func(age int, values []float64))
 // tail returns the score that is passed with a given chance, from an exponential
 // fitted to the highest. Its mass and its scale are each taken so many
 // deviations high, with each unbroken stretch of high scores counted as one observation.
-func tail(scores []float64, chance, caution float64) float64 {
+func tail(scores []float64, chance, deviations float64) float64 {
 	sorted := slices.Sorted(slices.Values(scores))
 	mark := sorted[int((1-thresholds.TailShare)*float64(len(sorted)-1))]
 	var excess, above, stretches float64
@@ -121,9 +121,9 @@ func tail(scores []float64, chance, caution float64) float64 {
 	if above == 0 {
 		return mark
 	}
-	mass := thresholds.TailShare * (1 + caution/math.Sqrt(stretches))
+	mass := thresholds.TailShare * (1 + deviations/math.Sqrt(stretches))
 	// The chi-square quantile for the mean of exponentials, after Wilson and Hilferty.
-	scale := excess / above / math.Pow(1-1/(9*stretches)-caution/(3*math.Sqrt(stretches)), 3)
+	scale := excess / above / math.Pow(1-1/(9*stretches)-deviations/(3*math.Sqrt(stretches)), 3)
 	return mark + scale*max(0, math.Log(mass/chance))
 }
 
@@ -161,10 +161,10 @@ func (s *sum) addLogged(m *linear.Machine, c *calibration, index int, stated []f
 			random[k] = whole - bent[k]
 		}
 		last := s.len() - 1
-		doubt := min(random[last]-stated[last], (c.factor-c.likeliest)*l.scales[side][len(l.ages)-1])
+		uncertain := min(random[last]-stated[last], (c.factor-c.likeliest)*l.scales[side][len(l.ages)-1])
 		s.add(side, linear.Noise, random)
-		s.parts[side][linear.Noise] -= max(doubt, 0)
-		s.parts[side][linear.ShortLog] += max(doubt, 0)
+		s.parts[side][linear.Noise] -= max(uncertain, 0)
+		s.parts[side][linear.ShortLog] += max(uncertain, 0)
 		s.add(side, linear.Curvature, bent)
 	}
 	if e.Probes != nil {

@@ -2,17 +2,13 @@ package predictive
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/noise"
 	"github.com/parapet-shield/parapet/internal/planmodel"
 	"github.com/parapet-shield/parapet/offline/internal/models/linear"
-	"github.com/parapet-shield/parapet/offline/problem"
 	"github.com/parapet-shield/parapet/shield"
-	"gonum.org/v1/gonum/floats"
 )
 
 // The figures come from at most so many sampled states, and logged steps.
@@ -93,60 +89,6 @@ func startAt(probe *planmodel.Probe, state, before []float64) *shield.Loop {
 	return probe.Loop
 }
 
-// CoversInitial reports whether some gain of a shield carries the guarantee from
-// every state of a box.
-func CoversInitial(m *linear.Machine, plans *artifact.Plans, initial problem.Box) bool {
-	return slices.ContainsFunc(plans.Gains, func(g artifact.Gain) bool {
-		one := *plans
-		one.Gains = []artifact.Gain{g}
-		s, err := load(m, &one)
-		return err == nil && coversInitial(s, initial)
-	})
-}
-
-// coversInitial is CoversInitial for a shield with one gain. What a gain permits
-// is convex, so the box's corners decide, as long as each discrete control has
-// the same value at all of them. The box is bounded within the ranges.
-func coversInitial(s *shield.Shield, initial problem.Box) bool {
-	probe, states, controls := planmodel.NewProbe(s), s.States(), s.Controls()
-	proposed, out, corner := make([]float64, len(controls)), make([]float64, len(controls)), make([]float64, len(initial))
-	var everyCorner func(d int) bool
-	everyCorner = func(d int) bool {
-		if d == len(corner) {
-			ok := planmodel.Guaranteed(startAt(probe, corner, out).Preview(corner, proposed, out))
-			for k, c := range controls {
-				ok = ok && (c.Values == nil || out[k] == proposed[k])
-			}
-			return ok
-		}
-		ends := []float64{max(initial[d].Lo, states[d].Min), min(initial[d].Hi, states[d].Max)}
-		for _, end := range slices.Compact(ends) {
-			// The reading of an initial state may be off by the sensor's error.
-			for _, off := range slices.Compact([]float64{-states[d].Sensor, states[d].Sensor}) {
-				if corner[d] = end + off; !everyCorner(d + 1) {
-					return false
-				}
-			}
-		}
-		return true
-	}
-	var someValues func(d int) bool
-	someValues = func(d int) bool {
-		if d == len(proposed) {
-			return everyCorner(0)
-		}
-		values := controls[d].Values
-		if values == nil {
-			values = []float64{controls[d].Fallback}
-		}
-		return slices.ContainsFunc(values, func(u float64) bool {
-			proposed[d] = u
-			return someValues(d + 1)
-		})
-	}
-	return someValues(0)
-}
-
 // A sampler draws the same states and controls for every candidate.
 type sampler struct {
 	*linear.Machine
@@ -179,50 +121,4 @@ func (s sampler) extreme() []float64 {
 		u[d] = [2]float64{c.Min, c.Max}[s.random.IntN(2)]
 	}
 	return u
-}
-
-// WrongFigure works out the figures and the watches of some plans anew, and names
-// the first that they state differently. It returns "" if there is none.
-func (t *Task) WrongFigure(ctx context.Context, stated *artifact.Plans) (string, error) {
-	m := t.Machine.WithInsets(stated.Limits)
-	rests, ok := m.RestSet()
-	var candidates []*candidate
-	for _, g := range stated.Gains {
-		if c := (&candidate{gain: g}); ok {
-			c.corners = rests.Corners(c.bounds(m))
-			candidates, ok = append(candidates, c), c.corners != nil
-		}
-	}
-	if !ok {
-		return "where its plans rest", nil
-	}
-	own := t.plansOf(rests, candidates...)
-	if own.Watches = t.watches(); !slices.EqualFunc(own.Watches, stated.Watches, func(a, b artifact.Watch) bool {
-		return a.State == b.State && a.Decay == b.Decay && math.Abs(a.Lo-b.Lo)+math.Abs(a.Hi-b.Hi) <= 0.05*(a.Hi-a.Lo)
-	}) {
-		return "the misses at which it doubts the machine", nil
-	}
-	own.Limits = stated.Limits
-	if err := t.measure(ctx, own); err != nil {
-		return "", err
-	}
-	for d, held := range own.Figures.Holdable {
-		if floats.Distance(held[:], stated.Figures.Holdable[d][:], 1) > 1e-3*m.Limits[d].Width() {
-			return "the range in which it can hold " + m.States[d].Name, nil
-		}
-	}
-	for _, rest := range stated.Figures.Rests {
-		for d, held := range own.Figures.Holdable {
-			if slack := 1e-3 * m.Limits[d].Width(); rest[d] < held[0]-slack || rest[d] > held[1]+slack {
-				return "where its plans rest", nil
-			}
-		}
-	}
-	if !slices.Equal(own.Figures.Usual, stated.Figures.Usual) {
-		return "the usual ranges", nil
-	}
-	if math.Abs(own.Figures.LogPassed-stated.Figures.LogPassed)+math.Abs(own.Figures.CertifiedShare-stated.Figures.CertifiedShare) > 0.005 {
-		return "the share that it permits", nil
-	}
-	return "", nil
 }

@@ -132,7 +132,7 @@ func explain(m *linear.Machine, rests *linear.RestSet, trials []*trial) error {
 		Advice: causes[main].cure + " (untried)",
 	}
 	if m.Log != nil {
-		blameTheLog(m, e)
+		nameLogFault(m, e)
 	}
 	return e
 }
@@ -153,9 +153,9 @@ func nearest(m *linear.Machine, rests *linear.RestSet, trials []*trial) *candida
 	}
 }
 
-// blameTheLog leads with a fault in the logs, or in how they are described, that
+// nameLogFault leads with a fault in the logs, or in how they are described, that
 // would pass for noise.
-func blameTheLog(m *linear.Machine, e *NoRoom) {
+func nameLogFault(m *linear.Machine, e *NoRoom) {
 	for _, c := range m.Controls {
 		if c.Delay > 0 {
 			e.Advice = fmt.Sprintf("if the logs hold %s as it acts, not as it is output, leave out its delay; otherwise %s", c.Name, e.Advice)

@@ -32,7 +32,7 @@ func (g *process) curvature(ctx context.Context, b band, evaluations float64) (*
 		prior[k] = math.Sqrt(3) * most / square(lengths[k/2])
 	}
 	if float64(l.count()*n) > 4*evaluations { // even the coarsest lattice costs too much
-		return constantEnvelope(n, prior), nil
+		return constantInterpolant(n, prior), nil
 	}
 	table := &interpolant{l, 2 * n, make([]float64, 2*n*l.count())}
 	for d, length := range lengths {
@@ -75,8 +75,8 @@ func (l lattice) curvatureChange(d int, lengths []float64) float64 {
 	return interpolated + math.Sqrt(drifted)
 }
 
-// constantEnvelope returns the interpolant with the same values everywhere.
-func constantEnvelope(inputs int, values []float64) *interpolant {
+// constantInterpolant returns the interpolant with the same values everywhere.
+func constantInterpolant(inputs int, values []float64) *interpolant {
 	return &interpolant{lattice{nodes: slices.Repeat([][]float64{{0}}, inputs)}, len(values), values}
 }
 

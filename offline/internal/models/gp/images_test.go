@@ -137,7 +137,7 @@ func sharpModel(t *testing.T, seed int, lengths []float64) (expansion, *Model) {
 	return f, mustFit(t, p, logOf(rng, p, f.plant, 1000))
 }
 
-func TestEnvelopeHoldsBetweenCoarseNodes(t *testing.T) {
+func TestBoundsHoldBetweenCoarseNodes(t *testing.T) {
 	neededRemainder := false
 	for seed := range 4 {
 		f, m := sharpModel(t, seed, []float64{0.5, 0.8})

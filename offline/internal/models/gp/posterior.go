@@ -16,7 +16,8 @@ import (
 
 const (
 	// sumError is the margin for the rounding of a long sum or a factorisation,
-	// relative to the size of its terms: 128 units in the last place.
+	// relative to the size of its terms: 128 units in the last place. Like jitter,
+	// it is well above the rounding seen in practice, but no worst-case proof.
 	sumError = 0x1p-46
 
 	// maxPrecisionError is the most that this margin may change the posterior precision.
@@ -160,8 +161,8 @@ func (p *posterior) noiseInNorm() float64 {
 
 // radius bounds |θ - weights| in the norm of A, where θ are the true weights of
 // a function whose RKHS norm is at most norm. It fails with probability at most
-// failure, even for rows from a closed loop and pivots chosen among them. PriorRounding
-// bounds the norm of any error in y.
+// failure, even for rows from a closed loop and pivots chosen among them.
+// PriorRounding bounds the norm of any error in y.
 //
 // With all the kernel's features, Ville's inequality bounds |θ - Φ'w/s²| in the
 // norm of A⁻¹ by sqrt(norm² + log det A + 2 ln(1/failure)); the additive form

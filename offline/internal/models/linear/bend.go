@@ -74,10 +74,10 @@ func (f *fit) measureBend() {
 	}
 }
 
-// doubtLevels allows for a curve in the effect of each control across the widest gap
+// allowForLevelGaps allows for a curve in the effect of each control across the widest gap
 // between its logged values, which no fit can see. The curve is a push that enters
 // as the control itself does.
-func (m *Machine) doubtLevels() {
+func (m *Machine) allowForLevelGaps() {
 	for d, c := range m.Controls {
 		lo, hi := m.LevelGap(d)
 		if length := c.Max - c.Min; hi-lo > thresholds.LevelGap*length {

@@ -65,8 +65,8 @@ func (m *Machine) learn(ctx context.Context, p *problem.Problem, data *logs.Tran
 	m.measureGrowth()
 	f.probe(m, p.Confidence)
 	f.measureBend()
-	m.doubtLevels()
-	f.doubtDisturbances(p.Confidence)
+	m.allowForLevelGaps()
+	f.allowForDisturbanceWeights(p.Confidence)
 	if given == nil {
 		m.setJumps()
 	}

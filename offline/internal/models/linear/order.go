@@ -7,10 +7,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/offline/internal/logs"
+	"github.com/parapet-shield/parapet/offline/internal/models/leastsq"
 	"github.com/parapet-shield/parapet/offline/internal/thresholds"
-	"gonum.org/v1/gonum/mat"
 )
 
 // Limits on a fitted history. The longest covers a dead time of some 30 steps.
@@ -42,17 +44,13 @@ type record struct {
 }
 
 func newRecord(m *Machine, data *logs.Transitions) *record {
-	r := &record{machine: m, data: data, centre: slices.Clone(m.Model.Centre), depth: make([]int, data.Len())}
+	r := &record{machine: m, data: data, centre: slices.Clone(m.Model.Centre)}
+	r.depth = leastsq.Runs(data.Len(), func(step int) bool { return data.Origins[step].Follows })
 	for k := range r.centre {
 		r.width = append(r.width, m.Limits[k].Width())
 	}
 	for _, d := range m.Disturbances {
 		r.centre, r.width = append(r.centre, d.Min/2+d.Max/2), append(r.width, max(d.Max-d.Min, math.SmallestNonzeroFloat32))
-	}
-	for step, o := range data.Origins {
-		if o.Follows && step > 0 {
-			r.depth[step] = r.depth[step-1] + 1
-		}
 	}
 	return r
 }

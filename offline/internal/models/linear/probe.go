@@ -69,9 +69,9 @@ func (f *fit) probe(m *Machine, confidence float64) {
 	}
 }
 
-// doubtDisturbances adds the error in the weights of each disturbance, at the end
+// allowForDisturbanceWeights adds the error in the weights of each disturbance, at the end
 // of its range, as a bounded miss.
-func (f *fit) doubtDisturbances(confidence float64) {
+func (f *fit) allowForDisturbanceWeights(confidence float64) {
 	m := f.machine
 	deviations := -distuv.UnitNormal.Quantile((1 - confidence) / float64(2*len(m.States)))
 	for k := range m.Disturbances {
