@@ -53,15 +53,15 @@ func (m *Map) Change(state int, starts []interval.Interval) interval.Interval {
 
 func (m *Map) side(state int, starts []interval.Interval, less int) interval.Interval {
 	lo, hi := m.Centre[state]-m.Error[state], m.Centre[state]+m.Error[state]
-	for j, slope := range m.Row(state) {
+	row := m.Row(state)
+	origins, starts := m.Origin[:len(row)], starts[:len(row)]
+	for j, slope := range row {
 		if j == less {
-			slope, lo, hi = slope-1, lo-m.Origin[j], hi-m.Origin[j]
+			slope, lo, hi = slope-1, lo-origins[j], hi-origins[j]
 		}
-		a, b := slope*(starts[j].Lo-m.Origin[j]), slope*(starts[j].Hi-m.Origin[j])
-		if slope < 0 {
-			a, b = b, a
-		}
-		lo, hi = lo+a, hi+b
+		// No processor can predict the sign, so it picks the ends without a branch.
+		ends, falls := [2]float64{starts[j].Lo, starts[j].Hi}, math.Float64bits(slope)>>63
+		lo, hi = lo+slope*(ends[falls]-origins[j]), hi+slope*(ends[falls^1]-origins[j])
 	}
 	return interval.Interval{Lo: lo, Hi: hi}
 }

@@ -29,6 +29,7 @@ type axis struct {
 	state        int
 	stride       int
 	perUnit, pad float64 // cells in a unit of the state, and [grid.Pad]
+	used         run     // from the first place that has an avoided cell to the last
 }
 
 // NewMap returns the map of a grid.
@@ -39,7 +40,7 @@ func NewMap(g *grid.Grid) *Map {
 	for d := len(g.States) - 1; d >= 0; d-- {
 		a := g.States[d]
 		if variesAlong(g.Avoided, stride, a.Cells) {
-			m.axes, strides = append(m.axes, axis{a, d, size, 1 / grid.Width(a), grid.Pad(a)}), append(strides, stride)
+			m.axes, strides = append(m.axes, axis{a, d, size, 1 / grid.Width(a), grid.Pad(a), run{a.Cells, -1}}), append(strides, stride)
 			size *= a.Cells
 		}
 		stride *= a.Cells
@@ -52,6 +53,11 @@ func NewMap(g *grid.Grid) *Map {
 		}
 		if g.Avoided[cell] {
 			m.sums[i] = 1
+			for k := range m.axes {
+				a := &m.axes[k]
+				at := i / a.stride % a.Cells
+				a.used = run{min(a.used.first, at), max(a.used.last, at)}
+			}
 		}
 	}
 	for _, a := range m.axes {
@@ -76,29 +82,18 @@ func variesAlong(avoided []bool, stride, cells int) bool {
 // Empty reports whether no cell is avoided.
 func (m *Map) Empty() bool { return m.sums[len(m.sums)-1] == 0 }
 
-// Leaves reports whether a box passes an unsafe end.
-func (m *Map) Leaves(box *Box) bool {
-	for d := range m.states {
-		if m.leaves(d, box[d]) {
-			return true
-		}
+// States lists those along which the avoided cells differ.
+func (m *Map) States() (states []int) {
+	for k := range m.axes {
+		states = append(states, m.axes[k].state)
 	}
-	return false
+	return states
 }
 
-func (m *Map) leaves(state int, side interval.Interval) bool {
+// Leaves reports whether a state's side passes an unsafe end.
+func (m *Map) Leaves(state int, side interval.Interval) bool {
 	a := &m.states[state]
 	return !a.Periodic && a.Values == nil && (side.Lo < a.Min && a.Low == artifact.Unsafe || side.Hi > a.Max && a.High == artifact.Unsafe)
-}
-
-// Matters reports whether a narrower side for a state could make a box safe.
-func (m *Map) Matters(state int, side interval.Interval) bool {
-	for k := range m.axes {
-		if m.axes[k].state == state {
-			return true
-		}
-	}
-	return m.leaves(state, side)
 }
 
 // A run is the cells from first to last. On a periodic axis last may lie in the
@@ -109,7 +104,12 @@ type run struct{ first, last int }
 func (m *Map) Touches(box *Box) bool {
 	var runs [artifact.MaxStates]run
 	for k := range m.axes {
-		runs[k] = m.axes[k].cells(box[m.axes[k].state])
+		a := &m.axes[k]
+		r := a.cells(box[a.state])
+		if r.last < a.used.first || r.first > a.used.last && r.last < a.Cells {
+			return false
+		}
+		runs[k] = r
 	}
 	return m.count(&runs, 0, 0) > 0
 }
@@ -120,9 +120,12 @@ func (a *axis) cells(side interval.Interval) run {
 		first, last := image.Reached(&a.Axis, side.Lo, side.Hi)
 		return run{min(max(first, 0), top), min(max(last, 0), top)}
 	}
-	first, last := math.Floor((side.Lo-a.pad-a.Min)*a.perUnit), math.Floor((side.Hi+a.pad-a.Min)*a.perUnit)
+	first, last := (side.Lo-a.pad-a.Min)*a.perUnit, (side.Hi+a.pad-a.Min)*a.perUnit
 	turn := float64(a.Cells)
-	switch {
+	if first >= 0 && first <= last && last < turn {
+		return run{int(first), int(last)}
+	}
+	switch first, last = math.Floor(first), math.Floor(last); {
 	case !a.Periodic:
 		return run{int(min(max(first, 0), turn-1)), int(min(max(last, 0), turn-1))}
 	case !(last-first < turn && math.Abs(first) < 8*turn): // farther out, rounding could pass the padding
@@ -139,12 +142,18 @@ func (m *Map) count(runs *[artifact.MaxStates]run, k, place int) int32 {
 		return m.sums[place]
 	}
 	a, r := &m.axes[k], runs[k]
-	n := m.count(runs, k+1, place+min(r.last, a.Cells-1)*a.stride)
+	upTo := func(cell int) int32 {
+		if k == len(m.axes)-1 { // which saves most of the calls
+			return m.sums[place+cell*a.stride]
+		}
+		return m.count(runs, k+1, place+cell*a.stride)
+	}
+	n := upTo(min(r.last, a.Cells-1))
 	if r.last >= a.Cells {
-		n += m.count(runs, k+1, place+(r.last-a.Cells)*a.stride)
+		n += upTo(r.last - a.Cells)
 	}
 	if r.first > 0 {
-		n -= m.count(runs, k+1, place+(r.first-1)*a.stride)
+		n -= upTo(r.first - 1)
 	}
 	return n
 }
@@ -155,19 +164,17 @@ type Segment struct {
 	From, To, Limits Box
 }
 
+// Side encloses a state all along the segment.
+func (s *Segment) Side(state int) interval.Interval {
+	return Within(interval.Hull(s.From[state], s.To[state]), s.Limits[state])
+}
+
 const (
 	// A segment is halved until it moves by at most finestMove cells, up to
 	// maxHalvings times over.
 	finestMove  = 0.13
 	maxHalvings = 12
 )
-
-// Unsafe reports whether a segment may touch an avoided cell or pass an unsafe end.
-func (m *Map) Unsafe(s *Segment) bool {
-	var hull Box
-	m.hull(&hull, &s.From, &s.To, &s.Limits)
-	return m.Leaves(&hull) || m.Crosses(s)
-}
 
 // Crosses reports whether a segment may touch an avoided cell.
 func (m *Map) Crosses(s *Segment) bool { return m.crosses(&s.From, &s.To, &s.Limits, maxHalvings) }
@@ -191,9 +198,10 @@ func (m *Map) crosses(from, to, limits *Box, halvings int) bool {
 	return m.crosses(&middle, to, limits, halvings-1) || m.crosses(from, &middle, limits, halvings-1)
 }
 
-// hull writes the box around two others, drawn in to the limits.
+// hull writes the box around two others, drawn in to the limits, on the map's axes.
 func (m *Map) hull(hull, x, y, limits *Box) {
-	for d := range m.states {
+	for k := range m.axes {
+		d := m.axes[k].state
 		hull[d] = Within(interval.Hull(x[d], y[d]), limits[d])
 	}
 }

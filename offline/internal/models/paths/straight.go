@@ -205,7 +205,8 @@ func (m *Map) passesThrough(from, to *Box) bool {
 	}
 	points := min(math.Floor(2.1*cells)+1, 4*artifact.MaxAxisCells)
 	for share := 0.5 / points; share < 1; share += 1 / points {
-		for _, a := range m.axes {
+		for k := range m.axes {
+			a := &m.axes[k]
 			x, y := from[a.state].Mid(), to[a.state].Mid()
 			point[a.state] = interval.Point(x + share*(y-x))
 			if a.Values != nil {

@@ -47,15 +47,17 @@ func (b *block) ended(g *grid.Grid, d, cell int) bool {
 	return true
 }
 
-// advance moves to the block's next position along the first inputs, and reports
-// false after the last.
-func (b *block) advance(at *position, inputs int) bool {
-	for d := inputs - 1; d >= 0; d-- {
-		if at[d] < b.last[d] {
-			at[d]++
-			return true
-		}
-		at[d] = b.first[d]
+// each visits the number of each of the block's positions in a grid with so many
+// cells along each input, given the number that the inputs before d make up.
+func (b *block) each(cells []int, d, number int, visit func(int)) {
+	for ; d < len(cells) && b.first[d] == b.last[d]; d++ {
+		number = number*cells[d] + b.first[d]
 	}
-	return false
+	if d == len(cells) {
+		visit(number)
+		return
+	}
+	for k := b.first[d]; k <= b.last[d]; k++ {
+		b.each(cells, d+1, number*cells[d]+k, visit)
+	}
 }

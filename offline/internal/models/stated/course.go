@@ -1,6 +1,7 @@
 package stated
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -38,6 +39,7 @@ type course struct {
 
 	obstacles *paths.Map // nil unless the course is checked before its end
 	risks     *paths.Risks
+	dangers   []danger
 }
 
 // flowStep returns the images of one period of an ode.
@@ -49,7 +51,7 @@ func (m *Model) flowStep(ctx context.Context, laws []noise.Law) (image.Source, e
 		}
 	}
 	if m.problem.SafeBetweenSteps() {
-		c.obstacles, c.risks = paths.NewMap(m.grid), paths.NewRisks(m.grid.Pairs(), []float64{0})
+		c.watch([]float64{0})
 	}
 	f, err := c.enclose(ctx)
 	switch {
@@ -61,11 +63,10 @@ func (m *Model) flowStep(ctx context.Context, laws []noise.Law) (image.Source, e
 	return image.WithHazard(f, c.risks), nil
 }
 
-// A task is a block that has no leaf yet.
+// A task is a block to follow.
 type task struct {
 	block
 	substeps int
-	node     int // its place in the tree
 
 	outcome // once it has been followed
 }
@@ -86,9 +87,8 @@ func (c *course) enclose(ctx context.Context) (*flowImages, error) {
 	for d := range c.formulas {
 		c.edges = append(c.edges, c.newEdges(d))
 	}
-	f := &flowImages{course: c, tree: []fork{{}}}
 	followers, spent := make([]*follower, work.Workers()), int64(0)
-	var waiting []*task
+	var waiting, settled []*task
 	for fresh, final := []*task{{block: wholeGrid(c.grid), substeps: 1}}, false; len(fresh) > 0; {
 		err := work.For(ctx, len(fresh), 1, func(worker, k, _ int) error {
 			if followers[worker] == nil {
@@ -102,15 +102,16 @@ func (c *course) enclose(ctx context.Context) (*flowImages, error) {
 		}
 		for _, t := range fresh {
 			if spent += t.work; t.leaf != nil {
-				f.tree[t.node].leaf = t.leaf
+				settled = append(settled, t)
 			} else {
 				waiting = append(waiting, t)
 			}
 		}
-		if fresh, waiting = f.refineWorst(waiting, spent); len(fresh) == 0 {
+		if fresh, waiting = c.refineWorst(waiting, spent); len(fresh) == 0 {
 			fresh, waiting, final = waiting, nil, true
 		}
 	}
+	f := &flowImages{course: c, index: newLeafIndex(settled, c.cells)}
 	return f, f.finish()
 }
 
@@ -125,8 +126,8 @@ const (
 
 // refineWorst refines the worst tasks, as far as the work that is left allows
 // besides following every task once more. It returns the new tasks and the others.
-func (f *flowImages) refineWorst(tasks []*task, spent int64) (fresh, others []*task) {
-	allowed := maxWork * int64(min(1+f.steps/64, 4))
+func (c *course) refineWorst(tasks []*task, spent int64) (fresh, others []*task) {
+	allowed := maxWork * int64(min(1+c.steps/64, 4))
 	left, worthwhile, worst := allowed-spent, lastExcess*float64(spent)/float64(allowed), 0.0
 	for _, t := range tasks {
 		worst, left = max(worst, t.excess), left-t.work
@@ -137,14 +138,11 @@ func (f *flowImages) refineWorst(tasks []*task, spent int64) (fresh, others []*t
 			continue
 		}
 		if left -= 3 * t.work; t.cut == moreSubsteps {
-			fresh = append(fresh, &task{block: t.block, substeps: 2 * t.substeps, node: t.node})
+			fresh = append(fresh, &task{block: t.block, substeps: 2 * t.substeps})
 			continue
 		}
 		low, high := t.halves(t.cut)
-		f.tree[t.node] = fork{input: t.cut, lastLow: low.last[t.cut], low: len(f.tree)}
-		for _, half := range []block{low, high} {
-			fresh, f.tree = append(fresh, &task{block: half, substeps: t.substeps, node: len(f.tree)}), append(f.tree, fork{})
-		}
+		fresh = append(fresh, &task{block: low, substeps: t.substeps}, &task{block: high, substeps: t.substeps})
 	}
 	return fresh, others
 }
@@ -152,12 +150,10 @@ func (f *flowImages) refineWorst(tasks []*task, spent int64) (fresh, others []*t
 // finish chooses the tables' inputs. It is an error if no block could be followed.
 func (f *flowImages) finish() error {
 	var failure error
-	for _, node := range f.tree {
-		if node.leaf != nil && node.leaf.err != nil {
-			failure = node.leaf.err
-		}
+	for _, l := range f.index.leaves {
+		failure = cmp.Or(l.err, failure)
 	}
-	if f.steps == 1 && !slices.ContainsFunc(f.tree, func(node fork) bool { return node.leaf != nil && node.leaf.err == nil }) {
+	if f.steps == 1 && !slices.ContainsFunc(f.index.leaves, func(l *leaf) bool { return l.err == nil }) {
 		if errors.Is(failure, ode.ErrTooFast) {
 			return f.problem.Errorf("ode", "the flow is too stiff, or grows too fast, to be followed in %d substeps; shorten the period, or replace the fastest state by its value at rest", ode.MaxSubsteps)
 		}
@@ -174,6 +170,3 @@ func (f *flowImages) finish() error {
 	}
 	return nil
 }
-
-// inputs returns the number of states and controls.
-func (m *Model) inputs() int { return len(m.grid.States) + len(m.grid.Controls) }

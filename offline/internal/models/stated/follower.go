@@ -67,6 +67,9 @@ func (f *follower) settle(ctx context.Context, t *task, final bool) (o outcome) 
 		}
 	}
 	if err != nil {
+		if f.risks != nil {
+			f.lower(&t.block, 0)
+		}
 		return outcome{leaf: &leaf{err: err}}
 	}
 	l.bow = f.bow(&l.end)

@@ -17,7 +17,7 @@ import (
 // of which the given noise is added. Its hazard covers every one of those steps,
 // and the paths between them if the problem asks for that.
 func (m *Model) Held(ctx context.Context, steps int, laws []noise.Law) (image.Action, error) {
-	c := &course{Model: m, steps: steps, obstacles: paths.NewMap(m.grid), noise: m.newHeldNoise(steps, laws)}
+	c := &course{Model: m, steps: steps, noise: m.newHeldNoise(steps, laws)}
 	for d, a := range m.grid.States {
 		if a.Values != nil {
 			return image.Action{}, m.problem.Errorf("hold", "it does not work with a discrete state, such as %s; leave it out, or give the state a range with cells", a.Name)
@@ -34,7 +34,7 @@ func (m *Model) Held(ctx context.Context, steps int, laws []noise.Law) (image.Ac
 	if c.noise != nil {
 		tails = c.noise.tails
 	}
-	c.risks = paths.NewRisks(m.grid.Pairs(), tails)
+	c.watch(tails)
 	f, err := c.enclose(ctx)
 	if err != nil {
 		return image.Action{}, err
@@ -155,23 +155,17 @@ func (m *Model) newHeldNoise(steps int, laws []noise.Law) *heldNoise {
 type spreads struct{ *flowImages }
 
 func (s spreads) Fill(state, first int, scale []float64) {
-	pairs := newSubgrid(formula.Range(0, s.inputs()), s.spans)
-	own := s.tables[state].depends
-	var at, entry position
-	for k := 0; k < len(scale); {
-		pairs.locate(first+k, &at)
-		for _, d := range own {
-			entry[d] = at[d]
+	c := cursor{leafIndex: &s.index, subgrid: &s.pairs}
+	for _, d := range s.tables[state].depends {
+		c.inputs |= 1 << d
+	}
+	c.seek(first)
+	for k := range scale {
+		if l := c.leaf(); l.err == nil {
+			scale[k] = l.spread[state]
+		} else {
+			scale[k] = 0
 		}
-		along := s.inputs() - 1
-		l, last := s.find(&entry, along)
-		if own[len(own)-1] != along {
-			last = len(s.spans[along]) - 1
-		}
-		for end := min(k+last-at[along]+1, len(scale)); k < end; k++ {
-			if scale[k] = 0; l.err == nil {
-				scale[k] = l.spread[state]
-			}
-		}
+		c.advance()
 	}
 }

@@ -47,7 +47,7 @@ func (m *Model) newSplitter(t tables) *splitter {
 	if len(s.scenarios.ranges) == 1 && compared&^discrete == 0 && shared == 0 {
 		return nil
 	}
-	s.pairs, s.cases = newSubgrid(formula.Range(0, s.scenarios.first), m.spans), formula.NewCases(m.formulas...)
+	s.pairs, s.cases = m.pairs, formula.NewCases(m.formulas...)
 	for _, a := range m.grid.States {
 		s.widths = append(s.widths, grid.Width(a))
 	}

@@ -59,6 +59,8 @@ type Model struct {
 	formulas []*formula.Formula
 	parts    []*part               // the same, over the cells
 	spans    [][]interval.Interval // by input and cell
+	cells    []int                 // by state and control
+	pairs    subgrid
 
 	disturbances formula.Set
 }
@@ -78,6 +80,10 @@ func NewModel(p *problem.Problem, g *grid.Grid) (*Model, error) {
 		}
 		m.spans = append(m.spans, spans)
 	}
+	for _, spans := range m.spans[:m.inputs()] {
+		m.cells = append(m.cells, len(spans))
+	}
+	m.pairs = newSubgrid(formula.Range(0, m.inputs()), m.spans)
 	_, texts := source(p)
 	for d, f := range formulas {
 		m.parts = append(m.parts, m.newPart(f))
@@ -96,6 +102,9 @@ func New(p *problem.Problem, g *grid.Grid) (image.Source, error) {
 	}
 	return m.Values(context.Background())
 }
+
+// inputs returns the number of states and controls.
+func (m *Model) inputs() int { return len(m.grid.States) + len(m.grid.Controls) }
 
 func (m *Model) continuous() bool { return m.problem.ODE != nil }
 

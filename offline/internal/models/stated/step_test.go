@@ -105,6 +105,40 @@ func TestRandomFlowsAreCovered(t *testing.T) {
 	}
 }
 
+// Each danger here turns on other inputs than the rest, and on fewer than all.
+func TestDangersOfLooselyCoupledStates(t *testing.T) {
+	m := newMachine(t, `
+period: 0.4
+states:
+  - {name: x, range: [-1, 1], cells: 9, noise: 0}
+  - {name: y, range: [-1, 1], cells: 8, noise: 0}
+  - {name: a, range: [-pi, pi], cells: 10, noise: 0, periodic: true}
+  - {name: v, range: [0, 1], cells: 4, noise: 0}
+  - {name: z, range: [0, 1], cells: 3, noise: 0}
+controls: [{name: u, values: [-1, 0.5]}]
+avoid: [{x: [0.15, 0.3], y: [-0.2, 0.2]}]
+ode: {x: v*cos(a), y: v*sin(a), a: u, v: u/4, z: 0.5 - z}`)
+	m.check(t, 2, 1e-7)
+	if _, needless := m.looseness(t); needless > 0.1 {
+		t.Errorf("%.2f of the pairs have a needless hazard", needless)
+	}
+}
+
+func TestAFlowsEntriesDoNotDependOnTheRangeAskedFor(t *testing.T) {
+	m := newMachine(t, plane+"period: 0.3\node: {x: u*y, y: 3*sin(2*x) + u}")
+	s, entries := m.step(t), m.grid.Pairs()
+	lo, hi := make([]float64, entries), make([]float64, entries)
+	if err := s.Fill(1, 0, lo, hi); err != nil {
+		t.Fatal(err)
+	}
+	for k := range entries {
+		var one [2]float64
+		if err := s.Fill(1, k, one[:1], one[1:]); err != nil || one != [2]float64{lo[k], hi[k]} {
+			t.Fatalf("entry %d is %v alone (error %v), and from %v to %v among all", k, one, err, lo[k], hi[k])
+		}
+	}
+}
+
 // The path swings through the wall and back, and both of its ends are clear.
 func TestAFlowIsCheckedBetweenItsEnds(t *testing.T) {
 	const swing = "period: 1\node: {x: 2*pi*y, y: -2*pi*(x + 0.4)}"
@@ -179,9 +213,11 @@ ode: {h: 'u - sqrt(max(h, 0))'}`)
 
 func TestFlowsThatCannotBeFollowed(t *testing.T) {
 	m := newMachine(t, plane+"period: 0.3\node: {x: -1, y: sqrt(x + 1.1)}")
-	m.each(t, m.step(t), func(p *image.Pair) {
-		if lost := math.IsInf(p.Boxes[0].Hi, 1); lost != (p.Position[0] < 2) {
-			t.Errorf("pair %d has the box %v", p.Number, p.Boxes)
+	s := m.step(t)
+	m.each(t, s, func(p *image.Pair) {
+		risk := s.(image.Hazard).Risk(p.Number)
+		if lost := math.IsInf(p.Boxes[0].Hi, 1); lost != (p.Position[0] < 2) || lost && risk != 1 {
+			t.Errorf("pair %d has the box %v and the risk %v", p.Number, p.Boxes, risk)
 		}
 	})
 	for ode, want := range map[string]string{"{x: -1e6*x, y: 0}": "too stiff", "{x: -9, y: sqrt(x + 1)}": "has no value"} {
