@@ -6,23 +6,32 @@ import "github.com/parapet-shield/parapet/internal/interval"
 // those whose variables changed since the last box, which on a walk through a
 // grid is a small part of them.
 type tape struct {
-	nodes     []node
-	order     []int // the operations that the roots need, ascending
-	variables []int // the nodes of the variables that they need
-	values    []interval.Interval
+	variables  []load
+	operations []operation // those that the roots need, operands first
+	values     []interval.Interval
+}
+
+// A load gives a node the interval of a variable.
+type load struct{ node, variable int32 }
+
+// An operation is the little of a node that a run reads.
+type operation struct {
+	step
+	node int32
+	uses Set
 }
 
 func newTape(nodes []node, roots ...int) *tape {
-	t := &tape{nodes: nodes, values: make([]interval.Interval, len(nodes))}
+	t := &tape{values: make([]interval.Interval, len(nodes))}
 	for _, i := range needed(nodes, roots) {
 		switch n := &nodes[i]; n.op {
 		case opConst:
 			t.values[i] = n.bounds
 		case opVar:
 			t.values[i] = interval.Undefined() // unlike any first box
-			t.variables = append(t.variables, i)
+			t.variables = append(t.variables, load{int32(i), int32(n.a)})
 		default:
-			t.order = append(t.order, i)
+			t.operations = append(t.operations, operation{step{n.op, int32(n.a), int32(n.b), int32(n.c)}, int32(i), n.uses})
 		}
 	}
 	return t
@@ -30,21 +39,33 @@ func newTape(nodes []node, roots ...int) *tape {
 
 // run returns the enclosures over a box, by node. They last until the next run.
 func (t *tape) run(box *Box) []interval.Interval {
-	var changed Set
-	for _, i := range t.variables {
-		if n := &t.nodes[i]; t.values[i] != box[n.a] {
-			t.values[i] = box[n.a]
-			changed |= n.uses
+	values, changed := t.values, Set(0)
+	for _, l := range t.variables {
+		if x := box[l.variable]; values[l.node] != x {
+			values[l.node] = x
+			changed |= 1 << l.variable
 		}
 	}
-	for _, i := range t.order {
-		switch n := &t.nodes[i]; {
-		case n.uses&changed == 0:
-		case n.op == opWhere:
-			t.values[i] = choose(t.values[n.c], t.values[n.a], t.values[n.b])
+	if changed == 0 {
+		return values
+	}
+	for k := range t.operations {
+		o := &t.operations[k]
+		if o.uses&changed == 0 {
+			continue
+		}
+		switch x, y := values[o.a], values[o.b]; o.op {
+		case opAdd:
+			values[o.node] = interval.Add(x, y)
+		case opSub:
+			values[o.node] = interval.Sub(x, y)
+		case opMul:
+			values[o.node] = interval.Mul(x, y)
+		case opWhere:
+			values[o.node] = choose(values[o.c], x, y)
 		default:
-			t.values[i] = n.op.enclose(t.values[n.a], t.values[n.b])
+			values[o.node] = o.op.enclose(x, y)
 		}
 	}
-	return t.values
+	return values
 }

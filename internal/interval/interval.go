@@ -34,7 +34,14 @@ func (x Interval) Mid() float64 { return min(max(x.Lo/2+x.Hi/2, x.Lo), x.Hi) }
 func Neg(x Interval) Interval { return Interval{-x.Hi, -x.Lo} }
 
 // Add encloses x + y.
-func Add(x, y Interval) Interval { return Interval{AddDown(x.Lo, y.Lo), AddUp(x.Hi, y.Hi)} }
+func Add(x, y Interval) Interval {
+	low, lowRest := twoSum(x.Lo, y.Lo)
+	high, highRest := twoSum(-x.Hi, -y.Hi)
+	if math.IsNaN(lowRest + highRest) {
+		return Interval{AddDown(x.Lo, y.Lo), AddUp(x.Hi, y.Hi)}
+	}
+	return Interval{floor(low, lowRest), 0 - floor(high, highRest)}
+}
 
 // AddToEach writes the ends of Add(x, y), for each y in turn, to every stride-th
 // element of lo and hi until those are full.
@@ -52,7 +59,7 @@ func AddToEach(lo, hi []float64, stride int, x Interval, ys []Interval) {
 }
 
 // Sub encloses x - y.
-func Sub(x, y Interval) Interval { return Interval{AddDown(x.Lo, -y.Hi), AddUp(x.Hi, -y.Lo)} }
+func Sub(x, y Interval) Interval { return Add(x, Neg(y)) }
 
 // Mul encloses x * y.
 func Mul(x, y Interval) Interval {
@@ -79,7 +86,7 @@ func Mul(x, y Interval) Interval {
 	if x.Hi < 0 {
 		high = y.Lo
 	}
-	return Interval{mulDown(x.Lo, low), mulUp(x.Hi, high)}
+	return products(x.Lo, low, x.Hi, high)
 }
 
 // Div encloses x / y. It is undefined where y holds 0.

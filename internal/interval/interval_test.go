@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/parapet-shield/parapet/internal/precise"
@@ -53,6 +54,36 @@ func TestArithmeticRoundsOutwardAndNoFurther(t *testing.T) {
 			}
 			if ordinary(x.Lo, x.Hi, y.Lo, y.Hi) && (!tightLo || !tightHi) {
 				t.Fatalf("%v %s %v = %v is wider than need be", x, name, y, got)
+			}
+		}
+	}
+}
+
+func TestAddToEachMatchesAdd(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 6))
+	draw := func() Interval {
+		x := between(anyNumber(r), anyNumber(r))
+		return []Interval{x, x, x, Point(x.Lo), {-inf, x.Hi}, {x.Lo, inf}, Whole(), Undefined()}[r.IntN(8)]
+	}
+	same := func(a, b float64) bool {
+		return math.Float64bits(a) == math.Float64bits(b) || math.IsNaN(a) && math.IsNaN(b)
+	}
+	const untouched = 12345
+	for range 3000 {
+		x, stride, size := draw(), 1+r.IntN(3), r.IntN(12)
+		var ys []Interval
+		for range (size + stride - 1) / stride {
+			ys = append(ys, draw())
+		}
+		lo, hi := slices.Repeat([]float64{untouched}, size), slices.Repeat([]float64{untouched}, size)
+		AddToEach(lo, hi, stride, x, ys)
+		for i := range size {
+			want := Point(untouched)
+			if i%stride == 0 {
+				want = Add(x, ys[i/stride])
+			}
+			if !same(lo[i], want.Lo) || !same(hi[i], want.Hi) {
+				t.Fatalf("%v plus %v at a stride of %d: element %d is [%v, %v], want %v", x, ys, stride, i, lo[i], hi[i], want)
 			}
 		}
 	}

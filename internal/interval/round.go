@@ -52,6 +52,15 @@ func mulDown(a, b float64) float64 {
 
 func mulUp(a, b float64) float64 { return 0 - mulDown(-a, b) }
 
+// products returns the interval from mulDown(a, b) to mulUp(c, d).
+func products(a, b, c, d float64) Interval {
+	p, q := float64(a*b), float64(-c*d)
+	if low, high := math.Abs(p), math.Abs(q); low > tiny && high > tiny && low+high <= math.MaxFloat64 {
+		return Interval{floor(p, math.FMA(a, b, -p)), 0 - floor(q, math.FMA(-c, d, -q))}
+	}
+	return Interval{mulDown(a, b), mulUp(c, d)}
+}
+
 // divDown returns a lower bound on a/b for b > 0, exact where the quotient is.
 // At most one of the two is infinite.
 func divDown(a, b float64) float64 {
