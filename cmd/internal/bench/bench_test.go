@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -80,8 +81,8 @@ func missed(notes []note) (texts []string) {
 
 func TestEachTargetCanBeMissed(t *testing.T) {
 	met := result{
-		benchCase: benchCase{seconds: 2, bytes: 5e6, volume: 0.25, cells: 0.5, cellCount: 5, loop: &loopTargets{1e-6, 2e-6, 100, true}},
-		compile:   usage{Wall: 2, Peak: 5e6}, verify: usage{Wall: 2}, certified: 0.5,
+		benchCase: benchCase{seconds: 2, bytes: 5e6, volume: 0.25, cells: 0.5, cellCount: 5, loop: &loopTargets{1e-6, 2e-6, 100, true}, speedup: 2, filter: &filterTargets{0, 2, 2, 1.5}},
+		compile:   usage{2, 2, 5e6}, verify: usage{CPU: 2}, released: usage{CPU: 4}, filtering: filterTimes{5, 2, 2, 1.5}, certified: 0.5,
 		permitted: 7, step: stepTimes{1e-6, 2e-6, 100, true},
 		stats: artifact.Stats{Cells: 10, CertifiedCells: 5, PermittedVolume: 0.25},
 	}
@@ -89,17 +90,21 @@ func TestEachTargetCanBeMissed(t *testing.T) {
 		t.Errorf("missed %q", got)
 	}
 	for want, change := range map[string]func(*result){
-		"target 2 s":                                           func(r *result) { r.compile.Wall = 2.1 },
-		"target 5 MB":                                          func(r *result) { r.compile.Peak++ },
-		"volume 24.0% (target 25%)":                            func(r *result) { r.stats.PermittedVolume = 0.24 },
-		"cells 25.0% (target 50%)":                             func(r *result) { r.certified = 0.25 },
-		"5 cells with 7 pairs (exactly 5 and 6)":               func(r *result) { r.pairCount = 6 },
-		"a passing step 1.1 µs (target 1)":                     func(r *result) { r.step.passing = 1.1e-6 },
-		"the slowest 3.0 µs (target 2)":                        func(r *result) { r.step.slowest = 3e-6 },
-		"file 0.2 KB (target 0.1)":                             func(r *result) { r.step.fileBytes = 200 },
-		"rest is certified":                                    func(r *result) { r.step.restPasses = false },
-		"5 cells (target 6)":                                   func(r *result) { r.cellCount = 6 },
-		"verify takes 5.5 times as long as compile (target 1)": func(r *result) { r.verify.Wall = 11 },
+		"target 2 s":                                              func(r *result) { r.compile.Wall = 2.1 },
+		"target 5 MB":                                             func(r *result) { r.compile.Peak++ },
+		"volume 24.0% (target 25%)":                               func(r *result) { r.stats.PermittedVolume = 0.24 },
+		"cells 25.0% (target 50%)":                                func(r *result) { r.certified = 0.25 },
+		"5 cells with 7 pairs (exactly 5 and 6)":                  func(r *result) { r.pairCount = 6 },
+		"a passing step 1.1 µs (target 1)":                        func(r *result) { r.step.passing = 1.1e-6 },
+		"the slowest 3.0 µs (target 2)":                           func(r *result) { r.step.slowest = 3e-6 },
+		"file 0.2 KB (target 0.1)":                                func(r *result) { r.step.fileBytes = 200 },
+		"rest is certified":                                       func(r *result) { r.step.restPasses = false },
+		"5 cells (target 6)":                                      func(r *result) { r.cellCount = 6 },
+		"verify takes 5.5 times as long as compile (target 1)":    func(r *result) { r.verify.CPU = 11 },
+		"1.5 times as fast as the release (target 2)":             func(r *result) { r.released.CPU = 3 },
+		"Filter is 1.5 times as fast as the release's (target 2)": func(r *result) { r.filtering.speedup = 1.5 },
+		"Filter takes 3.0 bare look-ups (target 2)":               func(r *result) { r.filtering.bare = 3 },
+		"a row of FilterRows 1.6 (target 1.5)":                    func(r *result) { r.filtering.rows = 1.6 },
 	} {
 		r := met
 		change(&r)
@@ -134,7 +139,7 @@ func TestReportGoesOnAfterAFailure(t *testing.T) {
 		}
 		scale := float64(c.Rows) / 10_000
 		return &result{
-			benchCase: c, certified: 0.5, compile: usage{3 * scale, 4, int64(20e6 * scale)}, verify: usage{Wall: 0.25},
+			benchCase: c, certified: 0.5, compile: usage{3 * scale, 4 * scale, int64(20e6 * scale)}, verify: usage{Wall: 0.25},
 			stats: artifact.Stats{Cells: 4, CertifiedCells: 2, Pairs: 8, PermittedVolume: 0.25},
 			stages: []stage{
 				{Name: "bounding the model", usage: usage{1, 1, 9e6}}, {Name: "bounding", usage: usage{0.5, 1, 7e6}},
@@ -225,5 +230,30 @@ func TestAMissingBaselineNamesItsPackages(t *testing.T) {
 	b := bench{root: root, baselines: true, python: t.TempDir() + "/python"}
 	if err := b.run(t.Context(), named(t, "lp"), nil); err == nil || !strings.Contains(err.Error(), "python3-scipy") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestAStageMayGrowThirteenTimes(t *testing.T) {
+	sized := func(pairs int64, cpu float64) *result {
+		return &result{stats: artifact.Stats{Pairs: pairs}, stages: []stage{{Name: "learning", usage: usage{CPU: 1}}, {Name: "barrier", usage: usage{CPU: cpu}}}}
+	}
+	if n := stageGrowth(sized(100, 12), sized(10, 1)); n.missed {
+		t.Errorf("missed %q", n.text)
+	}
+	if n := stageGrowth(sized(100, 14), sized(10, 1)); n != (note{"the stage that grows most is barrier, by 14.0 (target 13)", true}) {
+		t.Errorf("got %v", n)
+	}
+}
+
+func TestReadMetrics(t *testing.T) {
+	got := readMetrics("cpu: some 1 2 3\nBenchmarkFilter/cart-2 \t 100\t 7.1 ns/op\t 3.0 x-bare\nPASS\n")
+	if !maps.Equal(got, map[string]float64{"ns/op": 7.1, "x-bare": 3}) {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestWithoutHistoryThereIsNoRelease(t *testing.T) {
+	if b, err := buildCommit(t.Context(), t.TempDir(), firstRelease, t.TempDir()); b != nil || err != nil {
+		t.Errorf("got %v, %v", b, err)
 	}
 }

@@ -16,17 +16,22 @@ type benchCase struct {
 	group string // which names it too, with its like
 	example.Variant
 	extra bool // measured only when named
-	long  bool // compiled only once, in stages
 
 	seconds, bytes float64 // the most that the whole command may take
 	volume, cells  float64 // the least permitted volume and share of certified cells
 	cellCount      int64   // the fewest certified cells
 	pairCount      int64   // if set, exactly so many pairs are permitted, in exactly cellCount cells
 
-	loop *loopTargets // nil where Loop.Step is not timed
+	speedup float64 // the least gain on the release, in processor time
+
+	filter *filterTargets // nil where Filter is not timed
+	loop   *loopTargets   // nil where Loop.Step is not timed
 
 	baseline *baseline
 }
+
+// released reports whether the case is compared with the release.
+func (c benchCase) released() bool { return c.speedup > 0 || c.filter != nil }
 
 const (
 	megabyte = 1e6
@@ -52,14 +57,15 @@ func catalogue(root string) []benchCase {
 		{name: "lp", Variant: contraction, baseline: &highs},
 		{name: "dubins-coarse", Variant: sized("dubins", 1500, 10, 10, 20), seconds: 1.5},
 		{name: "dubins-paper", Variant: byPaper, seconds: 30},
-		{name: "dubins-1500", Variant: sized("dubins", 1500, 50, 50, 100), volume: 0.60, seconds: 3, baseline: &scikit},
+		{name: "dubins-1500", Variant: sized("dubins", 1500, 50, 50, 100), volume: 0.60, seconds: 3, speedup: 2, filter: &filterTargets{speedup: 2}, baseline: &scikit},
 		{name: "dubins-fine", Variant: sized("dubins", 1500, 108, 108, 215)},
 		{name: "dubins-10000", Variant: sized("dubins", 10_000, 50, 50, 100)},
 		{name: "dubins-100000", Variant: sized("dubins", 100_000, 50, 50, 100), seconds: 20, bytes: gibibyte},
-		{name: "boost", Variant: file("boost"), cellCount: 593_000, seconds: 0.6, bytes: 50 * megabyte},
-		{name: "rooms", Variant: file("rooms"), cells: 0.85, volume: 0.52, seconds: 5, bytes: 500 * megabyte},
-		{name: "two-carts", Variant: file("two-carts"), long: true, cells: 0.55, seconds: 120, bytes: 4 * gibibyte},
-		{name: "cartpole", Variant: file("cartpole"), long: true},
+		{name: "boost", Variant: file("boost"), cellCount: 593_000, speedup: 3, bytes: 30 * megabyte},
+		{name: "rooms", Variant: file("rooms"), cells: 0.85, volume: 0.52, seconds: 5, bytes: 500 * megabyte, speedup: 2, filter: &filterTargets{speedup: 2}},
+		{name: "two-carts", Variant: file("two-carts"), cells: 0.55, seconds: 120, bytes: 4 * gibibyte, speedup: 2},
+		{name: "cartpole", Variant: file("cartpole"), speedup: 2},
+		{name: "cart", Variant: file("cart"), cells: 0.83, volume: 0.69, filter: &filterTargets{bare: 2, rows: 1.5}},
 
 		{extra: true, name: "dubins-known", Variant: sized("dubins", 0, 50, 50, 100), volume: 0.635},
 		{extra: true, name: "dubins-500", Variant: sized("dubins", 500, 50, 50, 100), volume: 0.58},
@@ -69,7 +75,6 @@ func catalogue(root string) []benchCase {
 		{extra: true, name: "linear-500", Variant: sized("linear", 500, 50, 50, 50), volume: 0.95},
 		{extra: true, name: "linear-2000", Variant: sized("linear", 2000, 50, 50, 50), volume: 0.96},
 		{extra: true, name: "linear-auto", Variant: sized("linear", 2000, 0, 0, 0)},
-		{extra: true, name: "cart", Variant: file("cart"), cells: 0.83, volume: 0.69},
 		{extra: true, name: "cart-fine", Variant: sized("cart", 0, 216, 216, 43)},
 		{extra: true, name: "pendulum", Variant: file("pendulum"), cells: 0.76, volume: 0.52},
 		{extra: true, name: "vehicle", Variant: file("vehicle")},
@@ -124,11 +129,13 @@ type comparison struct {
 
 var comparisons = []comparison{
 	{"dubins-fine", "dubins-1500", growth("pairs", pairs)},
+	{"dubins-fine", "dubins-1500", stageGrowth},
 	{"dubins-100000", "dubins-1500", volumeWithin(0)},
 	{"dubins-100000", "dubins-10000", growth("rows", func(r *result) int64 { return int64(r.Rows) })},
 	{"dubins-auto", "dubins-1500", volumeWithin(0.02)},
 	{"linear-auto", "linear-2000", volumeWithin(0.02)},
 	{"cart-fine", "cart", growth("pairs", pairs)},
+	{"cart-fine", "cart", stageGrowth},
 }
 
 func pairs(r *result) int64 { return r.stats.Pairs }

@@ -20,12 +20,6 @@ type stepTimes struct {
 type loopTargets stepTimes
 
 func (want *loopTargets) notes(got stepTimes) []note {
-	atMost := func(format string, got, want float64) note {
-		if want == 0 {
-			return notef(format, got)
-		}
-		return check(got <= want, format+" (target %.3g)", got, want)
-	}
 	passing := "a passing step %.1f µs"
 	if got.passing < 1e-6 {
 		passing = "a passing step %.2f µs"

@@ -1,6 +1,7 @@
 // Bench is the program behind "make bench". It prints one Markdown table of
-// time and peak memory, by problem and stage, beside the targets and two
-// baselines. docs/explanation/performance.md and docs/explanation/benchmarks.md hold the current figures.
+// time and peak memory, by problem and stage, beside the targets, the release
+// and two baselines. docs/explanation/performance.md and benchmarks.md hold the
+// current figures.
 //
 // The exit status is 1 if a case fails to compile or verify, or a baseline
 // fails to run. A missed target is only marked, since times depend on the machine.
@@ -17,6 +18,7 @@ import (
 	"os/signal"
 	"path/filepath"
 	"runtime"
+	"slices"
 )
 
 const (
@@ -28,7 +30,8 @@ func main() {
 	b := bench{root: "."}
 	list := flag.Bool("list", false, "name the cases and stop")
 	flag.BoolVar(&b.baselines, "baselines", true, "run HiGHS and scikit-learn, which take minutes")
-	flag.BoolVar(&b.quick, "quick", false, "run each command once, without the stages or the baselines")
+	flag.BoolVar(&b.quick, "quick", false, "run each command once, without the stages, the release or the baselines")
+	flag.StringVar(&b.releaseCommit, "release", firstRelease, "the `COMMIT` to build and compare with; empty for none")
 	flag.StringVar(&b.python, "python", "/usr/bin/python3", "the `PROGRAM` that runs the baselines")
 	child := flag.String(childFlag, "", "compile one `PROBLEM` to a shield beside it, and print its stages as JSON")
 	flag.Usage = func() {
@@ -36,7 +39,9 @@ func main() {
 		flag.PrintDefaults()
 	}
 	flag.Parse()
-	b.baselines = b.baselines && !b.quick
+	if b.quick {
+		b.baselines, b.releaseCommit = false, ""
+	}
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	cases, err := choose(catalogue(b.root), flag.Args())
@@ -65,7 +70,7 @@ func printCases(out io.Writer, cases []benchCase) {
 	}
 }
 
-// run builds the parapet command in a scratch folder, and reports on the cases.
+// run builds the programs in a scratch folder, and reports on the cases.
 func (b *bench) run(ctx context.Context, cases []benchCase, out io.Writer) (err error) {
 	if _, err := os.Stat(filepath.Join(b.root, programDir)); err != nil {
 		return fmt.Errorf("%w; run this from the root of the repository", err)
@@ -84,13 +89,19 @@ func (b *bench) run(ctx context.Context, cases []benchCase, out io.Writer) (err 
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(b.scratch)) }()
-	b.parapet = filepath.Join(b.scratch, "parapet.exe") // Windows needs the ending, and no other system minds
-	if _, _, err := execute(ctx, "go", "build", "-C", b.root, "-o", b.parapet, "./cmd/parapet"); err != nil {
+	if b.present, err = newBuild(ctx, b.root, b.scratch); err != nil {
 		return err
 	}
-
 	fmt.Fprintf(out, "%s, %d cores, %s/%s, %s\n\n",
 		cmp.Or(processor(), "Unknown processor"), runtime.GOMAXPROCS(0), runtime.GOOS, runtime.GOARCH, runtime.Version())
+	if b.releaseCommit != "" && slices.ContainsFunc(cases, benchCase.released) {
+		if b.release, err = buildCommit(ctx, b.root, b.releaseCommit, b.scratch); err != nil {
+			return err
+		}
+		if b.release == nil {
+			fmt.Fprintf(out, "The release is not timed, since git cannot give commit %s here.\n\n", b.releaseCommit)
+		}
+	}
 	return report(ctx, newTable(out, b.quick), cases, b.measure, b.runBaseline)
 }
 

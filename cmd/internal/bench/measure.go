@@ -18,7 +18,10 @@ type bench struct {
 	baselines bool
 	quick     bool // each command is run once, and nothing else is
 
-	parapet, python, self string // programs
+	releaseCommit string // empty for none
+
+	present, release *build // release may be nil
+	python, self     string // programs
 }
 
 // A result is what was measured of a case.
@@ -27,12 +30,14 @@ type result struct {
 	path            string // of the problem file
 	stages          []stage
 	compile, verify usage
+	released        usage // the release's compile, if it was timed
 	stats           artifact.Stats
 	risk            float64
 	certified       float64 // the share of the safe set
 	permitted       int64   // the pairs of certified cells
 	initialRisk     float64 // for method horizon
 	step            stepTimes
+	filtering       filterTimes
 }
 
 // measure compiles a case in stages and then by the command, and verifies it.
@@ -51,26 +56,31 @@ func (b *bench) measure(ctx context.Context, c benchCase) (*result, error) {
 			return nil, err
 		}
 	}
-	if r.long = r.long && !b.quick; !r.long {
-		if r.compile, err = b.quickest(ctx, b.parapet, "compile", r.path, "-o", file); err != nil {
+	commands := [][]string{{b.present.parapet, "compile", r.path, "-o", file}, {b.present.parapet, "verify", file, "--problem", r.path}}
+	filtered := file
+	if b.release != nil && c.released() {
+		filtered = beside(r.path, "-released.shield")
+		commands = append(commands, []string{b.release.parapet, "compile", r.path, "-o", filtered})
+	}
+	usages, err := b.quickest(ctx, commands)
+	if err != nil {
+		return nil, err
+	}
+	if r.compile, r.verify = usages[0], usages[1]; len(usages) > 2 {
+		r.released = usages[2]
+	}
+	if c.filter != nil && !b.quick {
+		if r.filtering, err = b.timeFilter(ctx, filtered); err != nil {
 			return nil, err
 		}
-	}
-	if r.verify, err = b.quickest(ctx, b.parapet, "verify", file, "--problem", r.path); err != nil {
-		return nil, err
 	}
 	return r, b.describe(ctx, r, file)
 }
 
-func (b *bench) measureStages(ctx context.Context, r *result) (err error) {
-	var output []byte
-	if output, r.compile, err = execute(ctx, b.self, "-"+childFlag, r.path); err != nil {
-		return err
-	}
-	r.stages, _, err = readStages(output)
-	// Each stage resets the kernel's record of the peak, so the process's own is the last stage's.
-	for _, s := range r.stages {
-		r.compile.Peak = max(r.compile.Peak, s.Peak)
+func (b *bench) measureStages(ctx context.Context, r *result) error {
+	output, _, err := execute(ctx, b.self, "-"+childFlag, r.path)
+	if err == nil {
+		r.stages, _, err = readStages(output)
 	}
 	return err
 }
@@ -100,7 +110,7 @@ func (b *bench) describe(ctx context.Context, r *result, path string) error {
 		r.certified, r.permitted = float64(r.stats.CertifiedCells)/float64(r.stats.Cells), permittedPairs(a)
 		return nil
 	}
-	output, _, err := execute(ctx, b.parapet, "inspect", path, "--json")
+	output, _, err := execute(ctx, b.present.parapet, "inspect", path, "--json")
 	if err != nil {
 		return err
 	}

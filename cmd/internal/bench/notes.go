@@ -1,9 +1,12 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+)
 
-// jitter is the seconds by which verify may take longer than compile.
-const jitter = 0.05
+// jitter is the processor seconds that are too few to measure.
+const jitter = 0.01
 
 // A note is a figure, and whether it misses its target.
 type note struct {
@@ -15,6 +18,22 @@ func notef(format string, args ...any) note { return note{text: fmt.Sprintf(form
 
 func check(met bool, format string, args ...any) note {
 	return note{fmt.Sprintf(format, args...), !met}
+}
+
+// atMost shows a figure with its target, unless that is 0.
+func atMost(format string, got, target float64) note {
+	return against(got <= target, format, got, target)
+}
+
+func atLeast(format string, got, target float64) note {
+	return against(got >= target, format, got, target)
+}
+
+func against(met bool, format string, got, target float64) note {
+	if target == 0 {
+		return notef(format, got)
+	}
+	return check(met, format+" (target %.3g)", got, target)
 }
 
 // notes describes the shield, and sets the result against the case's targets.
@@ -43,11 +62,14 @@ func (r *result) notes() []note {
 	if r.bytes > 0 && r.compile.Peak > 0 {
 		notes = append(notes, check(float64(r.compile.Peak) <= r.bytes, "target %s", formatBytes(int64(r.bytes))))
 	}
-	if r.verify.Wall > r.compile.Wall+jitter {
-		notes = append(notes, check(false, "verify takes %.1f times as long as compile (target 1)", r.verify.Wall/r.compile.Wall))
+	if r.released.CPU > 0 {
+		notes = append(notes, atLeast("%.1f times as fast as the release", r.released.CPU/r.compile.CPU, r.speedup))
 	}
-	if r.long {
-		notes = append(notes, notef("Compile is the staged run"))
+	if r.filtering.nanoseconds > 0 {
+		notes = append(notes, r.filter.notes(r.filtering)...)
+	}
+	if r.verify.CPU > r.compile.CPU+jitter {
+		notes = append(notes, check(false, "verify takes %.1f times as long as compile (target 1)", r.verify.CPU/r.compile.CPU))
 	}
 	return notes
 }
@@ -81,10 +103,21 @@ func volumeWithin(margin float64) func(this, that *result) note {
 func growth(unit string, size func(*result) int64) func(this, that *result) note {
 	return func(this, that *result) note {
 		n := notef("%.1f times the %s of %s take %.1f times as long",
-			float64(size(this))/float64(size(that)), unit, that.name, this.compile.Wall/that.compile.Wall)
+			float64(size(this))/float64(size(that)), unit, that.name, this.compile.CPU/that.compile.CPU)
 		if that.compile.Peak > 0 {
 			n.text += fmt.Sprintf(" and %.1f times the memory", float64(this.compile.Peak)/float64(that.compile.Peak))
 		}
 		return n
 	}
+}
+
+// stageGrowth asks that no stage takes more than 13 times as long for ten times the pairs.
+func stageGrowth(this, that *result) note {
+	fastest, growth := "none", 0.0
+	for _, c := range columns {
+		if g := c.sum(this.stages).CPU / max(c.sum(that.stages).CPU, jitter); g > growth {
+			fastest, growth = strings.ToLower(c.title), g
+		}
+	}
+	return atMost("the stage that grows most is "+fastest+", by %.1f", growth, 1.3*float64(pairs(this))/float64(pairs(that)))
 }

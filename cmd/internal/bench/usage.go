@@ -37,22 +37,26 @@ func execute(ctx context.Context, program string, args ...string) ([]byte, usage
 	return output, usage{time.Since(start).Seconds(), (state.UserTime() + state.SystemTime()).Seconds(), childPeak(state)}, nil
 }
 
-// A command is repeated up to maxRuns times, until it has taken repeatFor seconds.
+// Commands are repeated up to maxRuns times, until they have taken repeatFor seconds.
 const (
-	maxRuns   = 3
-	repeatFor = 2
+	maxRuns   = 9
+	repeatFor = 10
 )
 
-// quickest returns the usage of a program's quickest run. Whatever else the
-// machine does can only slow a run down.
-func (b *bench) quickest(ctx context.Context, program string, args ...string) (best usage, err error) {
+// quickest runs some commands by turns, and returns the usage of each one's run
+// with the least processor time. Whatever else the machine does can only slow a
+// run down.
+func (b *bench) quickest(ctx context.Context, commands [][]string) ([]usage, error) {
+	best := make([]usage, len(commands))
 	for run, spent := 0, 0.0; run == 0 || !b.quick && run < maxRuns && spent < repeatFor; run++ {
-		_, u, err := execute(ctx, program, args...)
-		if err != nil {
-			return usage{}, err
-		}
-		if spent += u.Wall; run == 0 || u.Wall < best.Wall {
-			best = u
+		for k, command := range commands {
+			_, u, err := execute(ctx, command[0], command[1:]...)
+			if err != nil {
+				return nil, err
+			}
+			if spent += u.Wall; run == 0 || u.CPU < best[k].CPU {
+				best[k] = u
+			}
 		}
 	}
 	return best, nil
