@@ -108,7 +108,8 @@ func (t Task) Hardest(values []float64) int {
 // E[b(x')] <= b(x) + Beta under every kept pair. Every safe cell keeps at least
 // one choice, and all that it keeps are of one length.
 type Solution struct {
-	Values    []float64 // by state cell
+	Values    []float64 // by state cell; nil if Lost is not
+	Lost      []bool    // by state cell, for a barrier that is 1 there and 0 elsewhere
 	Eta, Beta float64
 	Kept      *Pairs
 	Undecided int64 // pruned pairs of certified cells that might yet return
@@ -125,10 +126,29 @@ type Solution struct {
 
 // Level returns the bound on the barrier when the state is read in a cell.
 func (s *Solution) Level(cell int) float64 {
-	if s.Readings != nil {
+	switch {
+	case s.Readings != nil:
 		return s.Readings[cell]
+	case s.Values != nil:
+		return s.Values[cell]
+	case s.Lost[cell]:
+		return 1
 	}
-	return s.Values[cell]
+	return 0
+}
+
+// Barrier returns the value of each state cell.
+func (s *Solution) Barrier() []float64 {
+	if s.Values != nil {
+		return s.Values
+	}
+	values := make([]float64, len(s.Lost))
+	for cell, lost := range s.Lost {
+		if lost {
+			values[cell] = 1
+		}
+	}
+	return values
 }
 
 // Certified reports whether the guarantee holds from a cell.

@@ -76,8 +76,11 @@ func (f *filler) lookUp(n int) {
 func (f *filler) resolve(numbers *numbering) {
 	for _, k := range f.misses {
 		side := f.sides[k]
-		f.numbers[k] = numbers.of(side)
-		*f.slot(side) = numbered{side, f.numbers[k] + 1}
+		c := f.slot(side)
+		if c.next == 0 || c.side != side {
+			*c = numbered{side, numbers.of(side) + 1}
+		}
+		f.numbers[k] = c.next - 1
 	}
 }
 

@@ -36,8 +36,8 @@ type summary struct {
 	seen   int32  // 1 more than the lost cells in the hull when the rest were clear; 0 before the first look
 }
 
-// A reach is the cells that a side touches. There are none if the side passes an
-// unsafe end.
+// A reach is the cells that a side touches. It is the zero value if the side
+// passes an unsafe end.
 type reach struct {
 	stint
 	exits bool // the side lies beyond an exit, and first is the cell nearest to it
@@ -83,8 +83,9 @@ func MaskBytes(pairs int64, states int) int64 { return pairs * int64(16+8*states
 func (a *axis) reaches(origin int32) []reach {
 	reaches, last := make([]reach, len(a.windows)), int32(a.Cells-1)
 	for k, w := range a.windows {
-		first := w.first - origin
-		reaches[k] = reach{stint{min(max(first, 0), last), w.end - w.first}, first < 0 || first > last}
+		if first := w.first - origin; w.first < w.end {
+			reaches[k] = reach{stint{min(max(first, 0), last), w.end - w.first}, first < 0 || first > last}
+		}
 	}
 	return reaches
 }

@@ -1,8 +1,10 @@
 package expectation
 
 import (
+	"iter"
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 )
@@ -12,6 +14,7 @@ type Probe struct {
 	mask     *Mask
 	position []int
 	box      []stint
+	extents  []extent // by axis
 
 	// The boxes of the block and choice at hand. The first BlockCells are the
 	// tables' boxes of its cells, and any more are parts of split images.
@@ -22,7 +25,7 @@ type Probe struct {
 // NewProbe returns a probe of the mask.
 func (m *Mask) NewProbe() *Probe {
 	n := len(m.shape)
-	p := &Probe{mask: m, position: make([]int, n), box: make([]stint, n), boxes: make([][]reach, n)}
+	p := &Probe{mask: m, position: make([]int, n), box: make([]stint, n), extents: make([]extent, n), boxes: make([][]reach, n)}
 	for d := range n {
 		p.boxes[d] = make([]reach, BlockCells)
 	}
@@ -47,6 +50,9 @@ func (p *Probe) refresh(block int, choice int32, s *summary, hull []stint) {
 	k := m.familyOf[choice]
 	f := &m.families[k]
 	control, open := int(choice-f.first), m.Live(block)&^s.failed
+	if s.seen == 0 && f.hazard == nil && f.splits == nil && p.glance(f, m.reaches[k], block, control, s, hull) {
+		return
+	}
 	outside := p.readTables(f, m.reaches[k], block, control)
 	open, split := p.readPairs(f, m.reaches[k], block, control, open)
 	open &^= outside &^ split
@@ -70,19 +76,93 @@ func (p *Probe) refresh(block int, choice int32, s *summary, hull []stint) {
 	s.failed, s.seen = ^open, int32(lost+1)
 }
 
+// A piece is the cells of a block that lie on one line along the last axis.
+type piece struct{ first, count int }
+
+// pieces yields those of a block, with the position set to the first cell of each.
+func (p *Probe) pieces(block int) iter.Seq[piece] {
+	return func(yield func(piece) bool) {
+		g, last := p.mask.grid, len(p.position)-1
+		cells := min(BlockCells, g.Cells-block*BlockCells)
+		for done := 0; done < cells; {
+			grid.Split(g.States, block*BlockCells+done, p.position)
+			n := min(cells-done, g.States[last].Cells-p.position[last])
+			if !yield(piece{done, n}) {
+				return
+			}
+			done += n
+		}
+	}
+}
+
+// glance settles the summary of a block whose pairs are plainly all clear, or all
+// pass an unsafe end, and reports whether it did. Most blocks are such.
+func (p *Probe) glance(f *family, reaches [][]reach, block, control int, s *summary, hull []stint) bool {
+	for d := range p.extents {
+		p.extents[d] = extent{first: math.MaxInt32, fewest: math.MaxInt32}
+	}
+	for piece := range p.pieces(block) {
+		for d := range f.axes {
+			entry, stride := f.axes[d].lineEntries(p.position, control)
+			p.extents[d] = f.axes[d].side.extend(p.extents[d], reaches[d], entry, stride, piece.count)
+		}
+	}
+	if slices.ContainsFunc(p.extents, func(e extent) bool { return e.end == 0 }) {
+		s.failed = math.MaxUint64
+		return true
+	}
+	for d := range hull {
+		hull[d] = p.extents[d].stint(p.mask.shape[d])
+	}
+	if slices.ContainsFunc(p.extents, func(e extent) bool { return e.fewest == 0 }) || p.mask.lost.count(p.mask.shape, hull, 0) > 0 {
+		return false
+	}
+	s.seen = 1
+	return true
+}
+
+// An extent holds some reaches along one axis. Fewest is the least count among them.
+type extent struct{ first, end, fewest int32 }
+
+func (e extent) with(r stint) extent {
+	return extent{min(e.first, r.first), max(e.end, r.first+r.count), min(e.fewest, r.count)}
+}
+
+func (e extent) stint(a boxAxis) stint { return stint{e.first, min(e.end-e.first, a.cells)} }
+
+// extend grows an extent by the reaches of n evenly spaced entries.
+func (t *sideTable) extend(e extent, bySide []reach, entry, stride, n int) extent {
+	if stride == 0 {
+		n = 1
+	}
+	if t.high != nil {
+		for ; n > 0; n, entry = n-1, entry+stride {
+			e = e.with(bySide[t.at(entry)].stint)
+		}
+		return e
+	}
+	first, end, fewest := e.first, e.end, e.fewest
+	for low, last := t.low, -1; n > 0; n, entry = n-1, entry+stride {
+		if side := int(low[entry]); side != last {
+			r := &bySide[side]
+			first, end, fewest, last = min(first, r.first), max(end, r.first+r.count), min(fewest, r.count), side
+		}
+	}
+	return extent{first, end, fewest}
+}
+
+// lineEntries returns the entry of a pair, and the stride to that of the next cell on its line.
+func (a *axis) lineEntries(position []int, control int) (entry, stride int) {
+	return a.layout.Base(position) + a.layout.Controls[control], a.layout.Strides[len(position)-1]
+}
+
 // readTables sets the tables' boxes, and returns the cells whose box passes an unsafe end.
 func (p *Probe) readTables(f *family, reaches [][]reach, block, control int) (outside uint64) {
-	g, last := p.mask.grid, len(f.axes)-1
-	cells := min(BlockCells, g.Cells-block*BlockCells)
-	for done := 0; done < cells; {
-		grid.Split(g.States, block*BlockCells+done, p.position)
-		n := min(cells-done, g.States[last].Cells-p.position[last]) // on this line
+	for piece := range p.pieces(block) {
 		for d := range f.axes {
-			a := &f.axes[d]
-			entry := a.layout.Base(p.position) + a.layout.Controls[control]
-			outside |= a.side.readReaches(p.boxes[d][done:done+n], reaches[d], entry, a.layout.Strides[last]) << done
+			entry, stride := f.axes[d].lineEntries(p.position, control)
+			outside |= f.axes[d].side.readReaches(p.boxes[d][piece.first:][:piece.count], reaches[d], entry, stride) << piece.first
 		}
-		done += n
 	}
 	return outside
 }
@@ -132,16 +212,14 @@ func (p *Probe) keepParts(n int) {
 // findHull sets a hull that holds the tables' boxes of some cells, and all the parts.
 func (p *Probe) findHull(hull []stint, cells uint64) {
 	for d := range hull {
-		first, end := int32(math.MaxInt32), int32(0)
-		table := (*[BlockCells]reach)(p.boxes[d])
+		e, table := extent{first: math.MaxInt32}, (*[BlockCells]reach)(p.boxes[d])
 		for rest := cells; rest != 0; rest &= rest - 1 {
-			r := &table[bits.TrailingZeros64(rest)%BlockCells]
-			first, end = min(first, r.first), max(end, r.first+r.count)
+			e = e.with(table[bits.TrailingZeros64(rest)%BlockCells].stint)
 		}
 		for _, r := range p.boxes[d][BlockCells:] {
-			first, end = min(first, r.first), max(end, r.first+r.count)
+			e = e.with(r.stint)
 		}
-		hull[d] = stint{first, min(end-first, p.mask.shape[d].cells)}
+		hull[d] = e.stint(p.mask.shape[d])
 	}
 }
 

@@ -20,6 +20,7 @@ type attempt struct {
 	// so they are not bounded again.
 	hopeless *barrier.Pairs
 
+	flat     bool      // no cell had to rise
 	givenUp  bool      // the climb was cut short, and values are only a lower bound
 	readings []float64 // with a sensor: by cell, the largest value that a reading there allows
 
@@ -72,8 +73,8 @@ func (s *solver) feasible(a *attempt) bool {
 // larger beta, if given, is the starting point. It gives up once the hardest
 // cell is above the ceiling.
 func (s *solver) leastBarrier(ctx context.Context, beta float64, from *attempt, ceiling float64) (*attempt, error) {
-	a := &attempt{beta: beta, limit: s.Risk - float64(s.Horizon)*beta - s.Risk*0x1p-50}
-	a.limit = math.Min(a.limit, doomedAbove)
+	a := &attempt{flat: from == nil && s.sensor == nil}
+	s.setBeta(a, beta)
 	if from != nil {
 		a.values, a.policy, a.hopeless = slices.Clone(from.values), slices.Clone(from.policy), from.hopeless.Clone()
 	} else {
@@ -97,6 +98,10 @@ func (s *solver) leastBarrier(ctx context.Context, beta float64, from *attempt, 
 		return a, nil
 	}
 	return a, c.reconcile(ctx)
+}
+
+func (s *solver) setBeta(a *attempt, beta float64) {
+	a.beta, a.limit = beta, math.Min(s.Risk-float64(s.Horizon)*beta-s.Risk*0x1p-50, doomedAbove)
 }
 
 func (a *attempt) alive(cell int) bool { return a.values[cell] < 1 }

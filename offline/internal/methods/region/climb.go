@@ -76,7 +76,7 @@ func (c *climb) set(cell int, b float64) {
 			c.hopes--
 		}
 	}
-	c.values[cell] = b
+	c.values[cell], c.flat = b, false
 	c.count[cell] = min(c.count[cell], math.MaxUint16-1) + 1
 }
 

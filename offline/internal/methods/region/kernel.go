@@ -48,18 +48,19 @@ func (k *kernel) solve(ctx context.Context) (*barrier.Solution, error) {
 	if err := k.shrink(ctx); err != nil {
 		return nil, err
 	}
-	values := make([]float64, k.Grid.Cells)
+	s := &barrier.Solution{Lost: make([]bool, k.Grid.Cells)}
 	for block := range k.mask.Blocks() {
 		for cell := range cellsOf(block, k.mask.Lost(block)) {
-			values[cell] = 1
+			s.Lost[cell] = true
 		}
 	}
 	if !k.feasible() {
-		return nil, &barrier.Infeasible{Best: 1, Reason: k.Failure(k.Hardest(values))}
+		return nil, &barrier.Infeasible{Best: 1, Reason: k.Failure(k.Hardest(s.Barrier()))}
 	}
-	kept, err := k.prune(ctx)
+	var err error
+	s.Kept, err = k.prune(ctx)
 	work.Report(ctx, "barrier", 1)
-	return &barrier.Solution{Values: values, Kept: kept}, err
+	return s, err
 }
 
 func cellsOf(block int, word uint64) iter.Seq[int] {

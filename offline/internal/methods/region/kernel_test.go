@@ -56,6 +56,9 @@ func TestTheKernelIsWhatAClimbFinds(t *testing.T) {
 		}
 		want, slowErr := solveByValues(t.Context(), task, table, 1)
 		got, err := newKernel(task, table).solve(t.Context())
+		if err == nil {
+			got.Values, got.Lost = got.Barrier(), nil
+		}
 		var refusal *barrier.Infeasible
 		switch {
 		case err == nil && slowErr == nil && reflect.DeepEqual(got, want):

@@ -189,6 +189,10 @@ func (s *solver) search(ctx context.Context, budget int64) (*attempt, error) {
 			eta = s.Risk
 		}
 		a, err := s.leastBarrier(ctx, s.beta(shares[k]), from, ceiling(eta))
+		if err == nil && k == firstShare && a.flat && !s.mayRestore(budget) {
+			// It is the least barrier for every larger beta too, and the largest permits most.
+			s.setBeta(a, s.beta(shares[0]))
+		}
 		if err == nil && s.feasible(a) {
 			err = s.settle(ctx, a)
 		}
@@ -202,7 +206,7 @@ func (s *solver) search(ctx context.Context, budget int64) (*attempt, error) {
 	}
 	s.begin(ctx, "barrier", max(s.fullSweep(), min(budget, baseBudget)/4))
 	first, err := try(firstShare, nil)
-	if err != nil || s.Noiseless() {
+	if err != nil || s.Noiseless() || first.beta == s.beta(shares[0]) {
 		return first, err
 	}
 	cost := s.spent()

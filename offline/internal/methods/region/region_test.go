@@ -53,6 +53,7 @@ func (b bench) solve(effort float64) *barrier.Solution {
 	if err != nil {
 		b.Fatal(err)
 	}
+	s.Values = s.Barrier()
 	return s
 }
 

@@ -15,11 +15,7 @@ import (
 // Pairs go in batches that halve on failure and double on success. A single
 // pair that fails is settled for good: keeping more only raises the barrier.
 func (s *solver) restore(ctx context.Context, a *attempt, budget int64) (undecided int64, err error) {
-	if s.sensor != nil {
-		return a.restorable, nil // a raised barrier could undo what reconcile settled
-	}
-	// A trial ends with a sweep or more, and another must follow the last.
-	if len(a.candidates) == 0 || s.fullSweep() > min(budget/4, s.allowance(a, budget, 0)) {
+	if len(a.candidates) == 0 || !s.mayRestore(budget) {
 		return a.restorable, nil
 	}
 	queue := a.candidates
@@ -60,6 +56,17 @@ func (s *solver) restore(ctx context.Context, a *attempt, budget int64) (undecid
 		}
 	}
 	return undecided, nil
+}
+
+// mayRestore reports whether restoring is worth starting. A trial ends with a sweep
+// or more, and another must follow the last. With a sensor, a raised barrier could
+// undo what reconcile settled.
+func (s *solver) mayRestore(budget int64) bool {
+	share := advance
+	if s.small {
+		share = 1.0 / 4
+	}
+	return s.sensor == nil && float64(s.fullSweep()) <= share*float64(budget)
 }
 
 // trial keeps a batch of pairs if the barrier can be raised to carry them, and

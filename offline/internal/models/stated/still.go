@@ -1,8 +1,6 @@
 package stated
 
 import (
-	"math"
-
 	"github.com/parapet-shield/parapet/internal/interval"
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/models/paths"
@@ -33,12 +31,6 @@ func (m *Model) newEdges(state int) edges {
 func (e *edges) grazes(side interval.Interval, cell int, slack float64) (low, high bool) {
 	in, near := e.interiors[cell], e.near+slack
 	return side.Lo < in.Lo && side.Lo >= in.Lo-near, side.Hi > in.Hi && side.Hi <= in.Hi+near
-}
-
-// mayGraze is a quick test that is true whenever grazes is, without slack.
-func (e *edges) mayGraze(side interval.Interval, cell int) bool {
-	in := &e.interiors[cell]
-	return math.Abs(side.Lo-in.Lo) <= 2*e.near || math.Abs(side.Hi-in.Hi) <= 2*e.near
 }
 
 // limits returns what a state keeps to if its change from a cell lies in an interval.

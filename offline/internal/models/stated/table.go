@@ -136,25 +136,48 @@ func (t *table) fillRow(entry int, lo, hi []float64) {
 // finishRow settles and confines the few sides of a row that need it. The row
 // starts at the given cell along it.
 func (t *table) finishRow(cell int, at *position, lo, hi []float64) {
-	safe, stride, increment := t.safe, t.stride, t.increment
-	hi = hi[:len(lo)]
-	for i := 0; i < len(lo); i, cell = i+stride, cell+1 {
-		y := interval.Interval{Lo: lo[i], Hi: hi[i]}
+	for i := 0; i < len(lo); i, cell = i+t.stride, cell+1 {
 		at[t.along] = cell
-		if !(y.Lo >= safe.Lo && y.Hi <= safe.Hi) && !t.farOut(y) {
+		plain := t.countPlain(lo[i:], hi[i:], at)
+		if i, cell = i+plain*t.stride, cell+plain; i >= len(lo) {
+			return
+		}
+		at[t.along] = cell
+		y := interval.Interval{Lo: lo[i], Hi: hi[i]}
+		if t.unsettled(y) {
 			y = t.settle(y, at)
-			lo[i], hi[i] = y.Lo, y.Hi
 		}
-		if increment != nil && increment.mayGraze(y, at[increment.state]) {
-			y = increment.confine(y, at)
-			lo[i], hi[i] = y.Lo, y.Hi
+		if t.increment != nil {
+			y = t.increment.confine(y, at)
 		}
+		lo[i], hi[i] = y.Lo, y.Hi
 	}
 }
 
-// farOut reports whether an enclosure is defined, and no near miss of the state's range.
-func (t *table) farOut(y interval.Interval) bool {
-	return y.Lo <= y.Hi && (y.Lo < t.near.Lo || y.Hi > t.near.Hi)
+// countPlain returns how many sides of a row, from a position on, need no finishing.
+func (t *table) countPlain(lo, hi []float64, at *position) (n int) {
+	interiors, step, near := nowhere, 0, 0.0
+	if c := t.increment; c != nil {
+		if interiors, near = c.interiors[at[c.state]:], c.near; c.state == t.along {
+			step = 1
+		}
+	}
+	hi = hi[:len(lo)]
+	for i, own, stride := 0, 0, t.stride; i < len(lo); i, own, n = i+stride, own+step, n+1 {
+		y, in := interval.Interval{Lo: lo[i], Hi: hi[i]}, &interiors[own]
+		if t.unsettled(y) || y.Lo < in.Lo && y.Lo >= in.Lo-near || y.Hi > in.Hi && y.Hi <= in.Hi+near {
+			break
+		}
+	}
+	return n
+}
+
+// nowhere is an interior that no side grazes.
+var nowhere = []interval.Interval{interval.Whole()}
+
+// unsettled reports whether an enclosure is undefined, or just misses the state's range.
+func (t *table) unsettled(y interval.Interval) bool {
+	return !(y.Lo >= t.safe.Lo && y.Hi <= t.safe.Hi) && (!y.Defined() || y.Lo >= t.near.Lo && y.Hi <= t.near.Hi)
 }
 
 // settle finishes an enclosure that is undefined, or just misses the state's range.
