@@ -14,10 +14,14 @@ import (
 	"github.com/parapet-shield/parapet/offline/internal/work"
 )
 
-// maxWork bounds the work of one course, in substeps times the size of the
-// formulas. A long hold may take up to 4 times as much. When it is spent, the
-// blocks that are left stay as they are, with wider boxes than they need.
-const maxWork = 1 << 27
+// A course may take maxWork, in substeps times the size of the formulas, or on a
+// large grid workPerPair for each pair. A long hold may take up to 4 times as
+// much. When it is spent, the blocks that are left stay as they are, with wider
+// boxes than they need.
+const (
+	maxWork     = 1 << 27
+	workPerPair = 32
+)
 
 // A course is the run under one control cell for some loop steps: the flow of an
 // ode, or a hold.
@@ -127,7 +131,7 @@ const (
 // refineWorst refines the worst tasks, as far as the work that is left allows
 // besides following every task once more. It returns the new tasks and the others.
 func (c *course) refineWorst(tasks []*task, spent int64) (fresh, others []*task) {
-	allowed := maxWork * int64(min(1+c.steps/64, 4))
+	allowed := max(maxWork, workPerPair*int64(c.grid.Pairs())) * int64(min(1+c.steps/64, 4))
 	left, worthwhile, worst := allowed-spent, lastExcess*float64(spent)/float64(allowed), 0.0
 	for _, t := range tasks {
 		worst, left = max(worst, t.excess), left-t.work
