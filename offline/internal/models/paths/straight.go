@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/interval"
@@ -159,20 +160,35 @@ func Jump(ctx context.Context, g *grid.Grid, images image.Source, permitted func
 	if m.Empty() {
 		return 0, false, nil
 	}
-	reader, err := image.NewReader(ctx, g, images)
+	// Splitting is slow, so it waits until a pair's one box comes near an avoided cell.
+	splitter, _ := images.(image.Splitter)
+	reader, err := image.NewReader(ctx, g, struct{ image.Source }{images})
 	if err != nil {
 		return 0, false, err
 	}
 	spans, _ := cellsOf(g)
 	err = work.For(ctx, g.Pairs(), pairsAtOnce, func(_, first, end int) (result error) {
+		var split []interval.Interval
 		err := reader.Visit(first, end, func(p *image.Pair) bool {
-			for boxes := p.Boxes; len(boxes) > 0 && result == nil; boxes = boxes[len(spans):] {
-				var from, to Box
-				for d, k := range p.Position {
-					from[d] = interval.Point(spans[d][k].Mid())
-					to[d] = arrival(&g.States[d], from[d], interval.Point(boxes[d].Mid()))
+			var from, to Box
+			for d, k := range p.Position {
+				from[d] = interval.Point(spans[d][k].Mid())
+				to[d] = interval.Hull(from[d], arrival(&g.States[d], from[d], p.Boxes[d]))
+			}
+			if !m.Touches(&to) || !permitted(p.Number) {
+				return true
+			}
+			boxes := p.Boxes
+			if splitter != nil {
+				if split = splitter.Split(p.Number, split[:0]); len(split) > 0 {
+					boxes = split
 				}
-				if m.passesThrough(&from, &to) && permitted(p.Number) {
+			}
+			for box := range slices.Chunk(boxes, len(spans)) {
+				for d, side := range box {
+					to[d] = arrival(&g.States[d], from[d], interval.Point(side.Mid()))
+				}
+				if m.passesThrough(&from, &to) {
 					result = jump{p.Number}
 				}
 			}
