@@ -43,7 +43,10 @@ func NewLinearizer(formulas ...*Formula) *Linearizer {
 		variables: make([][]int, len(nodes)), forms: make([]Linear, len(nodes)), results: make([]Linear, len(roots)),
 	}
 	for _, i := range l.order {
-		l.variables[i] = nodes[i].uses.List()
+		l.variables[i], l.forms[i].Range = nodes[i].uses.List(), interval.Undefined() // unlike any first box
+		if n := &nodes[i]; n.op == opConst {
+			l.forms[i].Rest, l.forms[i].Range = n.bounds, n.bounds
+		}
 	}
 	return l
 }
@@ -60,15 +63,14 @@ func (l *Linearizer) Ranges(box *Box, ranges []interval.Interval) {
 // Over returns each formula's enclosure over a bounded box, valid until the next
 // call. It reports false unless all are shown to be defined and bounded.
 func (l *Linearizer) Over(box *Box) ([]Linear, bool) {
+	var changed Set // as on a tape, the rest is kept from the last box
 	for _, i := range l.order {
-		switch n, form := &l.nodes[i], &l.forms[i]; n.op {
-		case opConst:
-			form.Rest, form.Range = n.bounds, n.bounds
-		case opVar:
+		switch n, form := &l.nodes[i], &l.forms[i]; {
+		case n.op == opVar && form.Range != box[n.a]:
 			mid, radius := box[n.a].MidRadius()
-			l.radius[n.a] = radius
+			l.radius[n.a], changed = radius, changed|n.uses
 			form.Slopes[n.a], form.Rest, form.Range = 1, interval.Point(mid), box[n.a]
-		default:
+		case n.uses&changed != 0:
 			rules{l, l.variables[i]}.apply(form, n)
 		}
 	}

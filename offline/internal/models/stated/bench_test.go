@@ -38,3 +38,22 @@ func BenchmarkExamples(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkFlow times the following and grading of a vehicle with five states.
+func BenchmarkFlow(b *testing.B) {
+	m := newMachine(b, `
+period: 0.2
+states:
+  - {name: x, range: [-4, 4], cells: 48, noise: 0}
+  - {name: y, range: [-4, 4], cells: 48, noise: 0}
+  - {name: heading, range: [-pi, pi], cells: 24, noise: 0, periodic: true}
+  - {name: speed, range: [0, 2], cells: 7, noise: 0, low: stop}
+  - {name: steer, range: [-0.6, 0.6], cells: 5, noise: 0}
+controls: [{name: push, values: [-2, 1]}, {name: rate, values: [-0.6, 0, 0.6]}]
+avoid: ['hypot(x - 1, y) < 1']
+ode: {x: speed*cos(heading), y: speed*sin(heading), heading: speed*tan(steer)/0.8, speed: push - 0.1*speed^2, steer: rate}`)
+	for b.Loop() {
+		m.step(b)
+	}
+	b.ReportMetric(float64(b.Elapsed())/float64(b.N*m.grid.Pairs()), "ns/pair")
+}
