@@ -98,8 +98,8 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 			t.Fatal(err)
 		}
 		const x, y, h = 0.7, 1.3, 1e-6
-		at := f.Func(2)
-		want := (at([]float64{x + h, y}, nil) - at([]float64{x - h, y}, nil)) / (2 * h)
+		at := f.At
+		want := (at(x + h, y) - at(x - h, y)) / (2 * h)
 		b := newBuilder()
 		slope := b.derivative(b.copy(f, nil), 0)
 		got := newTape(b.nodes, slope).run(&Box{interval.Point(x), interval.Point(y)})[slope]

@@ -11,7 +11,7 @@ import (
 var names = []string{"x", "y", "in", "θ", `<b>&"`, "u[0]"}
 
 func TestValues(t *testing.T) {
-	state, control := []float64{3, 2, 5}, []float64{7, 11, 13}
+	point := []float64{3, 2, 5, 7, 11, 13}
 	for text, want := range map[string]float64{
 		"-x^2": -9, "(-x)^2": 9, "2^-y": 0.25, "2^-y*4": 1, "2^y^x": 256, "-y^-y": -0.25, "x**2": 9, "−x × y – 2·y": -10,
 		"x - y - 1": 0, "12/x/y": 2, "1/2": 0.5, "x*-y": -6, "x--y": 5, "+x": 3, "2*x^2": 18, "x*x": 9,
@@ -28,7 +28,7 @@ func TestValues(t *testing.T) {
 		f, err := Parse(text, names)
 		if err != nil {
 			t.Errorf("%s: %v", text, err)
-		} else if got := f.Func(len(state))(state, control); !(math.Abs(got-want) < 1e-14) {
+		} else if got := f.At(point...); !(math.Abs(got-want) < 1e-14) {
 			t.Errorf("%s = %v, want %v", text, got, want)
 		}
 	}

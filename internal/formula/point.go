@@ -48,31 +48,25 @@ func NewProgram(formulas ...*Formula) *Program {
 
 // Eval writes the value of each formula to results, which may alias variables. A
 // formula that is undefined there gives NaN or an infinity.
-func (p *Program) Eval(variables, results []float64) { p.eval(variables, nil, len(variables), results) }
-
-func (p *Program) eval(first, second []float64, split int, results []float64) {
+func (p *Program) Eval(variables, results []float64) {
 	switch size := len(p.constants) + len(p.variables) + len(p.steps); {
 	case size <= 32:
 		var registers [32]float64
-		p.run(registers[:], first, second, split, results)
+		p.run(registers[:], variables, results)
 	case size <= 256:
 		var registers [256]float64
-		p.run(registers[:], first, second, split, results)
+		p.run(registers[:], variables, results)
 	default:
 		registers := p.spare.Get().(*[]float64)
-		p.run(*registers, first, second, split, results)
+		p.run(*registers, variables, results)
 		p.spare.Put(registers)
 	}
 }
 
-func (p *Program) run(r, first, second []float64, split int, results []float64) {
+func (p *Program) run(r, variables, results []float64) {
 	next := copy(r, p.constants)
 	for _, v := range p.variables {
-		if v < split {
-			r[next] = first[v]
-		} else {
-			r[next] = second[v-split]
-		}
+		r[next] = variables[v]
 		next++
 	}
 	for _, s := range p.steps {
@@ -106,17 +100,9 @@ func pick(condition, x, y float64) float64 {
 	return condition
 }
 
-// A Func evaluates a formula as a [Program] does. Its variables are those of
-// first and then those of second.
-type Func func(first, second []float64) float64
-
-// Func returns the formula as a function whose first argument holds split
-// variables.
-func (f *Formula) Func(split int) Func {
-	p := NewProgram(f)
-	return func(first, second []float64) float64 {
-		var result [1]float64
-		p.eval(first, second, split, result[:])
-		return result[0]
-	}
+// At evaluates the formula at one point. For many, a [Program] is far quicker.
+func (f *Formula) At(variables ...float64) float64 {
+	var result [1]float64
+	NewProgram(f).Eval(variables, result[:])
+	return result[0]
 }

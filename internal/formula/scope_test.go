@@ -27,7 +27,7 @@ func TestAxesMayBeNamedLikeTheWords(t *testing.T) {
 		f, err := Parse(text, words)
 		if err != nil {
 			t.Errorf("%s: %v", text, err)
-		} else if got := f.Func(6)([]float64{1, 2, 3, 4, 5, 6}, nil); got != want {
+		} else if got := f.At(1, 2, 3, 4, 5, 6); got != want {
 			t.Errorf("%s = %v, want %v", text, got, want)
 		}
 	}
@@ -72,7 +72,7 @@ func TestTermsThatDoubleStayCheap(t *testing.T) {
 		for _, part := range f.Separate(nil) {
 			got = interval.Add(got, part.Encloser().Enclose(&Box{{Lo: 1, Hi: 2}}))
 		}
-		if at := f.Func(2)([]float64{3, 0}, nil); at != 3 || got != (interval.Interval{Lo: 1, Hi: 2}) {
+		if at := f.At(3, 0); at != 3 || got != (interval.Interval{Lo: 1, Hi: 2}) {
 			t.Errorf("%s: the value is %v and the enclosure %v, want 3 and [1, 2]", shape, at, got)
 		}
 	}
@@ -127,10 +127,10 @@ func TestGuardsChangeNoValue(t *testing.T) {
 			return 1 / (x + 9)
 		},
 	} {
-		at := mustParse(t, text).Func(2)
+		at := mustParse(t, text).At
 		for k := range 81 {
-			if x, y := float64(k/9-4)/2, float64(k%9-4)/2; at([]float64{x, y}, nil) != want(x, y) {
-				t.Errorf("%s is %v at (%v, %v), want %v", text, at([]float64{x, y}, nil), x, y, want(x, y))
+			if x, y := float64(k/9-4)/2, float64(k%9-4)/2; at(x, y) != want(x, y) {
+				t.Errorf("%s is %v at (%v, %v), want %v", text, at(x, y), x, y, want(x, y))
 			}
 		}
 	}

@@ -31,22 +31,31 @@ func (m *Motion) Step(state, control, disturbance, next []float64) {
 		m.Flow(state, control, disturbance, m.period, next)
 		return
 	}
-	inputs := m.inputs(state, control, disturbance)
-	m.next.Eval(inputs[:], next)
+	var room [formula.MaxVariables]float64
+	m.next.Eval(m.inputs(&room, state, control, disturbance), next)
 }
 
 // Flow is Step for any time in seconds, such as a part of a step. The motion must
 // be continuous.
 func (m *Motion) Flow(state, control, disturbance []float64, seconds float64, next []float64) {
-	inputs := m.inputs(state, control, disturbance)
-	m.flow.AdvanceBy(seconds, inputs[:], next, nil)
+	var room [formula.MaxVariables]float64
+	m.flow.AdvanceBy(seconds, m.inputs(&room, state, control, disturbance), next, nil)
 }
 
-func (m *Motion) inputs(state, control, disturbance []float64) (inputs [formula.MaxVariables]float64) {
-	copy(axes.Of(m.layout, axes.State, inputs[:]), state)
-	copy(axes.Of(m.layout, axes.Control, inputs[:]), control)
-	copy(axes.Of(m.layout, axes.Disturbance, inputs[:]), disturbance)
-	return inputs
+// inputs lays the three out in a room of zeros, which stand for any that are missing.
+func (m *Motion) inputs(room *[formula.MaxVariables]float64, state, control, disturbance []float64) []float64 {
+	l := &m.layout
+	put(room[:l.States], state)
+	put(room[l.States:][:l.Controls], control)
+	put(room[l.States+l.Controls:][:l.Disturbances], disturbance)
+	return room[:]
+}
+
+// put is copy, but quicker for a few numbers.
+func put(to, from []float64) {
+	for k := range min(len(to), len(from)) {
+		to[k] = from[k]
+	}
 }
 
 // ModelMotion returns the motion by Dynamics or ODE, or nil if there is neither.
@@ -60,7 +69,7 @@ func (p *Problem) ModelMotion() (*Motion, error) {
 		return nil, err
 	}
 	for d, f := range derivatives {
-		if s := p.States[d]; s.Values != nil && (f.Variables() != 0 || constantValue(f) != 0) {
+		if s := p.States[d]; s.Values != nil && (f.Variables() != 0 || f.At() != 0) {
 			return nil, p.Errorf("ode."+s.Name, "a state with values cannot flow between them; give it the derivative 0, or give it a range with cells, or use dynamics")
 		}
 	}
@@ -146,6 +155,3 @@ func (p *Problem) scope() (*formula.Scope, error) {
 	}
 	return formula.ScopeOf(p.Inputs(), p.Define, p.Errorf)
 }
-
-// constantValue evaluates a formula that has no variables.
-func constantValue(f *formula.Formula) float64 { return f.Func(0)(nil, nil) }

@@ -83,7 +83,7 @@ func (r *reader) constant(text string) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return constantValue(f), nil
+	return f.At(), nil
 }
 
 // positive reads a number above 0. It gives 0 only for an absent key.

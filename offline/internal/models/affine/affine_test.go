@@ -181,10 +181,10 @@ func TestRandomRemaindersHoldOnADenseLattice(t *testing.T) {
 		}
 		remainder, _ := m.Remainder(m.Box(), fit)
 		const side = 21
-		f, miss := m.formulas[0].Func(3), 0.0
+		f, miss := m.formulas[0].At, 0.0
 		for k := range side * side * side {
 			z := []float64{float64(k%side)/10 - 1, float64(k/side%side) / 10, float64(k/side/side)/10 - 1}
-			miss = max(miss, math.Abs(f(z, nil)-floats.Dot(fit.A[0], z[:2])-fit.B[0][0]*z[2]-fit.C[0]))
+			miss = max(miss, math.Abs(f(z...)-floats.Dot(fit.A[0], z[:2])-fit.B[0][0]*z[2]-fit.C[0]))
 		}
 		if miss > remainder[0] || remainder[0] > 1.1*miss {
 			t.Errorf("%s: the remainder is %v, and the lattice is missed by %v", text, remainder[0], miss)
