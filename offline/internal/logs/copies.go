@@ -117,30 +117,44 @@ const (
 	copyInside
 )
 
-// findCopies returns the role of each row. From each row it takes the shortest
-// window that is surprising enough, and looks for it among the earlier ones.
-func findCopies(rows []uint64, surprises []uint8) []role {
-	const base = 0x9e3779b97f4a7c15
-	need := chanceBits + 2*mathbits.Len(uint(len(rows)))
-	roles := make([]role, len(rows))
-	seen := make(map[uint64]int32, len(rows))
+// A sieve tells which of some hashes may occur twice. It fits in a processor's
+// cache, and spares most of them a look-up in a map that does not.
+type sieve []struct{ once, twice uint32 }
 
-	// The window is rows[start:end]. Its hash is the sum of rows[i] * base^(end-1-i),
-	// and have is the surprise of the moves within it.
-	var hash uint64
-	end, have, done := 0, 0, 0
-	for start := range rows {
-		for ; end < len(rows) && (have < need || end <= start); end++ {
-			if hash = hash*base + rows[end]; end > start {
-				have += int(surprises[end])
-			}
-		}
-		if have < need {
-			break
+func newSieve(hashes []uint64) sieve {
+	s := make(sieve, len(hashes)/2+1)
+	for _, hash := range hashes {
+		word, bit := s.place(hash)
+		s[word].twice |= s[word].once & bit
+		s[word].once |= bit
+	}
+	return s
+}
+
+func (s sieve) place(hash uint64) (word uint64, bit uint32) {
+	hash = mix(0, hash)
+	word, _ = mathbits.Mul64(hash, uint64(len(s)))
+	return word, 1 << (hash % 32)
+}
+
+func (s sieve) mayRepeat(hash uint64) bool {
+	word, bit := s.place(hash)
+	return s[word].twice&bit != 0
+}
+
+// findCopies returns the role of each row. It looks for the window from each row
+// among the earlier ones.
+func findCopies(rows []uint64, surprises []uint8) []role {
+	hashes, ends := windows(rows, surprises)
+	roles, sieve := make([]role, len(rows)), newSieve(hashes)
+	seen, done := map[uint64]int32{}, 0
+	for start, hash := range hashes {
+		if !sieve.mayRepeat(hash) {
+			continue
 		}
 		if earlier, ok := seen[hash]; !ok {
 			seen[hash] = int32(start)
-		} else if end > done {
+		} else if end := int(ends[start]); end > done {
 			// A window that reaches past the last copy goes on from it.
 			shift, stop := start-int(earlier), max(start, done)
 			for stop < len(rows) && rows[stop] == rows[stop-shift] {
@@ -153,12 +167,37 @@ func findCopies(rows []uint64, surprises []uint8) []role {
 				roles[start], done = max(roles[start], copyStart), stop
 			}
 		}
+	}
+	return roles
+}
+
+// windows returns the hash and the end of the shortest stretch from each row that
+// is surprising enough. The last rows have none.
+func windows(rows []uint64, surprises []uint8) (hashes []uint64, ends []int32) {
+	const base = 0x9e3779b97f4a7c15
+	need := chanceBits + 2*mathbits.Len(uint(len(rows)))
+	hashes, ends = make([]uint64, 0, len(rows)), make([]int32, 0, len(rows))
+
+	// The window is rows[start:end]. Its hash is the sum of rows[i] * base^(end-1-i),
+	// and have is the surprise of the moves within it.
+	var hash uint64
+	end, have := 0, 0
+	for start := range rows {
+		for ; end < len(rows) && (have < need || end <= start); end++ {
+			if hash = hash*base + rows[end]; end > start {
+				have += int(surprises[end])
+			}
+		}
+		if have < need {
+			break
+		}
+		hashes, ends = append(hashes, hash), append(ends, int32(end))
 		hash -= rows[start] * power(base, end-1-start)
 		if start+1 < end {
 			have -= int(surprises[start+1])
 		}
 	}
-	return roles
+	return hashes, ends
 }
 
 // power returns x^n modulo 2^64.
@@ -188,10 +227,18 @@ func (t *extract) copied(from, to int) bool {
 // of a table. It returns none where the states are logged so coarsely that
 // steps can be equal by chance, which shows in different steps that end alike.
 func equalSteps(t *Transitions) (equal []int) {
-	first := make(map[uint64]uint64, t.Len()) // the first step to reach each end
-	var others map[uint64]bool                // the later ones
-	for i := range t.Len() {
-		end := hashRow(t.Next, i, 0)
+	ends := make([]uint64, t.Len())
+	for i := range ends {
+		ends[i] = hashRow(t.Next, i, 0)
+	}
+	sieve, lone := newSieve(ends), 0
+	first := map[uint64]uint64{} // the first step to reach each end that may repeat
+	var others map[uint64]bool   // the later ones
+	for i, end := range ends {
+		if !sieve.mayRepeat(end) {
+			lone++
+			continue
+		}
 		step := hashRow(t.Inputs, i, end)
 		switch known, ok := first[end]; {
 		case !ok:
@@ -206,7 +253,7 @@ func equalSteps(t *Transitions) (equal []int) {
 			others[step] = true
 		}
 	}
-	if len(others) > len(first)/100 {
+	if len(others) > (lone+len(first))/100 {
 		return nil
 	}
 	return equal

@@ -24,8 +24,13 @@ func (d dialect) split(fields []string, text string) []string {
 		return d.splitBlanks(fields, text)
 	}
 	for more := true; more && len(fields) <= table.MaxColumns; {
-		field, rest, ok := cutQuoted(strings.TrimLeft(text, " "))
-		if rest = strings.TrimLeft(rest, " "); ok && (rest == "" || rest[0] == d.separator) {
+		var field, rest string
+		quoted := false
+		if text != "" && (text[0] == '"' || text[0] == ' ') {
+			field, rest, quoted = cutQuoted(strings.TrimLeft(text, " "))
+			rest = strings.TrimLeft(rest, " ")
+		}
+		if quoted && (rest == "" || rest[0] == d.separator) {
 			text, more = rest[min(1, len(rest)):], rest != ""
 		} else if i := strings.IndexByte(text, d.separator); i >= 0 {
 			field, text = text[:i], text[i+1:]

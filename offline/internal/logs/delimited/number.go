@@ -106,34 +106,52 @@ func isDigit(r rune) bool { return '0' <= r && r <= '9' || 'ï¼' <= r && r <= 'ï
 // parsePlain reads digits with an optional sign, point and exponent. The point
 // was written as decimal.
 func parsePlain(s string, decimal byte) (number, bool) {
-	point := -1
+	point, digits, whole := -1, 0, uint64(0)
 	for i := range len(s) {
 		switch c := s[i]; {
 		case c-'0' <= 9:
+			digits, whole = digits+1, 10*whole+uint64(c-'0')
 		case c == '.':
 			point = i
 		case c != '-' && c != '+' && c != 'e' && c != 'E':
 			return number{}, false
 		}
 	}
-	if s == "" {
-		return number{}, false
-	}
-	x, err := strconv.ParseFloat(s, 64)
-	if errors.Is(err, strconv.ErrRange) {
-		x = math.NaN()
-	} else if err != nil {
-		return number{}, false
+	x, ok := shortValue(s, point, digits, whole)
+	if !ok {
+		var err error
+		if x, err = strconv.ParseFloat(s, 64); errors.Is(err, strconv.ErrRange) {
+			x = math.NaN()
+		} else if err != nil {
+			return number{}, false
+		}
 	}
 	n := number{x: x, plain: s}
 	if point >= 0 {
 		n.decimal = decimal
 		if len(s)-point == 4 {
-			whole := strings.TrimLeft(s[:point], "+-")
-			n.unclear = whole != "" && len(whole) <= 3 && whole[0] != '0' && !strings.ContainsAny(s, "eE")
+			head := strings.TrimLeft(s[:point], "+-")
+			n.unclear = head != "" && len(head) <= 3 && head[0] != '0' && !strings.ContainsAny(s, "eE")
 		}
 	}
 	return n, true
+}
+
+// shortValue returns the value of s if it is up to 15 digits, which make the given
+// whole number, with at most a point and a minus. Both sides of the quotient are
+// then exact, so it is rounded as strconv would, at half the cost.
+func shortValue(s string, point, digits int, whole uint64) (x float64, ok bool) {
+	if digits == 0 || digits > 15 {
+		return 0, false
+	}
+	x, length := float64(int64(whole)), digits
+	if point >= 0 {
+		x, length = x/math.Pow10(len(s)-1-point), length+1
+	}
+	if s[0] == '-' {
+		x, length = -x, length+1
+	}
+	return x, length == len(s)
 }
 
 // ungroup rewrites a number that has the given decimal mark with a point, and

@@ -1,7 +1,9 @@
 package delimited
 
 import (
+	"errors"
 	"math"
+	"math/rand/v2"
 	"strconv"
 	"strings"
 	"testing"
@@ -19,4 +21,20 @@ func TestNumbersReadBackExactly(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestPlainNumbersAreReadAsStrconvDoes(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for range 50000 {
+		const alphabet = "00112233445566778899001122334455667788990123456789...--+e"
+		text := make([]byte, r.IntN(19))
+		for i := range text {
+			text[i] = alphabet[r.IntN(len(alphabet))]
+		}
+		s := []string{"", "-"}[r.IntN(2)] + string(text)
+		want, err := strconv.ParseFloat(s, 64)
+		if got, ok := parsePlain(s, '.'); !errors.Is(err, strconv.ErrRange) && (ok != (err == nil) || math.Float64bits(got.x) != math.Float64bits(want)) {
+			t.Fatalf("%q is read as %v (%v), want %v (error %v)", s, got.x, ok, want, err)
+		}
+	}
 }
