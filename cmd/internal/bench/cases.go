@@ -78,6 +78,7 @@ func catalogue(root string) []benchCase {
 		{extra: true, name: "cart-fine", Variant: sized("cart", 0, 216, 216, 43)},
 		{extra: true, name: "pendulum", Variant: file("pendulum"), cells: 0.76, volume: 0.52},
 		{extra: true, name: "vehicle", Variant: file("vehicle")},
+		{extra: true, name: "five-states", Variant: own(root, "five-states"), seconds: 600, bytes: 8 * gibibyte},
 	}, inGroup(root, "peers", peers), inGroup(root, "loops", loops))
 }
 
@@ -116,9 +117,14 @@ var loops = []benchCase{
 func inGroup(root, group string, cases []benchCase) []benchCase {
 	cases = slices.Clone(cases)
 	for k, c := range cases {
-		cases[k].group, cases[k].File = group, filepath.Join(root, programDir, "problems", c.name+".yaml")
+		cases[k].group, cases[k].Variant = group, own(root, c.name)
 	}
 	return cases
+}
+
+// own returns a problem in this program's folder.
+func own(root, name string) example.Variant {
+	return example.Variant{File: filepath.Join(root, programDir, "problems", name+".yaml")}
 }
 
 // A comparison sets a case against an earlier one, where both were measured.

@@ -8,29 +8,24 @@ import (
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/methods/expectation"
-	"github.com/parapet-shield/parapet/offline/internal/models/image"
 	"github.com/parapet-shield/parapet/offline/internal/verifying/inequality"
-	"github.com/parapet-shield/parapet/offline/internal/work"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
 // Memory estimates the peak bytes of a compilation. Depends lists the inputs of
 // each state's image table; rows counts the transitions to learn from.
 func Memory(p *problem.Problem, g *grid.Grid, depends func(state int) []int, rows int) int64 {
-	const perBound = 20 // a pair in a batch, besides its sides
-	bytes := common(g, rows) + int64(g.Cells)*2*int64((g.ControlCells+7)/8)
+	const pairSets = 3 // kept, hopeless, and those of recovery or of a second attempt
+	bytes := common(g, rows) + int64(g.Cells)*pairSets*int64((g.ControlCells+7)/8)
 	task := barrier.Task{Grid: g, Horizon: p.Horizon, Risk: p.Risk}
-	for d, s := range p.States {
-		bytes += 4 * int64(image.NewLayout(g, depends(d)).Entries)
+	for _, s := range p.States {
 		law := noise.New(grid.Width(s.Axis)/2, 0) // a guess, until it is estimated
 		if s.Noise != nil {
 			law = noise.New(s.Noise.SD, s.Noise.Bound)
 		}
 		task.Noise = append(task.Noise, law)
 	}
-	bytes += expectation.UnrolledBytes(task)
-	batch := int64(min(g.Pairs(), expectation.BatchSize(task)))
-	bytes += int64(work.Workers()) * batch * (perBound + 8*int64(len(g.States)))
+	bytes += expectation.Memory(task, depends)
 	return bytes + bytes/5 + extras(p, g, rows) // a fifth is garbage between collections
 }
 

@@ -1,6 +1,7 @@
 package expectation
 
 import (
+	"math"
 	"math/bits"
 	"sync/atomic"
 
@@ -52,42 +53,66 @@ func shapeOf(g *grid.Grid) (shape []boxAxis) {
 }
 
 // count returns how many cells of a box the set has. The box spans the whole of
-// any axes after its own, and offset comes from any axes before them.
-func (s bitset) count(shape []boxAxis, box []stint, offset int) (n int) {
-	a, side := shape[0], box[0]
+// any axes after its own.
+func (s bitset) count(shape []boxAxis, box []stint) int {
+	last := len(box) - 1
+	a, side := shape[last], box[last]
 	before := min(side.count, a.cells-side.first) // the seam
-	n = s.countSlab(shape, box, offset+int(side.first)*a.stride, int(before))
+	n := s.countRuns(shape, box[:last], int(side.first)*a.stride, int(before)*a.stride)
 	if before < side.count {
-		n += s.countSlab(shape, box, offset, int(side.count-before))
+		n += s.countRuns(shape, box[:last], 0, int(side.count-before)*a.stride)
 	}
 	return n
 }
 
-// countSlab is count for so many rows of the first axis, the first at an offset.
-func (s bitset) countSlab(shape []boxAxis, box []stint, offset, rows int) (n int) {
-	stride := shape[0].stride
-	switch {
-	case len(box) == 1:
-		return s.countRuns(offset, rows*stride, 1, 0)
-	case len(box) == 2 && box[1].first+box[1].count <= shape[1].cells:
-		inner := shape[1].stride
-		return s.countRuns(offset+int(box[1].first)*inner, int(box[1].count)*inner, rows, stride)
+// countRuns counts the members in a run of cells, and in its copies along the
+// first axes. Copies that fit in one word are counted together.
+func (s bitset) countRuns(shape []boxAxis, box []stint, first, length int) (n int) {
+	for ; length > BlockCells; first, length = first+BlockCells, length-BlockCells {
+		n += s.countPattern(shape, box, first, math.MaxUint64)
 	}
-	for row := range rows {
-		n += s.count(shape[1:], box[1:], offset+row*stride)
+	pattern := lowBits(length)
+	for ; len(box) > 0; box = box[:len(box)-1] {
+		a, side := shape[len(box)-1], box[len(box)-1]
+		if length += int(side.count-1) * a.stride; length > BlockCells || side.first+side.count > a.cells {
+			break
+		}
+		for range side.count - 1 {
+			pattern |= pattern << a.stride
+		}
+		first += int(side.first) * a.stride
 	}
-	return n
+	return n + s.countPattern(shape, box, first, pattern)
 }
 
-// countRuns counts the members in some evenly spaced runs of cells.
-func (s bitset) countRuns(first, length, runs, stride int) (n int) {
-	for ; length > 0; first, length = first+BlockCells, length-BlockCells {
-		wanted := lowBits(length)
-		for at, left := uint(first), runs; left > 0; at, left = at+uint(stride), left-1 {
-			block, shift := at/BlockCells, at%BlockCells
-			word := s[block+1].Load()<<1<<(^shift%BlockCells) | s[block].Load()>>shift
-			n += bits.OnesCount64(word & wanted)
+// countPattern counts the members in a pattern of cells from first on, and in its
+// copies along the first axes.
+func (s bitset) countPattern(shape []boxAxis, box []stint, first int, pattern uint64) (n int) {
+	if len(box) == 0 {
+		return bits.OnesCount64(s.word(first) & pattern)
+	}
+	a, side := shape[0], box[0]
+	at, seam := first+int(side.first)*a.stride, first+int(a.cells)*a.stride
+	if len(box) > 1 {
+		for range side.count {
+			n += s.countPattern(shape[1:], box[1:], at, pattern)
+			if at += a.stride; at == seam {
+				at = first
+			}
+		}
+		return n
+	}
+	for range side.count {
+		n += bits.OnesCount64(s.word(at) & pattern)
+		if at += a.stride; at == seam {
+			at = first
 		}
 	}
 	return n
+}
+
+// word returns the cells from first on, the first in bit 0.
+func (s bitset) word(first int) uint64 {
+	block, shift := uint(first)/BlockCells, uint(first)%BlockCells
+	return s[block+1].Load()<<1<<(^shift%BlockCells) | s[block].Load()>>shift
 }

@@ -208,7 +208,7 @@ risk: 1e-3
 dynamics: {a: a + u, b: b + u, c: c + u, d: d + u}`)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	laid := 8 * int64(len(newTable(t, task, 1).NewSweeper().unroll(make([]float64, task.Grid.Cells))))
-	if estimate := UnrolledBytes(task); estimate < laid*3/4 || estimate > 2*laid {
+	if estimate := unrolledBytes(task); estimate < laid*3/4 || estimate > 2*laid {
 		t.Errorf("estimated %d bytes, and laid out %d", estimate, laid)
 	}
 }

@@ -260,3 +260,16 @@ func TestAPairTakesItsWorstBoxAndTheRiskOfItsPath(t *testing.T) {
 		}
 	}
 }
+
+func TestAbove32IsTheLeastFloat32NotBelow(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 17))
+	for k := range 20000 {
+		x := r.NormFloat64() * math.Pow(10, float64(r.IntN(90)-60))
+		if k%4 == 0 {
+			x = float64(float32(x))
+		}
+		if y := above32(x); float64(y) < x || float64(math.Nextafter32(y, float32(math.Inf(-1)))) >= x {
+			t.Fatalf("above32(%v) = %v", x, y)
+		}
+	}
+}

@@ -75,9 +75,6 @@ func (t *Table) NewMask() *Mask {
 	return m
 }
 
-// MaskBytes estimates the memory of a mask for so many pairs.
-func MaskBytes(pairs int64, states int) int64 { return pairs * int64(16+8*states) / BlockCells }
-
 // reaches returns those of the axis's sides. Without noise a window that is not
 // round a periodic axis lies within the range, or is the one row beyond an exit.
 func (a *axis) reaches(origin int32) []reach {

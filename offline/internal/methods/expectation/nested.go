@@ -22,9 +22,10 @@ type nested struct {
 
 type nestedAxis struct {
 	artifact.Axis
-	layout image.Layout
-	sides  []stretch // by entry of the layout
-	scales []float32 // by pair, in cells and rounded up; nil on a discrete axis
+	width, pad float64 // of a cell
+	layout     image.Layout
+	sides      []stretch // by entry of the layout
+	scales     []float32 // by pair, in cells and rounded up; nil on a discrete axis
 }
 
 // A stretch is a side in cells from the axis's lower end, padded and rounded
@@ -44,6 +45,7 @@ func newNested(ctx context.Context, from action.Family, report func(float64)) (*
 		report(float64(d) / float64(len(n.axes)))
 		a := &n.axes[d]
 		a.Axis, a.layout = g.States[d], image.NewLayout(g, from.Images.Depends(d))
+		a.width, a.pad = grid.Width(a.Axis), grid.Pad(a.Axis)
 		if err := a.readSides(ctx, from.Images, d); err != nil {
 			return nil, err
 		}
@@ -85,7 +87,7 @@ func (a *nestedAxis) readScales(ctx context.Context, scales image.Scales, state,
 			case !(s >= 0) || a.scales == nil && s > 0:
 				return fmt.Errorf("the noise envelope gave %s the scale %v", a.Name, s)
 			case a.scales != nil:
-				a.scales[first+k] = above32(min(s/grid.Width(a.Axis)*(1+1e-12), math.MaxFloat32))
+				a.scales[first+k] = above32(min(s/a.width*(1+1e-12), math.MaxFloat32))
 			}
 		}
 		return nil
@@ -97,7 +99,7 @@ func (a *nestedAxis) stretch(lo, hi float64) stretch {
 		first, last := image.Reached(&a.Axis, lo, hi)
 		return stretch{float32(first), float32(last + 1)}
 	}
-	cells, width, pad := float64(a.Cells), grid.Width(a.Axis), grid.Pad(a.Axis)
+	cells, width, pad := float64(a.Cells), a.width, a.pad
 	from, to := (lo-a.Min-pad)/width, (hi-a.Min+pad)/width
 	if a.Periodic {
 		if !(to-from < cells && math.Abs(from) < 64*cells) { // further out, too many digits are lost
@@ -118,13 +120,12 @@ func (a *nestedAxis) stretch(lo, hi float64) stretch {
 	return stretch{-above32(-from), above32(to)}
 }
 
-// above32 rounds up to a float32.
+// above32 rounds up to a float32. It takes no branch on the rounding, which no
+// processor can predict. The number must be within a float32's range.
 func above32(x float64) float32 {
-	y := float32(x)
-	if float64(y) < x {
-		return math.Nextafter32(y, float32(math.Inf(1)))
-	}
-	return y
+	y := float32(x + 0) // adding 0 turns -0 into +0
+	bits, below := math.Float32bits(y), uint32(math.Float64bits(float64(y)-x+0)>>63)
+	return math.Float32frombits(bits + (1-bits>>31*2)*below)
 }
 
 // A spread is a pair's side along one axis, with its scale.

@@ -38,7 +38,7 @@ func (p *Probe) Clear(block int, choice int32, cells uint64) uint64 {
 	m := p.mask
 	at := block*len(m.familyOf) + int(choice)
 	s, hull := &m.summaries[at], m.hulls[at*m.hullAxes:][:m.hullAxes]
-	if cells&^s.failed != 0 && (s.seen == 0 || int(s.seen-1) != m.lost.count(m.shape, hull, 0)) {
+	if cells&^s.failed != 0 && (s.seen == 0 || int(s.seen-1) != m.lost.count(m.shape, hull)) {
 		p.refresh(block, choice, s, hull)
 	}
 	return cells &^ s.failed
@@ -62,7 +62,7 @@ func (p *Probe) refresh(block int, choice int32, s *summary, hull []stint) {
 	}
 	p.findHull(hull, open&^split)
 	// Counting comes first, so that a loss during the checks shows at the next call.
-	lost := m.lost.count(m.shape, hull, 0)
+	lost := m.lost.count(m.shape, hull)
 	for rest := open &^ split; rest != 0 && lost > 0; rest &= rest - 1 {
 		if cell := bits.TrailingZeros64(rest); p.touches(cell) {
 			open &^= 1 << cell
@@ -114,7 +114,7 @@ func (p *Probe) glance(f *family, reaches [][]reach, block, control int, s *summ
 	for d := range hull {
 		hull[d] = p.extents[d].stint(p.mask.shape[d])
 	}
-	if slices.ContainsFunc(p.extents, func(e extent) bool { return e.fewest == 0 }) || p.mask.lost.count(p.mask.shape, hull, 0) > 0 {
+	if slices.ContainsFunc(p.extents, func(e extent) bool { return e.fewest == 0 }) || p.mask.lost.count(p.mask.shape, hull) > 0 {
 		return false
 	}
 	s.seen = 1
@@ -233,5 +233,5 @@ func (p *Probe) touches(box int) bool {
 			barrier = p.mask.avoided
 		}
 	}
-	return barrier.count(p.mask.shape, p.box, 0) > 0
+	return barrier.count(p.mask.shape, p.box) > 0
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"sync/atomic"
 
-	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline/internal/methods/barrier"
 	"github.com/parapet-shield/parapet/offline/internal/work"
 )
@@ -36,10 +35,10 @@ func (t *Table) NewSweeper() *Sweeper {
 	return &Sweeper{Table: t, batches: make([]*batch, work.Workers()), size: t.batchSize}
 }
 
-// BatchSize returns how many pairs a worker bounds at a time. A small batch
+// batchSize returns how many pairs a worker bounds at a time. A small batch
 // stays in the processor's cache. Where the noise covers many cells, or there are
-// many states, a large one gains more by sharing. The task needs no images.
-func BatchSize(task barrier.Task) int {
+// many states, a large one gains more by sharing.
+func batchSize(task barrier.Task) int {
 	volume := 1.0
 	for d, a := range task.Grid.States {
 		l := newLattice(a, task.Noise[d], 1, cut(task))
@@ -52,30 +51,6 @@ func BatchSize(task barrier.Task) int {
 		return 1 << 16
 	}
 	return 1 << 14
-}
-
-// UnrolledBytes estimates the memory of the barrier as a sweep lays it out, with
-// more rows along periodic axes and beyond stops and exits. The task needs no
-// images.
-func UnrolledBytes(task barrier.Task) int64 {
-	const side = 3 // a guess at the cells that an image box touches
-	values, first := 1.0, 0.0
-	for d, a := range task.Grid.States {
-		extent := float64(a.Cells)
-		if l := newLattice(a, task.Noise[d], 1, cut(task)); a.Periodic && a.Cells > 1 {
-			extent += l.taps() + side - 2
-		} else if a.Values == nil && (a.Low != artifact.Unsafe || a.High != artifact.Unsafe) {
-			extent += 2 * side
-		}
-		if values *= extent; d == 0 {
-			first = extent
-		}
-	}
-	bytes := float64(work.Workers()) * 8 * values / first // with the first axis summed out
-	if values > float64(task.Grid.Cells) {
-		bytes += 8 * values
-	}
-	return int64(bytes)
 }
 
 // Slab returns how many cells a sweep needs to run at full speed. It does not

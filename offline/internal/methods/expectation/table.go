@@ -69,7 +69,7 @@ func cut(task barrier.Task) float64 { return CutMass(task) / float64(2*len(task.
 // and with it how finely the boxes are rounded.
 func New(ctx context.Context, task barrier.Task, effort float64) (*Table, error) {
 	all := task.Families()
-	t := &Table{grid: task.Grid, families: make([]family, len(all)), batchSize: BatchSize(task)}
+	t := &Table{grid: task.Grid, families: make([]family, len(all)), batchSize: batchSize(task)}
 	first := 0
 	for k, from := range all {
 		f := &t.families[k]
