@@ -8,27 +8,28 @@ const (
 	alongLanes = 4
 )
 
-// A block holds values at consecutive places on the last axis.
-type block = [blockLanes]float64
-
-// acrossGo applies the weights to each lane of taps+width blocks, one for a cell.
-func acrossGo(out *block, cells []*block, w *weights) {
-	var narrow, wide block
-	for k := range w.taps {
-		high := *cells[k]
-		for _, next := range cells[k+1 : k+w.width] {
-			for i, x := range next {
-				high[i] = max(high[i], x)
+// acrossGo applies the weights to taps+width lines at once, one for each cell: out[i]
+// comes from the values at offset+i. Its length is a multiple of blockLanes.
+func acrossGo(out []float64, cells [][]float64, offset int, w *weights) {
+	type block = [blockLanes]float64
+	for ; len(out) > 0; out, offset = out[blockLanes:], offset+blockLanes {
+		var narrow, wide block
+		for k := range w.taps {
+			high := block(cells[k][offset:])
+			for _, next := range cells[k+1 : k+w.width] {
+				for i, x := range (*block)(next[offset:]) {
+					high[i] = max(high[i], x)
+				}
+			}
+			p, q := w.narrow[k], w.wide[k]
+			for i, x := range (*block)(cells[k+w.width][offset:]) {
+				narrow[i] += float64(p * high[i])
+				wide[i] += float64(q * max(high[i], x))
 			}
 		}
-		p, q := w.narrow[k], w.wide[k]
-		for i, x := range cells[k+w.width] {
-			narrow[i] += float64(p * high[i])
-			wide[i] += float64(q * max(high[i], x))
+		for i := range blockLanes {
+			out[i] = narrow[i] + wide[i] + w.lost
 		}
-	}
-	for i := range out {
-		out[i] = narrow[i] + wide[i] + w.lost
 	}
 }
 

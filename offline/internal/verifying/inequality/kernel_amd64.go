@@ -4,13 +4,13 @@ package inequality
 
 import "golang.org/x/sys/cpu"
 
-func across(out *block, cells []*block, w *weights) {
+func across(out []float64, cells [][]float64, offset int, w *weights) {
 	if !cpu.X86.HasAVX {
-		acrossGo(out, cells, w)
+		acrossGo(out, cells, offset, w)
 		return
 	}
-	_ = cells[w.taps+w.width-1] // the last block read
-	acrossAVX(out, &cells[0], w)
+	_ = cells[w.taps+w.width-1] // the last line read; the assembly does not check their lengths
+	acrossAVX(out, &cells[0], offset, w)
 }
 
 func along(line []float64, w *weights) float64 {
@@ -22,7 +22,7 @@ func along(line []float64, w *weights) float64 {
 }
 
 //go:noescape
-func acrossAVX(out *block, cells **block, w *weights)
+func acrossAVX(out []float64, cells *[]float64, offset int, w *weights)
 
 //go:noescape
 func alongAVX(line *float64, w *weights) float64

@@ -6,14 +6,20 @@
 // In both kernels R8 and R9 point to the weights, R10 is the width, R11 the taps,
 // and AX is k.
 
-// func acrossAVX(out *block, cells **block, w *weights)
-TEXT ·acrossAVX(SB), NOSPLIT, $0-24
-	MOVQ   cells+8(FP), SI
-	MOVQ   w+16(FP), DI
+// func acrossAVX(out []float64, cells *[]float64, offset int, w *weights)
+TEXT ·acrossAVX(SB), NOSPLIT, $0-48
+	MOVQ   out_base+0(FP), R12
+	MOVQ   out_len+8(FP), R13
+	MOVQ   offset+32(FP), BX
+	MOVQ   w+40(FP), DI
 	MOVQ   weights_narrow(DI), R8
 	MOVQ   weights_wide(DI), R9
 	MOVQ   weights_width(DI), R10
 	MOVQ   weights_taps(DI), R11
+	IMULQ  $24, R10 // in bytes of cells
+
+block:
+	MOVQ   cells+24(FP), SI
 	XORQ   AX, AX
 	VXORPD Y0, Y0, Y0 // Y0, Y1: narrow
 	VXORPD Y1, Y1, Y1
@@ -22,17 +28,17 @@ TEXT ·acrossAVX(SB), NOSPLIT, $0-24
 
 tap:
 	MOVQ    (SI), DX
-	VMOVUPD (DX), Y4 // Y4, Y5: high
-	VMOVUPD 32(DX), Y5
-	MOVQ    $1, CX
+	VMOVUPD (DX)(BX*8), Y4 // Y4, Y5: high
+	VMOVUPD 32(DX)(BX*8), Y5
+	MOVQ    $24, CX
 
 cell:
-	MOVQ   (SI)(CX*8), DX
+	MOVQ   (SI)(CX*1), DX
 	CMPQ   CX, R10
 	JGE    add
-	VMAXPD (DX), Y4, Y4
-	VMAXPD 32(DX), Y5, Y5
-	INCQ   CX
+	VMAXPD (DX)(BX*8), Y4, Y4
+	VMAXPD 32(DX)(BX*8), Y5, Y5
+	ADDQ   $24, CX
 	JMP    cell
 
 add:
@@ -41,14 +47,14 @@ add:
 	VMULPD       Y5, Y6, Y8
 	VADDPD       Y7, Y0, Y0
 	VADDPD       Y8, Y1, Y1
-	VMAXPD       (DX), Y4, Y4
-	VMAXPD       32(DX), Y5, Y5
+	VMAXPD       (DX)(BX*8), Y4, Y4
+	VMAXPD       32(DX)(BX*8), Y5, Y5
 	VBROADCASTSD (R9)(AX*8), Y6
 	VMULPD       Y4, Y6, Y7
 	VMULPD       Y5, Y6, Y8
 	VADDPD       Y7, Y2, Y2
 	VADDPD       Y8, Y3, Y3
-	ADDQ         $8, SI
+	ADDQ         $24, SI
 	INCQ         AX
 	CMPQ         AX, R11
 	JLT          tap
@@ -58,9 +64,13 @@ add:
 	VADDPD       Y3, Y1, Y1
 	VADDPD       Y6, Y0, Y0
 	VADDPD       Y6, Y1, Y1
-	MOVQ         out+0(FP), DX
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 32(R12)
+	ADDQ         $64, R12
+	ADDQ         $8, BX
+	SUBQ         $8, R13
+	JGT          block
+
 	VZEROUPPER
 	RET
 

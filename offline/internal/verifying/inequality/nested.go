@@ -10,55 +10,78 @@ import (
 // then along axis 1 of the result, and so on. The noise of the axes is
 // independent, so each step bounds the one inside it.
 //
-// Partial results are computed a block at a time when first needed, and kept
+// Partial results are computed a chunk at a time when first needed, and kept
 // until the side of their own or an earlier axis changes. A row is all the places
-// on the last axis. The lanes of a block that lie past its row's end hold some
-// number, which is given no weight.
+// on the last axis. A row of results is padded to whole blocks with some numbers,
+// which are given no weight.
 type nest struct {
-	axes    []axis
-	values  []float64 // by place
-	tail    []float64 // the last of the values, with a block of room after them
-	levels  []level   // one for each axis but the last
-	rowSize int       // in places
-	stride  int       // the values at one place on axis 0
-	perRow  int       // the blocks of a row of results
-	clock   uint64
-	line    []float64
+	axes         []axis
+	values       []float64 // by place
+	tail         []float64 // the last of the values, with room for a row's padding
+	ones         []float64 // a chunk of what lies beyond an unsafe end
+	levels       []level   // one for each axis but the last
+	row, longRow int       // the length of a row, without and with its padding
+	clock        uint64
+	line         []float64
 }
 
 // A level holds the results for the axes up to its own, by place on the later axes.
 type level struct {
-	side    spread
-	since   uint64 // the clock when a side that the results depend on last changed
 	results []float64
-	stamps  []uint64 // by block, the value of since that it is for
+	size    int      // of the results
+	chunk   int      // how many are computed together: a block, or whole rows
+	stamps  []uint64 // by chunk, the value of since that it is for
+	since   uint64   // the clock when a side that the results depend on last changed
+	inner   []source // by place on the level's axis
 
-	// The kernel's blocks, one for each cell of the side. All are unsafeBlock but
-	// those of the cells that are in a place.
-	cells, placed []*block
-	places        []int // of placed
+	side    spread
+	cells   [][]float64 // the kernel's input for each cell of the side
+	placed  [][]float64 // those of the cells that are in a place; the others are ones
+	sources []source    // of placed
 }
 
-// unsafeBlock stands for the cells beyond an unsafe end.
-var unsafeBlock = block{1, 1, 1, 1, 1, 1, 1, 1}
+// A source says where the input for a place starts: in the results of the level
+// before and in their chunks, or for level 0 in the values.
+type source struct{ start, chunk int }
+
+// mostWaste is the most results that a chunk may hold for each that a box needs.
+const mostWaste = 3
 
 func newNest(axes []axis) *nest {
 	last := len(axes) - 1
-	n := &nest{axes: axes, levels: make([]level, last), rowSize: axes[last].places()}
-	n.perRow = (n.rowSize + blockLanes - 1) / blockLanes
-	blocks := n.perRow
+	n := &nest{axes: axes, levels: make([]level, last), row: axes[last].places()}
+	n.longRow = (n.row + blockLanes - 1) / blockLanes * blockLanes
+	size, chunk, needed := n.longRow, blockLanes, min(axes[last].crossings()+blockLanes, n.longRow)
 	for d := last - 1; d >= 0; d-- {
-		n.levels[d] = level{results: make([]float64, (blocks+1)*blockLanes), stamps: make([]uint64, blocks)}
-		blocks *= axes[d].places()
+		if size <= mostWaste*needed {
+			chunk = size
+		} else {
+			needed = 0 // from here on the chunks do not grow
+		}
+		n.levels[d] = level{results: make([]float64, size+alongLanes), size: size, chunk: chunk, stamps: make([]uint64, size/chunk)}
+		size, needed = size*axes[d].places(), needed*min(axes[d].crossings(), axes[d].places())
 	}
-	n.stride = blocks / n.perRow * n.rowSize / axes[0].places()
+	for d := range n.levels {
+		l := &n.levels[d]
+		for place := range axes[d].places() {
+			if d == 0 {
+				l.inner = append(l.inner, source{start: place * n.unpadded(l.size)})
+			} else {
+				l.inner = append(l.inner, source{place * l.size, place * l.size / n.levels[d-1].chunk})
+			}
+		}
+	}
+	n.ones = slices.Repeat([]float64{1}, chunk)
 	return n
 }
+
+// unpadded returns the position in the values for one in the results.
+func (n *nest) unpadded(k int) int { return k - k/n.longRow*(n.longRow-n.row) }
 
 // reset gives the nest its values. Every side must then be set again.
 func (n *nest) reset(values []float64) {
 	n.values = values
-	n.tail = slices.Concat(values[max(len(values)-blockLanes, 0):], unsafeBlock[:])
+	n.tail = append(append(n.tail[:0], values[max(len(values)-len(n.ones), 0):]...), n.ones...)
 	for d := range n.levels {
 		n.levels[d].side = spread{}
 	}
@@ -70,17 +93,16 @@ func (n *nest) set(d int, s spread) {
 	if l.side == s {
 		return
 	}
-	l.side = s
-	l.cells, l.places = resize(l.cells, s.taps+s.width), l.places[:0]
+	l.side, l.cells, l.sources = s, resize(l.cells, s.taps+s.width), l.sources[:0]
 	a, end := &n.axes[d], 0
 	for j := range l.cells {
 		if place := a.place(s.first + j); place >= 0 && j < s.cells {
-			l.places, end = append(l.places, place), j+1
+			l.sources, end = append(l.sources, l.inner[place]), j+1
 		} else {
-			l.cells[j] = &unsafeBlock
+			l.cells[j] = n.ones
 		}
 	}
-	l.placed = l.cells[end-len(l.places) : end]
+	l.placed = l.cells[end-len(l.sources) : end]
 	n.clock++
 	for ; d < len(n.levels); d++ {
 		n.levels[d].since = n.clock
@@ -141,40 +163,50 @@ func (n *nest) lastRow(place, count int) []float64 {
 		return n.values[place:]
 	}
 	l := &n.levels[d]
-	for b := uint(place) / blockLanes; b <= uint(place+count-1)/blockLanes; b++ {
-		if l.stamps[b] != l.since {
-			n.compute(d, int(b))
+	first, last := uint(place)/blockLanes, uint(place+count-1)/blockLanes
+	if l.chunk > blockLanes {
+		first, last = 0, 0
+	}
+	for k := first; k <= last; k++ {
+		if l.stamps[k] != l.since {
+			n.compute(d, int(k))
 		}
 	}
 	return l.results[place:]
 }
 
-// compute brings block b of level d's results up to date.
-func (n *nest) compute(d, b int) {
+// compute brings chunk k of level d's results up to date.
+func (n *nest) compute(d, k int) {
 	l := &n.levels[d]
-	cells := l.placed[:len(l.places)]
+	l.stamps[k] = l.since
 	if d == 0 {
-		values, start := n.values, b/n.perRow*n.rowSize+b%n.perRow*blockLanes
-		for j, place := range l.places {
-			if at := place*n.stride + start; at+blockLanes <= len(values) {
-				cells[j] = (*block)(values[at : at+blockLanes])
-			} else {
-				cells[j] = (*block)(n.tail[len(n.tail)-blockLanes-(len(values)-at):])
-			}
+		n.computeFirst(l, k)
+		return
+	}
+	// If a level has several chunks, those of the level before are as long.
+	inner, start, cells := &n.levels[d-1], k*l.chunk, l.placed[:len(l.sources)]
+	for j, from := range l.sources {
+		if inner.stamps[from.chunk+k] != inner.since {
+			n.compute(d-1, from.chunk+k)
 		}
-	} else {
-		inner := &n.levels[d-1]
-		results, stamps, since, stride := inner.results, inner.stamps, inner.since, len(l.stamps)
-		for j, place := range l.places {
-			at := place*stride + b
-			if stamps[at] != since {
-				n.compute(d-1, at)
-			}
-			cells[j] = (*block)(results[at*blockLanes:][:blockLanes])
+		cells[j] = inner.results[from.start+start:][:l.chunk]
+	}
+	across(l.results[start:start+l.chunk], l.cells, 0, l.side.weights)
+}
+
+// computeFirst is compute for level 0, whose input has no padding.
+func (n *nest) computeFirst(l *level, k int) {
+	start, cells := n.unpadded(k*l.chunk), l.placed[:len(l.sources)]
+	for j, from := range l.sources {
+		if cells[j] = n.values[from.start+start:]; len(cells[j]) < l.chunk {
+			cells[j] = n.tail[len(n.tail)-len(n.ones)-len(cells[j]):]
 		}
 	}
-	across((*block)(l.results[b*blockLanes:]), l.cells, l.side.weights)
-	l.stamps[b] = l.since
+	offset := 0
+	for out := range slices.Chunk(l.results[k*l.chunk:][:l.chunk], n.longRow) {
+		across(out, l.cells, offset, l.side.weights)
+		offset += n.row
+	}
 }
 
 func fill[T int32 | float64](s []T, x T) {

@@ -41,14 +41,14 @@ func plainBound(c *testClaim, axes []axis, box problem.Box) float64 {
 	return over(len(axes) - 1)
 }
 
-// randomStates have rows of up to four blocks. The noise of each is one of laws,
+// randomStates have rows of up to six blocks. The noise of each is one of laws,
 // in cells.
 func randomStates(rng *rand.Rand, mostAxes int, laws ...problem.Noise) (states []problem.State) {
 	n := 1 + rng.IntN(mostAxes)
 	for d := range n {
 		a := artifact.Axis{Min: []float64{-1, 0.3, 3e5}[rng.IntN(3)], Cells: 1 + rng.IntN(5), Periodic: rng.IntN(3) == 0}
 		if d == n-1 {
-			a.Cells = 1 + rng.IntN(4*blockLanes)
+			a.Cells = 1 + rng.IntN(6*blockLanes)
 		}
 		if a.Max = a.Min + 0.1 + rng.Float64(); !a.Periodic {
 			a.Low, a.High = artifact.End(rng.IntN(3)), artifact.End(rng.IntN(3))
