@@ -49,7 +49,7 @@ func (l *boxList) dropRepeat(first int) bool {
 // leading axes are together, and share the nest's partial results.
 type sorter struct{ order, spare, counts []int32 }
 
-// sort copies a list to another in that order, and returns the copy. It is a
+// sort returns a copy of a list in that order, in the storage of to. It is a
 // counting sort on each leading axis, from the last.
 func (s *sorter) sort(l *boxList, to boxList) boxList {
 	order, spare := resize(s.order, len(l.owners)), resize(s.spare, len(l.owners))
@@ -81,15 +81,6 @@ func (s *sorter) sort(l *boxList, to boxList) boxList {
 	}
 	for d := range l.sides {
 		to.sides[d], to.spreads[d] = gather(to.sides[d], l.sides[d], order), l.spreads[d]
-	}
-	return to
-}
-
-// gather returns the items at some positions, in the storage of to.
-func gather[T int32 | float64](to, from []T, positions []int32) []T {
-	to = resize(to, len(positions))
-	for k, position := range positions {
-		to[k] = from[position]
 	}
 	return to
 }

@@ -2,7 +2,6 @@ package inequality
 
 import (
 	"context"
-	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/internal/interval"
@@ -19,13 +18,14 @@ type checker struct {
 	nest     *nest
 
 	columns []column // by state
-	list    boxList
+	list    boxList  // as it is filled
+	sorted  boxList  // as it is bounded
 	sorter  sorter
-	sorted  boxList
 	bounds  []float64 // of the list's pairs
 	failed  float64   // the bound of the first pair that sift left open
-	parts   []interval.Interval
-	scales  [artifact.MaxStates]float64
+
+	parts  []interval.Interval
+	scales [artifact.MaxStates]float64
 }
 
 func newChecker(claim *Claim, action Action, model *Model, axes []axis) *checker {
@@ -36,7 +36,7 @@ func newChecker(claim *Claim, action Action, model *Model, axes []axis) *checker
 	if model.Envelope == nil {
 		c.splitter, _ = model.Images.(image.Splitter)
 	}
-	c.inRuns = model.Envelope == nil && c.sensor.Exact() && c.memories() == 1
+	c.inStrips = model.Envelope == nil && c.sensor.Exact() && c.memories() == 1
 	c.hazard, _ = model.Images.(image.Hazard)
 	for d := range axes {
 		layout := image.NewLayout(model.Grid, model.Images.Depends(d))
@@ -69,7 +69,8 @@ func (c *checker) number(p *pair) int {
 	return (c.batch.first+int(p.cell))*c.model.Grid.ControlCells + int(p.control)
 }
 
-// limit returns the bound up to which nothing more need be known of a pair.
+// limit returns the bound that a pair passes on. Over a horizon, to pass is to be
+// left out of the sweeps; see keepLists.
 func (c *checker) limit(p *pair) float64 {
 	if c.expires {
 		return 0
@@ -124,7 +125,7 @@ func (c *checker) adders() []adder {
 
 // decide checks the pairs that were taken, and counts those that pass.
 func (c *checker) decide(ctx context.Context, tally *Tally) error {
-	passed, err := c.siftRuns(ctx)
+	passed, err := c.siftStrips(ctx)
 	if tally.Rounded += passed; err != nil {
 		return err
 	}
@@ -172,7 +173,3 @@ func (c *checker) sift(ctx context.Context, pairs []pair, add adder) (open []pai
 func (c *checker) failure(fault Fault, p *pair, value float64) *Failure {
 	return &Failure{Fault: fault, Row: int(p.row), Action: c.action, Control: int(p.output), Value: min(value, 1), Limit: c.limit(p)}
 }
-
-// resize returns a slice of length n that starts as s does, in its storage if
-// that is enough.
-func resize[T any](s []T, n int) []T { return slices.Grow(s, max(n-len(s), 0))[:n] }

@@ -18,6 +18,7 @@ type sweeper struct {
 	results [][]float64  // by worker
 }
 
+// A keptList is sorted, and has storage of its own.
 type keptList struct {
 	boxList
 	memory int     // that its steps leave
@@ -91,16 +92,16 @@ func (c *Claim) newSweeper(ctx context.Context, action Action) (*sweeper, Tally,
 			work.Report(ctx, stage, share/2)
 		}
 	}
-	// Where noise is cut off, no bound is 0.
+	// With an envelope, or where tails are cut off, no bound is 0.
 	var claimed []float64
 	if model.Envelope == nil && !slices.ContainsFunc(s.axes, func(a axis) bool { return a.lost > 0 }) {
 		claimed = c.byPlace(s.axes, c.Values)
 	}
 	tally, err := c.inBatches(ctx, action, model, s.axes, report, func(w *checker) (tally Tally, err error) {
-		w.expires, w.inRuns = true, w.inRuns && claimed != nil
+		w.expires, w.inStrips = true, w.inStrips && claimed != nil
 		for memory := 0; memory < c.memories() && err == nil; memory++ {
 			if _, err = w.take(memory); err == nil {
-				tally.Rounded += int64(len(w.pairs) + runCells*len(w.runs))
+				tally.Rounded += int64(len(w.pairs) + stripCells*len(w.strips))
 				s.batches[w.batch.index], err = w.keepLists(ctx, s.batches[w.batch.index], memory, claimed)
 			}
 		}
@@ -118,7 +119,7 @@ func (c *checker) keepLists(ctx context.Context, lists []keptList, memory int, c
 	open, adders := c.pairs, c.adders()
 	if claimed != nil {
 		c.nest.reset(c.ofMemory(claimed, memory))
-		if _, err := c.siftRuns(ctx); err != nil {
+		if _, err := c.siftStrips(ctx); err != nil {
 			return nil, err
 		}
 		if open, err = c.sift(ctx, c.pairs, adders[0]); err != nil {

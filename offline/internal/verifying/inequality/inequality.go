@@ -1,20 +1,3 @@
-// Package inequality confirms the barrier inequality
-//
-//	E[b(m + w)] <= b(cell) + beta   for every m in the pair's image
-//
-// for every control that a shield can output in a safe cell. It is the
-// solver's second opinion, and so shares no code with it: a test holds its
-// imports to the grid, the image boxes and the file format.
-//
-// A pair passes on the first of these upper bounds that is low enough:
-//
-//  1. the nested bound on its box rounded outward, which many pairs share;
-//  2. the same on each of its smaller boxes, if the model has any;
-//  3. the nested bound on the boxes themselves;
-//  4. the sorting rule on them;
-//  5. the same two on ever smaller parts of them, up to [MaxParts].
-//
-// docs/reference/verify.md derives them.
 package inequality
 
 import (

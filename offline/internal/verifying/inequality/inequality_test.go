@@ -255,9 +255,9 @@ func TestASideThatIsNoIntervalIsAnError(t *testing.T) {
 	}
 }
 
-func TestARunHidesNoneOfItsPairs(t *testing.T) {
-	x := problem.State{Axis: artifact.Axis{Name: "x", Max: 1, Cells: 8 * runCells}, Noise: &problem.Noise{}}
-	for cell := range 2 * runCells {
+func TestAStripHidesNoneOfItsPairs(t *testing.T) {
+	x := problem.State{Axis: artifact.Axis{Name: "x", Max: 1, Cells: 8 * stripCells}, Noise: &problem.Noise{}}
+	for cell := range 2 * stripCells {
 		for _, side := range []problem.Interval{{Lo: -0.1, Hi: 0.5}, {Lo: 0.5, Hi: 1.1}, {Lo: math.NaN(), Hi: 0.5}} {
 			c, source := newClaim([]problem.State{x}, []int{1}, problem.Box{{Lo: 0.5, Hi: 0.5}})
 			source.byPair[cell] = problem.Box{side}

@@ -208,9 +208,3 @@ func (n *nest) computeFirst(l *level, k int) {
 		offset += n.row
 	}
 }
-
-func fill[T int32 | float64](s []T, x T) {
-	for k := range s {
-		s[k] = x
-	}
-}

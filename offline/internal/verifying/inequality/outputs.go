@@ -9,7 +9,7 @@ import (
 
 // A pair is a step that the shield can take. Control cells are on the action's grid.
 type pair struct {
-	cell, control int32 // the state cell, counted from the batch's first, and the control cell that acts on it
+	cell, control int32 // the state cell, from the batch's first, and the control cell that acts
 	row, output   int32 // the row, and the control cell that is output there
 }
 
@@ -58,30 +58,32 @@ type collector struct {
 	// every pair of a row's own set, and none for a state beyond an unsafe end.
 	expires bool
 
-	inRuns bool // runs are collected as such
-	runs   []pair
+	// inStrips says that the pairs of a strip are to be collected as one.
+	inStrips bool
 
-	batch   *batch
-	pairs   []pair
-	cells   []int32  // those of the pairs
+	batch  *batch
+	pairs  []pair
+	strips []pair  // see stripCells
+	cells  []int32 // of the pairs and the strips, counted from the batch's first
+
+	outputs []int32  // of the last cell
 	rules   []uint32 // those that gave outputs
 	reading []uint32
-	outputs []int32
 }
 
 // collect lists the pairs, in the batch, whose step leaves the given memory. It
 // leaves out, and counts, those that need no bound of their own.
 func (c *collector) collect(memory int) (trivial int64) {
 	first, end := c.batch.first, c.batch.end
-	c.pairs, c.cells, c.rules = slices.Grow(c.pairs[:0], (end-first)*grid.Count(c.controls)), c.cells[:0], c.rules[:0]
-	c.runs = c.runs[:0]
+	c.pairs = slices.Grow(c.pairs[:0], (end-first)*grid.Count(c.controls))
+	c.strips, c.cells, c.rules = c.strips[:0], c.cells[:0], c.rules[:0]
 	pinned, pasts, rows := c.lastOutput(memory), c.pasts(memory), Rows(c.Shield)
 	for cell := first; cell < end; cell++ {
 		if c.ended(cell) {
 			continue
 		}
-		if c.inRuns && c.takeRun(rows, cell, &pinned) {
-			cell += runCells - 1
+		if c.inStrips && c.takeStrip(rows, cell, &pinned) {
+			cell += stripCells - 1
 			continue
 		}
 		known := len(c.pairs)

@@ -21,7 +21,7 @@ type rung struct {
 func (l *loop) addLogged(tracks []*track, chance float64) {
 	scores, ladders := make([]float64, len(l.Log.Steps)), make([][]rung, len(tracks))
 	for i, t := range tracks {
-		ladders[i] = l.climb(t, scores)
+		ladders[i] = l.ladderOf(t, scores)
 	}
 	factor := max(1, upperTail(scores, chance))
 	deviations := math.Sqrt2 * math.Erfcinv(max(chance/float64(len(tracks)), 1e-15))
@@ -51,9 +51,9 @@ func (l *loop) addLogged(tracks []*track, chance float64) {
 	}
 }
 
-// climb runs the residuals, in a circle, through ever more of a track's response.
+// ladderOf runs the residuals, in a circle, through ever more of a track's response.
 // It raises each step's score to its sums' shares of their scales.
-func (l *loop) climb(t *track, scores []float64) (ladder []rung) {
+func (l *loop) ladderOf(t *track, scores []float64) (ladder []rung) {
 	n, sizes := len(scores), make([]float64, len(l.States))
 	var twice [][]float64
 	for d, residuals := range l.Log.Residuals {
@@ -61,7 +61,7 @@ func (l *loop) climb(t *track, scores []float64) (ladder []rung) {
 	}
 	var total, passed float64
 	for _, row := range t.rows {
-		total += most(row[:len(sizes)], sizes)
+		total += largestSum(row[:len(sizes)], sizes)
 	}
 	sums, next := make([]float64, n), 0
 	var r rung
@@ -69,7 +69,7 @@ func (l *loop) climb(t *track, scores []float64) (ladder []rung) {
 		for d := range sizes {
 			floats.AddScaled(sums, t.rows[age][d], twice[d][n-age%n:][:n])
 		}
-		passed += most(t.rows[age][:len(sizes)], sizes)
+		passed += largestSum(t.rows[age][:len(sizes)], sizes)
 		forgotten := passed >= (1-thresholds.Forgotten)*total
 		if age != next && !forgotten {
 			continue

@@ -26,9 +26,9 @@ type loop struct {
 	period int       // steps in which a deviation shrinks
 }
 
-// back returns the weights of a history, of the controls and of 1, for the
+// stepBack returns the weights of a history, of the controls and of 1, for the
 // weights of the next history when nothing is missed.
-func (l *loop) back(next []float64) (history, controls []float64, constant float64) {
+func (l *loop) stepBack(next []float64) (history, controls []float64, constant float64) {
 	states, inputs := len(l.States), len(l.Controls)
 	readings := l.Model.Order * states
 	all := make([]float64, l.n+inputs+1)
@@ -50,10 +50,10 @@ func (l *loop) back(next []float64) (history, controls []float64, constant float
 	return all[:l.n], all[l.n : l.n+inputs], all[l.n+inputs]
 }
 
-// backUnderPlan is back with the plan's own control, so that the controls'
+// stepBackUnderPlan is stepBack with the plan's own control, so that the controls'
 // weights are those of the offset.
-func (l *loop) backUnderPlan(next []float64) (history, offset []float64, constant float64) {
-	history, offset, constant = l.back(next)
+func (l *loop) stepBackUnderPlan(next []float64) (history, offset []float64, constant float64) {
+	history, offset, constant = l.stepBack(next)
 	for d, feedback := range l.gain.Feedback {
 		for j, w := range feedback {
 			history[j] += offset[d] * w
@@ -73,14 +73,14 @@ func newLoop(m *linear.Machine, g *artifact.Gain) (*loop, error) {
 	for i := range l.n {
 		unit := make([]float64, l.n)
 		unit[i] = 1 / l.spans[i]
-		row, _, _ := l.backUnderPlan(unit)
+		row, _, _ := l.stepBackUnderPlan(unit)
 		for j, w := range row {
 			power.Set(i, j, w*l.spans[j])
 		}
 	}
 	ones := slices.Repeat([]float64{1}, l.n)
 	for row := 0; row < l.n; {
-		if most(power.RawRowView(row), ones) <= shrunk {
+		if largestSum(power.RawRowView(row), ones) <= shrunk {
 			row++
 			continue
 		}
@@ -90,7 +90,7 @@ func newLoop(m *linear.Machine, g *artifact.Gain) (*loop, error) {
 		power.Mul(mat.DenseCopyOf(power), mat.DenseCopyOf(power))
 	}
 	for d, c := range m.Controls {
-		terms := most(g.Feedback[d], l.spans) + math.Abs(g.Home[d]) + g.Spread[d] + max(math.Abs(c.Min), math.Abs(c.Max))
+		terms := largestSum(g.Feedback[d], l.spans) + math.Abs(g.Home[d]) + g.Spread[d] + max(math.Abs(c.Min), math.Abs(c.Max))
 		if g.Slop[d] < 0x1p-51*float64(l.n+8)*terms {
 			return nil, falseClaim("it allows too little for the rounding of %s", c.Name)
 		}
@@ -133,7 +133,7 @@ func (l *loop) follow(limit *linear.Limit) *track {
 		if k <= l.period+l.Model.Order {
 			t.rows, t.offsets, t.constants = append(t.rows, row), append(t.offsets, slices.Clone(offset)), append(t.constants, constant)
 		}
-		earlier, more, added := l.backUnderPlan(row)
+		earlier, more, added := l.stepBackUnderPlan(row)
 		for d := range offset {
 			offset[d] += more[d]
 		}

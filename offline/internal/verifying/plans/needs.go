@@ -27,7 +27,7 @@ func (l *loop) setNeeds(tracks []*track, chance float64) error {
 		l.addLogged(tracks, chance)
 	}
 	for _, t := range tracks {
-		for k, need := range l.bounded(t, z) {
+		for k, need := range l.boundedMisses(t, z) {
 			t.needs[0][k] += need
 			t.needs[1][k] += need
 		}
@@ -71,9 +71,9 @@ func (l *loop) statedNoise(t *track, z float64) []float64 {
 	return bounds
 }
 
-// bounded returns the most that all the bounded misses of the last k+1 steps can
+// boundedMisses returns the most that all the bounded misses of the last k+1 steps can
 // add, the errors in the plan's own controls among them.
-func (l *loop) bounded(t *track, z float64) []float64 {
+func (l *loop) boundedMisses(t *track, z float64) []float64 {
 	needs := make([]float64, len(t.rows))
 	// One number enters the miss through taps, at lags from 0. weight(age, lag) is
 	// the effect of that tap in the miss of that age.
@@ -137,7 +137,7 @@ func (l *loop) bounded(t *track, z float64) []float64 {
 	// The steps beyond those followed have rows that sum to shrunk of these at most.
 	var total float64
 	for _, row := range t.rows {
-		total += most(row, l.spans)
+		total += largestSum(row, l.spans)
 	}
 	for d, law := range l.Noise {
 		perStep += (z*max(law.SD, law.Bound/math.Sqrt(3)) + law.Bound) / l.spans[d]

@@ -112,8 +112,8 @@ func dot(x, y []float64) (sum float64) {
 	return sum
 }
 
-// most returns the largest that a weighted sum can be, given the sizes of its terms.
-func most(weights, sizes []float64) (sum float64) {
+// largestSum returns the largest that a weighted sum can be, given the sizes of its terms.
+func largestSum(weights, sizes []float64) (sum float64) {
 	for i, w := range weights {
 		sum += math.Abs(w) * sizes[i]
 	}

@@ -32,7 +32,7 @@ func (l *loop) readRows(t *track, index int) error {
 		if r.Limit != index {
 			continue
 		}
-		history, controls, constant := l.back(t.rows[k.step])
+		history, controls, constant := l.stepBack(t.rows[k.step])
 		exact := slices.Concat(history, controls, t.offsets[k.step])
 		constant += t.constants[k.step]
 		// The runtime's sum differs by its weights, and by its own rounding.
@@ -80,7 +80,7 @@ func (l *loop) implied(t *track, all []*track) error {
 	// A row beyond those followed is at most shrunk times one that was.
 	var beyond float64
 	for _, row := range t.rows {
-		beyond = max(beyond, shrunk*2*most(row, l.spans))
+		beyond = max(beyond, shrunk*2*largestSum(row, l.spans))
 	}
 	last := t.kept[len(t.kept)-1]
 	for i, from := range t.kept[:len(t.kept)-1] {
@@ -102,7 +102,7 @@ func (l *loop) implied(t *track, all []*track) error {
 			}
 			for side, needs := range t.needs {
 				// The row at rest alone serves too, with x bounded by the spans.
-				has := last.margins[side] - 2*most(t.rows[k], l.spans)
+				has := last.margins[side] - 2*largestSum(t.rows[k], l.spans)
 				if k == t.atRest() {
 					has -= beyond
 				} else {
