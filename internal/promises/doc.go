@@ -8,10 +8,10 @@
 // Each folder of testdata is the record of one release. Its facts are lines of
 // text, and a test fails when a line is no longer true. New facts break nothing.
 //
-// To record a release, copy the newest folder, make its problems, commands.txt and
-// client.c use what is new, and at the release's commit run
+// To record a release, make a folder like the newest, whose problems, commands.txt
+// and client.c use what is new. At the release's commit run
 //
-//	go test ./internal/promises -record release-2
+//	go test ./internal/promises -record FOLDER
 //
 // The folder of a release that is out never changes.
 package promises

@@ -2,6 +2,7 @@ package promises
 
 import (
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -45,7 +46,7 @@ func shieldContents(t *testing.T, r release, _ program) (facts []string) {
 			t.Fatalf("%s: %v", path, err)
 		}
 		barrier, err := offline.Barrier(data, readFile(t, certificate), offline.Options{})
-		if err != nil {
+		if err != nil && !errors.Is(err, offline.ErrNoBarrier) {
 			t.Fatalf("%s: %v", certificate, err)
 		}
 		facts = append(facts, fieldFacts(filepath.Base(path), reflect.ValueOf(a))...)
@@ -104,6 +105,10 @@ func shieldAnswers(t *testing.T, r release, _ program) (facts []string) {
 		if err != nil {
 			t.Fatalf("%s: %v", path, err)
 		}
+		if s.NeedsLoop() {
+			facts = append(facts, loopAnswers(filepath.Base(path), s)...)
+			continue
+		}
 		random := rand.NewPCG(1, 2)
 		var answers []string
 		for range questions {
@@ -123,6 +128,26 @@ func shieldAnswers(t *testing.T, r release, _ program) (facts []string) {
 		hash := sha256.Sum256([]byte(strings.Join(answers, "\n")))
 		facts = append(facts, answers[:speltOut]...)
 		facts = append(facts, fmt.Sprintf("%s: %d answers whose hash is %.8x", filepath.Base(path), questions, hash))
+	}
+	return facts
+}
+
+// loopAnswers runs a loop through states that cross the ranges, under the highest
+// controls. The outputs are rounded, as a predictive shield's come from an iteration.
+func loopAnswers(name string, s *shield.Shield) (facts []string) {
+	const steps = 40
+	loop := s.NewLoop()
+	for step := range steps {
+		var state, proposed []float64
+		for _, a := range s.States() {
+			state = append(state, a.Max-float64(min(a.Max-a.Min, 60)*float64(steps-step))/(2*steps))
+		}
+		for _, a := range s.Controls() {
+			proposed = append(proposed, a.Max)
+		}
+		out := slices.Clone(proposed)
+		status := loop.Step(state, proposed, out)
+		facts = append(facts, fmt.Sprintf("%s: step %02d, at %.4g, gives %.4g, %v", name, step, state, out, status))
 	}
 	return facts
 }
