@@ -55,16 +55,6 @@ func New(p *problem.Problem) (*Model, error) {
 	return &Model{p, axes.NewLayout(p.Counts()), p.Inputs(), formulas, key}, nil
 }
 
-// Box returns the ranges of the states and the controls. That of a discrete axis
-// runs from its first value to its last.
-func (m *Model) Box() []interval.Interval {
-	box := make([]interval.Interval, m.layout.States+m.layout.Controls)
-	for v := range box {
-		box[v] = interval.Interval{Lo: m.inputs[v].Min, Hi: m.inputs[v].Max}
-	}
-	return box
-}
-
 // Fit returns a map that is near the best over a box of the states and controls,
 // and a remainder for each state: |f(s, u, d) - (A s + B u + C)| <= remainder all
 // over the box, whatever the disturbances do.

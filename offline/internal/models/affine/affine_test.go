@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/parapet-shield/parapet/internal/interval"
 	"github.com/parapet-shield/parapet/offline/problem"
 )
 
@@ -190,4 +191,14 @@ func TestRandomRemaindersHoldOnADenseLattice(t *testing.T) {
 			t.Errorf("%s: the remainder is %v, and the lattice is missed by %v", text, remainder[0], miss)
 		}
 	}
+}
+
+// Box returns the ranges of the states and the controls. That of a discrete axis
+// runs from its first value to its last.
+func (m *Model) Box() []interval.Interval {
+	box := make([]interval.Interval, m.layout.States+m.layout.Controls)
+	for v := range box {
+		box[v] = interval.Interval{Lo: m.inputs[v].Min, Hi: m.inputs[v].Max}
+	}
+	return box
 }
