@@ -128,14 +128,15 @@ func (b *basis) remainder(variance, explained float64) float64 {
 
 // choosePivots runs a pivoted Cholesky factorisation of the squared-exponential
 // kernel on scattered rows, until the remainder adds little to the error bound
-// of a function of the given norm, or the rank reaches limit.
-func (s *sample) choosePivots(ctx context.Context, h []float64, norm float64, limit int) (pivots []float64) {
+// of a function of the given norm, or its mean falls to floor, or the
+// rank reaches limit.
+func (s *sample) choosePivots(ctx context.Context, h []float64, norm, floor float64, limit int) (pivots []float64) {
 	amplitude, lengths, scale := h[amplitudeAt], h[lengthsAt:len(h)-1], h[len(h)-1]
 	if amplitude == 0 {
 		return nil
 	}
 	// This much at each row adds 0.2 to a factor that is rarely below 6.
-	enough := max(square(0.2*scale/(norm*amplitude))/float64(len(s.steps)), jitter)
+	enough := max(square(0.2*scale/(norm*amplitude))/float64(len(s.steps)), floor)
 
 	rows := s.scattered(s.shuffled(), lengths, maxCandidates)
 	points, rest := simd.New(len(lengths), len(rows)), make([]float64, len(rows))

@@ -51,7 +51,11 @@ func fitWith(ctx context.Context, t *target, q Params, scale float64) (*process,
 	if q.NormBound.Estimated {
 		norm = usualNorm
 	}
-	q.Pivots = t.choosePivots(ctx, q.vector(scale), max(norm, 1), affordableRank(len(t.y)))
+	floor := 2 * jitter
+	if q.LeanLattice {
+		floor = jitter
+	}
+	q.Pivots = t.choosePivots(ctx, q.vector(scale), max(norm, 1), floor, affordableRank(len(t.y)))
 	return estimate(ctx, t, q)
 }
 

@@ -36,8 +36,9 @@ type Params struct {
 	Pivots []float64
 
 	// LeanLattice lets the band's lattice use [lattice.snapToValues] and
-	// [process.flatInputs]. The boxes hold either way. Every fit sets it, and a
-	// certificate without it is checked on the boxes that it was made for.
+	// [process.flatInputs], and the fit a few more pivots. The boxes hold either
+	// way, and a certificate is checked on those that it was made for. It is unset
+	// for method: paper, whose results turn on the last digits of the boxes.
 	LeanLattice bool `msgpack:",omitempty"`
 
 	// Envelope, if set, bounds the noise in place of its law. Every state has
@@ -64,7 +65,7 @@ func statedParams(p *problem.Problem, state int) Params {
 	prior := p.Learn.States[s.Name]
 	q := Params{
 		Kernel: string(p.Learn.Kernel), Amplitude: value(prior.Amplitude), NormBound: value(prior.NormBound),
-		NoiseEstimated: s.Noise == nil, LeanLattice: true,
+		NoiseEstimated: s.Noise == nil, LeanLattice: p.Method != problem.Paper,
 	}
 	if p.Learn.Kernel == problem.LinearSE {
 		q.Linear = value(prior.Linear)

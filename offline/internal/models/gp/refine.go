@@ -98,7 +98,7 @@ func (r *refinement) try(ctx context.Context, h []float64) bool {
 	if r.budget <= 0 {
 		return false
 	}
-	b, err := newBasis(h, r.choosePivots(ctx, h, norm, maxRank/2))
+	b, err := newBasis(h, r.choosePivots(ctx, h, norm, 2*jitter, maxRank/2))
 	if err != nil {
 		return false
 	}
