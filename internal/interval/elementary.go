@@ -21,22 +21,15 @@ func around(y, slack float64) Interval {
 	return Interval{y - e, y + e}
 }
 
-// atEnds returns f's enclosures at the two ends of x.
-func atEnds(x Interval, f func(float64) Interval) (first, last Interval) {
-	first = f(x.Lo)
-	if x.IsPoint() {
-		return first, first
-	}
-	return first, f(x.Hi)
-}
-
 // rising encloses an increasing function, given its enclosure at a point.
 func rising(x Interval, f func(float64) Interval) Interval {
 	if !x.Defined() {
 		return x
 	}
-	first, last := atEnds(x, f)
-	return Interval{first.Lo, last.Hi}
+	if x.IsPoint() {
+		return f(x.Lo)
+	}
+	return Interval{f(x.Lo).Lo, f(x.Hi).Hi}
 }
 
 func clip(x Interval, lo, hi float64) Interval { return Interval{max(x.Lo, lo), min(x.Hi, hi)} }
@@ -118,7 +111,10 @@ func wave(x Interval, at func(float64) Interval, crest float64) Interval {
 	if x.Lo < -maxAngle || x.Hi > maxAngle {
 		return Interval{-1, 1}
 	}
-	first, last := atEnds(x, at)
+	if x.IsPoint() {
+		return clip(at(x.Lo), -1, 1)
+	}
+	first, last := at(x.Lo), at(x.Hi)
 	y := Interval{min(first.Lo, last.Lo), max(first.Hi, last.Hi)}
 	if mayPass(x, crest) {
 		y.Hi = 1

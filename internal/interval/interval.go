@@ -189,6 +189,9 @@ func wholePower(x Interval, n uint64) Interval {
 	if n%2 == 0 {
 		x = Abs(x)
 	}
+	if n == 2 {
+		return products(x.Lo, x.Lo, x.Hi, x.Hi)
+	}
 	return Interval{powDown(x.Lo, n), powUp(x.Hi, n)}
 }
 

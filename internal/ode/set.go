@@ -23,49 +23,6 @@ const (
 	maxGenerations = 16
 )
 
-// A Map gives the states, to within an error, from where the states and the
-// controls started: with z the start,
-//
-//	|state[i] - Centre[i] - sum over j of Row(i)[j]*(z[j] - Origin[j])| <= Error[i].
-//
-// Error has room for the rounding of that sum in float64.
-type Map struct {
-	Origin []float64 // by state and control
-	Centre []float64 // by state
-	Slopes []float64 // a row for each state
-	Error  []float64 // by state
-}
-
-// Row returns the slopes of a state.
-func (m *Map) Row(state int) []float64 {
-	return m.Slopes[state*len(m.Origin) : (state+1)*len(m.Origin)]
-}
-
-// Side encloses a state, for starts within a part of the map's box.
-func (m *Map) Side(state int, starts []interval.Interval) interval.Interval {
-	return m.side(state, starts, -1)
-}
-
-// Change encloses a state less its own start, likewise.
-func (m *Map) Change(state int, starts []interval.Interval) interval.Interval {
-	return m.side(state, starts, state)
-}
-
-func (m *Map) side(state int, starts []interval.Interval, less int) interval.Interval {
-	lo, hi := m.Centre[state]-m.Error[state], m.Centre[state]+m.Error[state]
-	row := m.Row(state)
-	origins, starts := m.Origin[:len(row)], starts[:len(row)]
-	for j, slope := range row {
-		if j == less {
-			slope, lo, hi = slope-1, lo-origins[j], hi-origins[j]
-		}
-		// No processor can predict the sign, so it picks the ends without a branch.
-		ends, falls := [2]float64{starts[j].Lo, starts[j].Hi}, math.Float64bits(slope)>>63
-		lo, hi = lo+slope*(ends[falls]-origins[j]), hi+slope*(ends[falls^1]-origins[j])
-	}
-	return interval.Interval{Lo: lo, Hi: hi}
-}
-
 // A Step holds one move of the states over a box of inputs: with z the states
 // and the controls before it,
 //
@@ -95,14 +52,6 @@ func NewStep(l axes.Layout) *Step {
 	}
 }
 
-func newMatrix(rows, columns int) [][]float64 {
-	m, all := make([][]float64, rows), make([]float64, rows*columns)
-	for i := range m {
-		m[i] = all[i*columns : (i+1)*columns]
-	}
-	return m
-}
-
 // A Set follows all the runs that start in a box, as a linear function of the
 // start plus the errors of the steps so far. Unlike a box, it does not grow by
 // being turned or sheared.
@@ -114,13 +63,19 @@ type Set struct {
 
 	centre []float64
 	slopes [][]float64 // by state, then by state and control at the start
-	errors []float64   // vectors of the states: the error is a sum of these, each times a number in [-1, 1]
+
+	// Each column of errors is a vector of the states. The error is a sum of the
+	// first so many, each times a number in [-1, 1].
+	errors  [][]float64
+	vectors int
+
 	curved []float64
 
 	// Noise, if it is not nil, is a part of the states that is kept apart.
 	Noise *Noise
 
-	scratch []float64
+	scratch                []float64
+	nextSlopes, nextErrors [][]float64
 }
 
 // NewSet returns room for a set.
@@ -129,12 +84,13 @@ func NewSet(l axes.Layout) *Set {
 	return &Set{
 		layout: l, origin: make([]float64, m), radius: make([]float64, m),
 		centre: make([]float64, n), slopes: newMatrix(n, m), curved: make([]float64, n), scratch: make([]float64, 2*n),
+		nextSlopes: newMatrix(n, m), errors: newMatrix(n, maxGenerations*n), nextErrors: newMatrix(n, maxGenerations*n),
 	}
 }
 
 // Start begins anew from a bounded box of all the inputs.
 func (s *Set) Start(box *formula.Box) {
-	s.start, s.errors = *box, s.errors[:0]
+	s.start, s.vectors = *box, 0
 	for j := range s.origin {
 		s.origin[j], s.radius[j] = box[j].MidRadius()
 	}
@@ -168,8 +124,8 @@ func (s *Set) extents(state int) (byStart, byErrors float64) {
 	for j, slope := range s.slopes[state] {
 		byStart += math.Abs(slope) * s.radius[j]
 	}
-	for k := state; k < len(s.errors); k += s.layout.States {
-		byErrors += math.Abs(s.errors[k])
+	for _, x := range s.errors[state][:s.vectors] {
+		byErrors += math.Abs(x)
 	}
 	return byStart * generous, byErrors * generous
 }
@@ -177,7 +133,7 @@ func (s *Set) extents(state int) (byStart, byErrors float64) {
 // Bounds writes a box that holds all the inputs.
 func (s *Set) Bounds(box *formula.Box) {
 	*box = s.start
-	if len(s.errors) == 0 { // no step yet
+	if s.vectors == 0 { // no step yet
 		return
 	}
 	for i, centre := range s.centre {
@@ -209,7 +165,7 @@ func (s *Set) Map() Map {
 // same controls.
 func (s *Set) Apply(step *Step) {
 	n := s.layout.States
-	if len(s.errors) == maxGenerations*n*n {
+	if s.vectors == maxGenerations*n {
 		s.join()
 	}
 	before, added := s.scratch[:n], s.scratch[n:]
@@ -225,22 +181,19 @@ func (s *Set) Apply(step *Step) {
 		size := math.Abs(step.Offset[i]) + dotSizes(row, radius[:])
 		s.centre[i], added[i] = step.Offset[i]+dot(row[:n], before), step.Error[i]+roundoff*size+underflow
 	}
-	for j := range s.origin {
-		for i, row := range s.slopes {
-			before[i] = row[j]
-		}
-		for i, row := range step.Matrix {
-			if s.slopes[i][j] = dot(row[:n], before); j >= n {
-				s.slopes[i][j] += row[j]
+	for i, row := range step.Matrix {
+		slopes, errors := s.nextSlopes[i], s.nextErrors[i][:s.vectors]
+		clear(slopes)
+		clear(errors)
+		for k, weight := range row[:n] {
+			if weight != 0 {
+				addTimes(slopes, weight, s.slopes[k])
+				addTimes(errors, weight, s.errors[k])
 			}
 		}
+		addTimes(slopes[n:], 1, row[n:])
 	}
-	for k := 0; k < len(s.errors); k += n {
-		copy(before, s.errors[k:])
-		for i, row := range step.Matrix {
-			s.errors[k+i] = dot(row[:n], before)
-		}
-	}
+	s.slopes, s.nextSlopes, s.errors, s.nextErrors = s.nextSlopes, s.slopes, s.nextErrors, s.errors
 	s.addErrors(added)
 	copy(before, s.curved)
 	for i, row := range step.Matrix {
@@ -254,9 +207,11 @@ func (s *Set) Apply(step *Step) {
 // addErrors adds a box with the given radii.
 func (s *Set) addErrors(radii []float64) {
 	for i, radius := range radii {
-		s.errors = append(s.errors, make([]float64, len(radii))...)
-		s.errors[len(s.errors)-len(radii)+i] = radius
+		added := s.errors[i][s.vectors:][:len(radii)]
+		clear(added)
+		added[i] = radius
 	}
+	s.vectors += len(radii)
 }
 
 // join replaces the errors by the box around them.
@@ -265,22 +220,6 @@ func (s *Set) join() {
 	for i := range radii {
 		_, radii[i] = s.extents(i)
 	}
-	s.errors = s.errors[:0]
+	s.vectors = 0
 	s.addErrors(radii)
-}
-
-// dot returns the sum of x[k]*y[k] over x.
-func dot(x, y []float64) (sum float64) {
-	for k, a := range x {
-		sum += a * y[k]
-	}
-	return sum
-}
-
-// dotSizes returns the sum of |x[k]|*y[k] over x.
-func dotSizes(x, y []float64) (sum float64) {
-	for k, a := range x {
-		sum += math.Abs(a) * y[k]
-	}
-	return sum
 }

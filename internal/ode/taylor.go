@@ -2,6 +2,7 @@ package ode
 
 import (
 	"math"
+	"slices"
 
 	"github.com/parapet-shield/parapet/internal/formula"
 )
@@ -32,6 +33,7 @@ type taylor struct {
 	integral   [][]float64 // of p, over h
 	sizes      [][]float64 // the same without signs
 	lead, rest [][]float64 // the size of an entry's first term that is not 0, and of its others at t = h
+	series     []float64   // the memory of all those
 	speed      [][]float64 // [A B], the step's matrix as it comes
 
 	// By state, each times (h|A|)^k/(k+1)!: the travel, and what rounding acts on.
@@ -39,10 +41,14 @@ type taylor struct {
 }
 
 func newTaylor(n int) *taylor {
-	square := func() [][]float64 { return newMatrix(n, n) }
+	series, used := make([]float64, 6*n*n), 0
+	square := func() [][]float64 {
+		used += n * n
+		return slices.Collect(slices.Chunk(series[used-n*n:used], n))
+	}
 	vector := func() []float64 { return make([]float64, n) }
 	return &taylor{
-		term: square(), next: square(), integral: square(), sizes: square(), lead: square(), rest: square(),
+		term: square(), next: square(), integral: square(), sizes: square(), lead: square(), rest: square(), series: series,
 		speed: newMatrix(n, formula.MaxVariables), tail: vector(), rounded: vector(), roundedSum: vector(), scratch: vector(),
 	}
 }
@@ -67,9 +73,7 @@ func (t *taylor) integrate(step *Step, h float64) bool {
 	for i, row := range step.Matrix {
 		clear(row)
 		for k, weight := range t.integral[i] {
-			for j := range row {
-				row[j] += h * weight * t.speed[k][j]
-			}
+			addTimes(row, h*weight, t.speed[k])
 			// Where p keeps its sign, the integral of its size is the size of its integral.
 			if t.rest[i][k] <= t.lead[i][k] {
 				t.sizes[i][k] = math.Abs(weight)
@@ -96,22 +100,24 @@ func (t *taylor) integrate(step *Step, h float64) bool {
 // sum adds up the series until its tail is small beside the other errors.
 func (t *taylor) sum(step *Step, h float64) bool {
 	n := len(t.term)
+	clear(t.series)
 	for i := range n {
-		for _, m := range [][][]float64{t.term, t.integral, t.sizes, t.lead, t.rest} {
-			clear(m[i])
-		}
 		t.term[i][i], t.roundedSum[i] = 1, 0
 	}
 	for k := 1.0; k <= maxOrder; k++ {
 		for i, row := range t.term {
 			t.roundedSum[i] += t.rounded[i]
+			integral, sizes, lead, rest := t.integral[i][:len(row)], t.sizes[i][:len(row)], t.lead[i][:len(row)], t.rest[i][:len(row)]
 			for j, x := range row {
-				t.integral[i][j] += x / k
-				t.sizes[i][j] += math.Abs(x) / k
-				if t.lead[i][j] == 0 {
-					t.lead[i][j] = math.Abs(x)
+				if x == 0 {
+					continue
+				}
+				integral[j] += x / k
+				sizes[j] += math.Abs(x / k)
+				if lead[j] == 0 {
+					lead[j] = math.Abs(x)
 				} else {
-					t.rest[i][j] += math.Abs(x)
+					rest[j] += math.Abs(x)
 				}
 			}
 		}
@@ -123,11 +129,8 @@ func (t *taylor) sum(step *Step, h float64) bool {
 		for i, row := range t.next {
 			clear(row)
 			for l, a := range t.speed[i][:n] {
-				if a == 0 {
-					continue
-				}
-				for j, x := range t.term[l] {
-					row[j] += h / k * a * x
+				if a != 0 {
+					addTimes(row, h/k*a, t.term[l])
 				}
 			}
 		}
