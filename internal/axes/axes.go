@@ -24,6 +24,12 @@ type Layout struct {
 	States, Controls, Disturbances int
 }
 
+// NewLayout returns the layout with these counts, as in NewLayout(p.Counts())
+// for a problem p.
+func NewLayout(states, controls, disturbances int) Layout {
+	return Layout{states, controls, disturbances}
+}
+
 // Len returns the number of inputs.
 func (l Layout) Len() int { return l.States + l.Controls + l.Disturbances }
 

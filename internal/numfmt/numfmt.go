@@ -62,6 +62,17 @@ func Round(x float64, digits int) float64 {
 	return y
 }
 
+// Shortest returns the number of fewest significant digits, up to most, that is
+// within tolerance of x; or else x.
+func Shortest(x, tolerance float64, most int) float64 {
+	for digits := 1; digits <= most; digits++ {
+		if y := Round(x, digits); math.Abs(y-x) <= tolerance {
+			return y
+		}
+	}
+	return x
+}
+
 // Range gives "x in [0, 1]", or "x = 1" if the ends are equal, with the ends in
 // so many significant digits.
 func Range(name string, lo, hi float64, digits int) string {

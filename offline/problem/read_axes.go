@@ -2,11 +2,11 @@ package problem
 
 import (
 	"math"
-	"strconv"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/parapet-shield/parapet/artifact"
+	"github.com/parapet-shield/parapet/internal/numfmt"
 )
 
 // axis reads the keys that all kinds of axis share.
@@ -66,12 +66,7 @@ func asWritten(x, size float64) float64 {
 	if math.Abs(x) <= rounding {
 		return 0
 	}
-	for digits := 1; digits <= 12; digits++ {
-		if short, err := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64); err == nil && math.Abs(short-x) <= rounding {
-			return short
-		}
-	}
-	return x
+	return numfmt.Shortest(x, rounding, 12)
 }
 
 func (r *reader) state(v value) State {

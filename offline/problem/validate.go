@@ -79,7 +79,7 @@ func (p *Problem) checkModel() error {
 	switch {
 	case p.Dynamics != nil && p.ODE != nil:
 		return p.Errorf("ode", "ode and dynamics both give the model; keep one, or make the truer one the plant")
-	case p.Dynamics == nil && p.ODE == nil:
+	case !p.Stated():
 		_, err := p.scope()
 		return err
 	}

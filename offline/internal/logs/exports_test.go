@@ -94,7 +94,7 @@ func TestALastNumberThatWasCutIsDropped(t *testing.T) {
 }
 
 func TestALatin1NameIsRecordedInUTF8(t *testing.T) {
-	steps, err := Read(t.Context(), rig(t, ""), []File{{Name: "gr\xf6\xdfe.csv", Data: []byte(clean)}})
+	steps, err := Within(0).Read(t.Context(), rig(t, ""), []File{{Name: "gr\xf6\xdfe.csv", Data: []byte(clean)}})
 	if err != nil || steps.Files[0].Name != "größe.csv" || !utf8.ValidString(steps.Notes[0]) {
 		t.Errorf("%+v, %v", steps, err)
 	}

@@ -19,9 +19,6 @@ import (
 // maxFiles is the most logs that a key may name.
 const maxFiles = 10_000
 
-// Find is [Within.Find] with no limit.
-func Find(p *problem.Problem) ([]File, error) { return Within(0).Find(p) }
-
 // Find reads the files that p.Data names: the logs, and after them as many
 // control files if there are any. A glob's matches are sorted. Each file is
 // named as the problem gives it, with forward slashes and in UTF-8.
@@ -106,8 +103,8 @@ func readFile(name, path string, left int64) (File, error) {
 }
 
 // Expand replaces each glob by its matches. A file that exists under the very
-// name is never taken for a glob, and nor is dir: both may hold brackets. Key, if any, says in
-// messages where the patterns come from.
+// name is never taken for a glob, and nor is dir: both may hold brackets. Key,
+// if any, says in messages where the patterns come from.
 func Expand(dir, key string, patterns []string) ([]string, error) {
 	var names []string
 	from := ""

@@ -37,7 +37,7 @@ func TestFind(t *testing.T) {
 	} {
 		p := rig(t, "", "[a.csv]", files)
 		p.Dir = dir
-		found, err := Find(p)
+		found, err := Within(0).Find(p)
 		got := ""
 		for _, f := range found {
 			if got += f.Name + " "; string(f.Data) != f.Name {

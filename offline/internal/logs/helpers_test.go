@@ -32,7 +32,7 @@ func named(texts ...string) (files []File) {
 
 func read(t testing.TB, p *problem.Problem, texts ...string) *Transitions {
 	t.Helper()
-	steps, err := Read(t.Context(), p, named(texts...))
+	steps, err := Within(0).Read(t.Context(), p, named(texts...))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -74,7 +74,7 @@ func wantNotes(t *testing.T, steps *Transitions, notes ...string) {
 
 func wantRefusal(t *testing.T, p *problem.Problem, want string, texts ...string) {
 	t.Helper()
-	if steps, err := Read(t.Context(), p, named(texts...)); err == nil {
+	if steps, err := Within(0).Read(t.Context(), p, named(texts...)); err == nil {
 		t.Errorf("read %.200s, want an error with %q", show(steps), want)
 	} else if !strings.Contains(err.Error(), want) {
 		t.Errorf("error %q, want %q in it", err, want)

@@ -28,11 +28,6 @@ type recording struct {
 // no limit. Logs that need more are refused before they take it.
 type Within int64
 
-// Read is [Within.Read] with no limit.
-func Read(ctx context.Context, p *problem.Problem, files []File) (*Transitions, error) {
-	return Within(0).Read(ctx, p, files)
-}
-
 // Read returns the transitions in files, which are as Find returns them.
 func (memory Within) Read(ctx context.Context, p *problem.Problem, files []File) (*Transitions, error) {
 	r, err := load(ctx, p, files, table.NewRoom(int64(memory)))

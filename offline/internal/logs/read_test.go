@@ -53,7 +53,7 @@ func checkWellFormed(t *testing.T, problems []*problem.Problem, data []byte) {
 	}
 	unfit := func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
 	for _, p := range problems {
-		steps, err := Read(t.Context(), p, []File{{Name: "a.csv", Data: data}})
+		steps, err := Within(0).Read(t.Context(), p, []File{{Name: "a.csv", Data: data}})
 		if err != nil {
 			continue
 		}
@@ -77,7 +77,7 @@ func BenchmarkRead(b *testing.B) {
 				b.SetBytes(int64(len(files[0].Data)))
 				b.ReportAllocs()
 				for b.Loop() {
-					if _, err := Read(b.Context(), p, files); err != nil {
+					if _, err := Within(0).Read(b.Context(), p, files); err != nil {
 						b.Fatal(err)
 					}
 				}

@@ -73,19 +73,6 @@ func moveMostStates(steps []int, fits []jumpFit) bool {
 	return 2*moved > len(fits)
 }
 
-// RunColumn returns the name of a column that seems to number the runs of a log
-// and is not data.run, or "".
-func (t *Transitions) RunColumn() string {
-	if t.recording != nil {
-		for _, log := range t.recording.logs {
-			if log.runHint != "" {
-				return log.runHint
-			}
-		}
-	}
-	return ""
-}
-
 // A jumpFit holds by how much a linear fit misses one state.
 type jumpFit struct {
 	misses        []float64 // by step

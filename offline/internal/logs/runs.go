@@ -19,6 +19,19 @@ func (ld *loader) hintAtRuns(head *table.Head, plan *columnPlan) string {
 	return ""
 }
 
+// RunColumn returns the name of a column that seems to number the runs of a log
+// and is not data.run, or "".
+func (t *Transitions) RunColumn() string {
+	if t.recording != nil {
+		for _, log := range t.recording.logs {
+			if log.runHint != "" {
+				return log.runHint
+			}
+		}
+	}
+	return ""
+}
+
 // countRuns turns the labels in column c into the count of runs before each row.
 // A row without a label goes on with the last run. Where the column counts the steps
 // of each run, a run starts where it falls.

@@ -28,11 +28,11 @@ func TestMeasuredLogs(t *testing.T) {
 	} {
 		p := rig(t, c.data, "a.csv", "'"+c.files+"'")
 		p.Dir = dir
-		files, err := Find(p)
+		files, err := Within(0).Find(p)
 		if err != nil {
 			t.Fatal(err)
 		}
-		got, err := Read(t.Context(), p, files)
+		got, err := Within(0).Read(t.Context(), p, files)
 		if err != nil {
 			t.Error(err)
 		} else if got.Len() != c.steps || got.Period != c.period || got.Inputs[0][0] != c.x || got.Inputs[1][0] != c.u || got.Next[0][0] != c.next {

@@ -85,7 +85,7 @@ func TestLongerStepsEqualAFreshReading(t *testing.T) {
 func TestReadStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Read(ctx, rig(t, ""), named(clean)); !errors.Is(err, context.Canceled) {
+	if _, err := Within(0).Read(ctx, rig(t, ""), named(clean)); !errors.Is(err, context.Canceled) {
 		t.Errorf("error %v", err)
 	}
 }

@@ -3,7 +3,8 @@ package logs
 import (
 	"fmt"
 	"math"
-	"strconv"
+
+	"github.com/parapet-shield/parapet/internal/numfmt"
 )
 
 // uneven is the share of a period by which steps may differ without a word,
@@ -30,17 +31,7 @@ func (t *timing) add(seconds float64) {
 // period returns the mean length, without the digits that jitter makes meaningless.
 func (t *timing) period() float64 {
 	mean := t.total / float64(t.steps)
-	return shortest(mean, max(1e-6*mean, min(2e-3*mean, t.longest-t.shortest)))
-}
-
-// shortest returns the number of fewest digits within tolerance of x.
-func shortest(x, tolerance float64) float64 {
-	for digits := 1; digits < 17; digits++ {
-		if y, err := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64); err == nil && math.Abs(y-x) <= tolerance {
-			return y
-		}
-	}
-	return x
+	return numfmt.Shortest(mean, max(1e-6*mean, min(2e-3*mean, t.longest-t.shortest)), 16)
 }
 
 // addTiming adds the lengths of one log's steps to those of the logs before,

@@ -56,17 +56,6 @@ func Sample(ctx context.Context, a, b *shield.Shield) (e *Excess, permitted floa
 	return &s.excess, float64(s.passed) / safe, nil
 }
 
-// order returns b's place for each of a's axes.
-func order(kind string, a, b []artifact.Axis) ([]int, error) {
-	places := make([]int, len(a))
-	for d, axis := range a {
-		if places[d] = slices.IndexFunc(b, func(other artifact.Axis) bool { return other.Name == axis.Name }); places[d] < 0 || len(a) != len(b) {
-			return nil, fmt.Errorf("one has the %s %s and the other %s; axes are matched by name", kind, names(a), names(b))
-		}
-	}
-	return places, nil
-}
-
 type sampling struct {
 	a, b                     *planmodel.Probe
 	stateOrder, controlOrder []int

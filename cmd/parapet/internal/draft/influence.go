@@ -54,9 +54,8 @@ func (l *Log) measureInfluence(columns []*Column, block int) influence {
 	return in
 }
 
-// windows returns rows of the columns' means over the last block, the one before, and so on.
-// It leaves
-// out those that lack a value or span two runs, and takes the rest evenly.
+// windows returns rows of the columns' sums over the last block, the one before, and
+// so on. It leaves out those that lack a value or span two runs, and takes the rest evenly.
 func (l *Log) windows(columns []*Column, lags, block int) (windows []float64) {
 	whole := 0 // rows of this run so far that have every value
 	for row := range l.Rows {

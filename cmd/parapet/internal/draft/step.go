@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/parapet-shield/parapet/internal/numfmt"
 	"github.com/parapet-shield/parapet/offline"
@@ -28,7 +27,7 @@ func (d *Draft) chooseStep(ctx context.Context, axes []*Column) (held bool, err 
 		if slowest.Interval == 0 {
 			return false, errors.New("the states and controls come at their own times, in stamps that do not show their unit; set data.time_unit")
 		}
-		data.Period, _ = strconv.ParseFloat(fmt.Sprintf("%.3g", slowest.Interval), 64) // it was just printed
+		data.Period = numfmt.Round(slowest.Interval, 3)
 		d.stepWhy = slowest.Axis + " is logged this often"
 	}
 	if d.Transitions, err = offline.ReadTransitions(ctx, d.Problem, nil); err != nil || stated || !series || data.Period > 0 {

@@ -119,7 +119,7 @@ func parse(tb testing.TB, yaml string) *problem.Problem {
 func read(tb testing.TB, yaml string, log []byte) (*problem.Problem, *logs.Transitions) {
 	tb.Helper()
 	p := parse(tb, yaml)
-	data, err := logs.Read(tb.Context(), p, []logs.File{{Name: "a.csv", Data: log}})
+	data, err := logs.Within(0).Read(tb.Context(), p, []logs.File{{Name: "a.csv", Data: log}})
 	if err != nil {
 		tb.Fatal(err)
 	}

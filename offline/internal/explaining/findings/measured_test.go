@@ -16,11 +16,11 @@ func readMeasured(t *testing.T, yaml string) (*problem.Problem, *logs.Transition
 	if _, err := os.Stat(p.Dir); err != nil {
 		t.Skip("the measured logs are not part of the repository, and are not beside it")
 	}
-	files, err := logs.Find(p)
+	files, err := logs.Within(0).Find(p)
 	if err != nil {
 		t.Fatal(err)
 	}
-	data, err := logs.Read(t.Context(), p, files)
+	data, err := logs.Within(0).Read(t.Context(), p, files)
 	if err != nil {
 		t.Fatal(err)
 	}

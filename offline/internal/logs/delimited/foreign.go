@@ -67,9 +67,8 @@ func (l *layout) hasMixedLabels(rows []headLine) bool {
 }
 
 // withoutRepeatedPreamble removes from a head the later copies of its preamble and
-// header.
-// Recorders such as LabVIEW write both above each segment of rows,
-// and short segments would be lost among them.
+// header. Recorders such as LabVIEW write both above each segment of rows, and
+// short segments would be lost among them.
 func withoutRepeatedPreamble(head []headLine) []headLine {
 	seen := map[string]int{} // each line that looks like a header, and where it first stands
 	for i, h := range head[:max(0, len(head)-1)] {

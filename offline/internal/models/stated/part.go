@@ -1,6 +1,8 @@
 package stated
 
 import (
+	"fmt"
+
 	"github.com/parapet-shield/parapet/internal/formula"
 	"github.com/parapet-shield/parapet/internal/interval"
 )
@@ -38,6 +40,13 @@ func (g *subgrid) entry(at *position) int {
 		entry = entry*len(g.spans[d]) + at[d]
 	}
 	return entry
+}
+
+func (g *subgrid) checkEntries(first int, lo, hi []float64) error {
+	if first < 0 || len(lo) != len(hi) || len(lo) > g.entries-first {
+		return fmt.Errorf("entries %d to %d are not all in a table of %d", first, first+len(lo)-1, g.entries)
+	}
+	return nil
 }
 
 // A part is a formula over the cells of a subgrid.

@@ -25,20 +25,14 @@ func Formulas(p *problem.Problem) (formulas []*formula.Formula, key string, err 
 	if len(texts) != len(p.States) {
 		return nil, key, fmt.Errorf("%s: every state needs a formula", key)
 	}
-	var names []string
-	for _, a := range p.Inputs() {
-		names = append(names, a.Name)
-	}
-	scope := formula.NewScope(names)
-	for _, term := range p.Define {
-		if err := scope.Define(term.Name, term.Text); err != nil {
-			return nil, key, p.Errorf("define."+term.Name, "%v", err)
-		}
+	scope, err := formula.ScopeOf(p.Inputs(), p.Define, p.Errorf)
+	if err != nil {
+		return nil, key, err
 	}
 	for d, text := range texts {
 		f, err := scope.Parse(text)
 		if err != nil {
-			return nil, key, p.Errorf(key+"."+names[d], "%v", err)
+			return nil, key, p.Errorf(key+"."+p.States[d].Name, "%v", err)
 		}
 		formulas = append(formulas, f)
 	}
@@ -174,12 +168,5 @@ func (s tables) Fill(state, first int, lo, hi []float64) error {
 		return err
 	}
 	s[state].fill(first, lo, hi)
-	return nil
-}
-
-func (g *subgrid) checkEntries(first int, lo, hi []float64) error {
-	if first < 0 || len(lo) != len(hi) || len(lo) > g.entries-first {
-		return fmt.Errorf("entries %d to %d are not all in a table of %d", first, first+len(lo)-1, g.entries)
-	}
 	return nil
 }
