@@ -1,5 +1,12 @@
 // Package ode follows differential equations: from a point, in float64
 // arithmetic, and from a box, with every error bounded.
+//
+// A box is followed in substeps. For each, a [Mover] first finds a box that
+// provably holds all the paths. Over that box it writes each derivative as a
+// linear function plus a bounded remainder, which includes the disturbances. It
+// solves the linear part by a Taylor series, and bounds both the series' tail and
+// the effect of the remainder. The result, a [Set], is a linear function of the
+// starting state and control plus an error, so a box that turns does not swell.
 package ode
 
 import (
