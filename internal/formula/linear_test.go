@@ -61,3 +61,17 @@ func TestRemaindersAreOfSecondOrder(t *testing.T) {
 		}
 	}
 }
+
+func TestALinearizerDoesNotDependOnEarlierBoxes(t *testing.T) {
+	f := mustParse(t, "where(x > 0, sin(x), max(x, y)) + x*y + sqrt(y + 1)")
+	r, used := rand.New(rand.NewPCG(5, 6)), NewLinearizer(f)
+	var box Box
+	for range 300 {
+		got, defined := used.Over(&box)
+		if want, ok := NewLinearizer(f).Over(&box); defined != ok || ok && got[0] != want[0] {
+			t.Fatalf("over %v it gives %v, and a new one %v", box[:2], got, want)
+		}
+		lo := 4*r.Float64() - 2
+		box[r.IntN(2)] = interval.Interval{Lo: lo, Hi: lo + float64(r.IntN(2))*r.Float64()}
+	}
+}

@@ -92,10 +92,15 @@ func (p *parser) expect(text string) {
 	}
 }
 
+const (
+	numberNeeded    = "this is a condition, and a number is needed; write where(condition, 1, 0)"
+	conditionNeeded = "this is a number, and a condition is needed; compare it with < or >"
+)
+
 // numeric returns the node of a value that must be a number.
 func (p *parser) numeric(v value) int {
 	if v.isCondition {
-		return p.fail(errorAt(v.at, "this is a condition, and a number is needed; write where(condition, 1, 0)")).node
+		return p.fail(errorAt(v.at, numberNeeded)).node
 	}
 	return v.node
 }
@@ -103,7 +108,7 @@ func (p *parser) numeric(v value) int {
 // condition returns the node of a value that must be a condition.
 func (p *parser) condition(v value) int {
 	if !v.isCondition {
-		return p.fail(errorAt(v.at, "this is a number, and a condition is needed; compare it with < or >")).node
+		return p.fail(errorAt(v.at, conditionNeeded)).node
 	}
 	return v.node
 }

@@ -86,7 +86,7 @@ func (s *Scope) Parse(text string) (*Formula, error) { return s.parseNumber(text
 func (s *Scope) parseNumber(text string, b *builder) (*Formula, error) {
 	t, err := s.parse(text, b)
 	if err == nil && t.isCondition {
-		return nil, errors.New("this is a condition, and a number is needed; write where(condition, 1, 0)")
+		return nil, errors.New(numberNeeded)
 	}
 	return t.Formula, err
 }
@@ -98,7 +98,7 @@ func (s *Scope) ParseCondition(text string) (*Condition, error) {
 	case err != nil:
 		return nil, err
 	case !t.isCondition:
-		return nil, errors.New("this is a number, and a condition is needed; compare it with < or >")
+		return nil, errors.New(conditionNeeded)
 	}
 	return &Condition{t.Formula, t.Encloser(), NewProgram(t.Formula)}, nil
 }

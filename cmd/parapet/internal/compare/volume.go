@@ -33,8 +33,8 @@ type Example struct {
 }
 
 // Subtract returns what grid a permits and grid b does not; see [Flatten].
-// The two may differ in ranges,
-// in cells and in the order of their axes, but not in the axes' names.
+// The two may differ in ranges, in cells and in the order of their axes, but not in
+// the axes' names.
 func Subtract(ctx context.Context, a, b *artifact.Artifact) (*Excess, error) {
 	states, err := overlays("states", a.States, b.States)
 	if err != nil {

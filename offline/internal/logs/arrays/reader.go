@@ -99,9 +99,8 @@ func (r *reader) clock(at, length int, unit string) *table.Clock {
 	if read.Err != nil {
 		return &table.Clock{Err: read.Err}
 	}
-	var origin int64
-	if first := read.Values[slices.IndexFunc(read.Values, table.Present)]; math.Abs(first) >= 1e9 && math.Abs(first) < 1<<62 {
-		origin = int64(first)
+	origin := table.OriginOf(read.Values[slices.IndexFunc(read.Values, table.Present)])
+	if origin != 0 {
 		for row, x := range read.Values {
 			if c.Kind != Float && math.Abs(x) < 1<<62 {
 				read.Values[row] = float64(c.Integer(c.at(row)) - origin)

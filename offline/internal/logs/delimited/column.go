@@ -67,8 +67,8 @@ func (c *column) parse(field string, line int32) float64 {
 	}
 	c.Finite++
 	c.marks.add(n)
-	if c.stamps && c.Finite == 1 && math.Abs(n.x) >= 1e9 && math.Abs(n.x) < 1<<62 {
-		c.origin = int64(n.x)
+	if c.stamps && c.Finite == 1 {
+		c.origin = table.OriginOf(n.x)
 	}
 	if c.origin != 0 {
 		return n.less(c.origin)

@@ -24,6 +24,15 @@ type Clock struct {
 	Err   error  // why the column cannot serve as stamps
 }
 
+// OriginOf returns the Origin for stamps that start at first, which is 0 unless
+// they are large.
+func OriginOf(first float64) int64 {
+	if size := math.Abs(first); size >= 1e9 && size < 1<<62 {
+		return int64(first)
+	}
+	return 0
+}
+
 // Seconds returns the length of a tick, or 0 unless it is known.
 func (c *Clock) Seconds() float64 {
 	if c.Ambiguous {
