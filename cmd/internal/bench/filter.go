@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 )
@@ -29,25 +30,34 @@ func (want *filterTargets) notes(got filterTimes) []note {
 }
 
 // timeFilter runs the runtime's own benchmarks on a shield, which the release must
-// be able to read if it is there.
+// be able to read if it is there. The versions take turns, and each counts at its quickest.
 func (b *bench) timeFilter(ctx context.Context, file string) (times filterTimes, err error) {
-	run := func(version *build, name string) (metrics map[string]float64) {
-		if err != nil {
-			return nil
+	const turns = 3
+	rows, err := b.present.benchmark(ctx, "BenchmarkFilterRows", file)
+	times.rows, times.nanoseconds = rows["x-bare"], math.Inf(1)
+	released := math.Inf(1)
+	for turn := 0; turn < turns && err == nil; turn++ {
+		var metrics map[string]float64
+		if metrics, err = b.present.benchmark(ctx, "BenchmarkFilter", file); metrics["ns/op"] < times.nanoseconds {
+			times.nanoseconds, times.bare = metrics["ns/op"], metrics["x-bare"]
 		}
-		var output []byte
-		output, _, err = execute(ctx, version.shieldTests, "-test.run", "^$", "-test.bench", "^"+name+"$", "-test.benchtime", "200ms", "-shields", file)
-		if metrics = readMetrics(string(output)); err == nil && metrics["ns/op"] == 0 {
-			err = fmt.Errorf("%s gave no time:\n%s", name, output)
+		if b.release != nil && err == nil {
+			metrics, err = b.release.benchmark(ctx, "BenchmarkFilter", file)
+			released = min(released, metrics["ns/op"])
+			times.speedup = released / times.nanoseconds
 		}
-		return metrics
-	}
-	single, rows := run(b.present, "BenchmarkFilter"), run(b.present, "BenchmarkFilterRows")
-	times = filterTimes{nanoseconds: single["ns/op"], bare: single["x-bare"], rows: rows["x-bare"]}
-	if b.release != nil {
-		times.speedup = run(b.release, "BenchmarkFilter")["ns/op"] / times.nanoseconds
 	}
 	return times, err
+}
+
+// benchmark runs one of the runtime's benchmarks on a shield, and returns its metrics.
+func (b *build) benchmark(ctx context.Context, name, file string) (map[string]float64, error) {
+	output, _, err := execute(ctx, b.shieldTests, "-test.run", "^$", "-test.bench", "^"+name+"$", "-test.benchtime", "200ms", "-shields", file)
+	metrics := readMetrics(string(output))
+	if err == nil && metrics["ns/op"] == 0 {
+		err = fmt.Errorf("%s gave no time:\n%s", name, output)
+	}
+	return metrics, err
 }
 
 // readMetrics returns, by unit, those of the last benchmark in a test program's output.
