@@ -107,7 +107,7 @@ func (c *compilation) takeEnvelope(ctx context.Context, gaussian findings.Report
 		return gaussian, nil
 	case insists:
 	case c.worthSolving(ctx, enveloped):
-		c.opts.notef("the logged noise does not look independent, even and Gaussian, so the guarantee assumes only an envelope of it")
+		c.opts.notef("the logged noise does not look independent, even and Gaussian, so the guarantee assumes only an envelope: limits on its size, taken from the log")
 	default:
 		c.opts.notef("a quick search certifies nothing under an envelope of the logged noise, so it is taken to be Gaussian; learn.noise: envelope searches longer")
 		return gaussian.WithHints(), nil

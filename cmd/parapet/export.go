@@ -78,9 +78,9 @@ func (f *exportFlags) run(cmd *cobra.Command, path string) error {
 	if err := writeOutputs(cmd, output.Bytes(f.output, header.Bytes())); err != nil {
 		return err
 	}
-	function, arguments := f.prefix+"_filter", "state, proposed, out"
+	function := f.prefix + "_filter" // the simplest call that works
 	if a.NeedsLoop() {
-		function, arguments = f.prefix+"_loop_step", "&loop, measured, proposed, out"
+		function = f.prefix + "_loop_step"
 	}
 	if wantsJSON(cmd) {
 		return writeJSON(cmd, struct {
@@ -88,6 +88,6 @@ func (f *exportFlags) run(cmd *cobra.Command, path string) error {
 			Function string `json:"function"`
 		}{f.output, function})
 	}
-	fmt.Fprintf(cmd.OutOrStdout(), "wrote %s; call %s(%s)\n", f.output, function, arguments)
+	fmt.Fprintf(cmd.OutOrStdout(), "wrote %s; in each step, call %s_loop_step(&loop, measured, proposed, out)\n", f.output, f.prefix)
 	return nil
 }

@@ -35,7 +35,7 @@ func TestExport(t *testing.T) {
 		{[]string{saveShield(t, slewedShield()), "--c", "-o", header}, 0, "call tiny_loop_step(&loop"},
 		{[]string{saveShield(t, minute), "--c", "--float32"}, 2, "are the same float32"},
 		{[]string{path, "--c", "-o", certificate}, 2, "it is an input"},
-		{[]string{path, "--c", "-o", header}, 0, "call tiny_filter("},
+		{[]string{path, "--c", "-o", header}, 0, "call tiny_loop_step("},
 		{[]string{path, "-o", header}, 2, "name the language: --c"},
 		{[]string{path, "--c", "--prefix", "2 carts", "-o", header}, 2, "cannot begin C names"},
 		{[]string{path, "--c", "--json"}, 2, "--json needs -o"},

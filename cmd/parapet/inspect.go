@@ -179,9 +179,6 @@ func (in inspection) printAxes(w io.Writer, a *artifact.Artifact) {
 		rows += len(g.Rows)
 	}
 	printRow(w, "worst-case work", "%s, over a history of %s", numfmt.Plural(rows, "row"), numfmt.Plural(a.Plans.Model.Size(), "value"))
-	if warmup := a.Plans.Model.Warmup; warmup > 0 {
-		printRow(w, "starting", "the guarantee begins after %s, when the history is full", in.duration(warmup))
-	}
 	fmt.Fprintln(w, "\nLimits, and the least margins that plans keep from them at rest")
 	for _, l := range describe.Limits(a) {
 		printRow(w, l.Name, "%s; margins: %s", l.Range, l.Margins)

@@ -18,7 +18,8 @@ type plansSummary struct {
 	LogPassed      *float64              `json:"log_passed,omitzero"`
 	CertifiedShare *float64              `json:"certified_share,omitzero"`
 
-	held []string // Holdable, in words
+	held   []string // Holdable, in words
+	warmup int      // steps
 }
 
 func summarizePlans(a *artifact.Artifact) plansSummary {
@@ -26,7 +27,7 @@ func summarizePlans(a *artifact.Artifact) plansSummary {
 		return plansSummary{}
 	}
 	figures := a.Plans.Figures
-	s := plansSummary{Holdable: map[string][2]float64{}, Plans: len(a.Plans.Gains), Order: a.Plans.Model.Order}
+	s := plansSummary{Holdable: map[string][2]float64{}, Plans: len(a.Plans.Gains), Order: a.Plans.Model.Order, warmup: a.Plans.Model.Warmup}
 	var points []string
 	for d, held := range figures.Holdable {
 		if state := a.States[d]; !math.IsInf(state.Min, 0) || !math.IsInf(state.Max, 0) {
@@ -63,7 +64,13 @@ func (s summary) printPlanFigures(w io.Writer) {
 		printRow(w, label, "%s", held)
 		label = ""
 	}
+	if s.LogPassed != nil && s.held != nil {
+		printRow(w, "", "and may run nearer a limit, while it can still return there")
+	}
 	if s.LogPassed != nil {
 		printRow(w, "logged controls", "%s of those in the safe set would pass unchanged", numfmt.Percent(*s.LogPassed))
+	}
+	if s.warmup > 0 {
+		printRow(w, "starting", "the guarantee begins after %s, when the history is full", s.duration(s.warmup))
 	}
 }

@@ -127,14 +127,33 @@ func explain(m *linear.Machine, rests *linear.RestSet, trials []*trial) error {
 	}
 	e := &NoRoom{
 		Reason: noPlan, Cause: causes[main].refusal, Excess: excess,
-		Evidence: fmt.Sprintf("%s: the safety margins are %s times as wide as there is room for. Those of %s add up to %.3g, in a range that is %.3g wide: %s",
-			causes[main].words, numfmt.Bound(excess), l.Name, floats.Sum(parts), l.Width(), partsInWords(parts)),
+		Evidence: fmt.Sprintf("%s: the safety margins are %s times as wide as there is room for. Those of %s add up to %.3g, %s: %s",
+			causes[main].words, numfmt.Bound(excess), l.Name, floats.Sum(parts), roomInWords(l), partsInWords(parts)),
 		Advice: causes[main].cure + " (untried)",
 	}
 	if m.Log != nil {
+		suggestFewerStates(m, e)
 		nameLogFault(m, e)
 	}
 	return e
+}
+
+func roomInWords(l *linear.Limit) string {
+	if l.Far[0] || l.Far[1] {
+		return fmt.Sprintf("where its usual values run from %.3g to %.3g", l.Usual[0], l.Usual[1])
+	}
+	return fmt.Sprintf("in a range that is %.3g wide", l.Width())
+}
+
+// suggestFewerStates leads with a logged state that has no limits. The model can do
+// without it, and its noise widens the margins of the others.
+func suggestFewerStates(m *linear.Machine, e *NoRoom) {
+	for d, s := range m.States {
+		if m.Limits[d].Far == [2]bool{true, true} {
+			e.Advice = fmt.Sprintf("leave %s out of states, since it has no limits and its noise adds to the margins; otherwise %s", s.Name, e.Advice)
+			return
+		}
+	}
 }
 
 // nearest returns the candidate whose whole margins come nearest to fitting.
