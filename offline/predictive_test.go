@@ -190,6 +190,17 @@ func TestPredictiveRefusalsNameWhatTakesTheRoom(t *testing.T) {
 	}
 }
 
+func TestARefusalSuggestsLeavingOutAStateWithNoLimits(t *testing.T) {
+	p := parsePredictive(t, `states: [{name: a, range: [-0.01, 0.01]}, {name: b, range: [-inf, inf]}]
+controls: [{name: p, range: [-1, 1]}, {name: q, range: [-1, 1]}]
+horizon: 100
+risk: 1e-3`)
+	_, err := offline.Compile(t.Context(), p, tanksLog(1))
+	if r, ok := errors.AsType[*offline.Refusal](err); !ok || !strings.HasPrefix(r.Advice, "leave b out of states") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestWhatPredictiveCannotHonourIsRefusedByName(t *testing.T) {
 	for _, c := range [][4]string{
 		{", periodic: true", freePush, cartMotion, "test.yaml:5: states[1].periodic: method: predictive does not support a periodic axis"},

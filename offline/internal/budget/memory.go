@@ -34,6 +34,7 @@ func extras(p *problem.Problem, g *grid.Grid, rows int) int64 {
 	const (
 		perSlotCell = 56 // as in Cells, and copies of the grid's own tables
 		perSplit    = 24 // a guess: few pairs have several boxes, or there are few pairs
+		perFlow     = 3  // the risk of its path, and a share of the index of blocks
 		holds       = 3  // the most lengths
 	)
 	blocks, scales := SlotBlocks(p), 4*int64(len(g.States))
@@ -45,6 +46,9 @@ func extras(p *problem.Problem, g *grid.Grid, rows int) int64 {
 		perPair = holds * (scales + 4)
 	case rows == 0 && len(p.Disturbances) > 0:
 		perPair = perSplit
+	}
+	if p.ODE != nil {
+		perPair += perFlow
 	}
 	return blocks*int64(g.Pairs())*perPair + (blocks-1)*int64(g.Cells)*(perSlotCell+int64(g.ControlCells)/2)
 }

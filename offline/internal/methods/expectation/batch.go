@@ -160,18 +160,13 @@ func listEntries(entries []uint32, choices []int32, at int32, cells, ends []int3
 // largest bound of its boxes.
 func (b *batch) boundBoxes(f *family, unrolled []float64) {
 	b.owners = b.owners[:0]
-	for k, cell := range b.cells {
+	for k := range b.cells {
 		start, end := b.moveTo(k)
 		for d := range f.axes {
 			b.bases[d] = f.axes[d].layout.Base(b.position)
 		}
 		for at := start; at < end; at++ {
-			if !f.has(b.choices[at]) {
-				continue
-			}
-			control := int(b.choices[at] - f.first)
-			pair := int(cell)*f.grid.ControlCells + control
-			if b.bounds[at] = f.pathRisk(pair); b.bounds[at] < 1 {
+			if pair, control, open := b.begin(f, k, at); open {
 				b.addBoxes(f, at, pair, control)
 			}
 		}
@@ -184,6 +179,18 @@ func (b *batch) boundBoxes(f *family, unrolled []float64) {
 			b.bounds[at], highest = min(b.bounds[at]+highest, 1), 0
 		}
 	}
+}
+
+// begin gives a pair of the batch's cell k the risk of its path, if it is one of the
+// family's. It reports whether the pair's boxes are still to be bounded.
+func (b *batch) begin(f *family, k int, at int32) (pair, control int, open bool) {
+	if !f.has(b.choices[at]) {
+		return 0, 0, false
+	}
+	control = int(b.choices[at] - f.first)
+	pair = int(b.cells[k])*f.grid.ControlCells + control
+	b.bounds[at] = f.pathRisk(pair)
+	return pair, control, b.bounds[at] < 1
 }
 
 // addBoxes puts the boxes of a pair of the cell at hand in the contraction.
@@ -211,15 +218,10 @@ func (b *batch) addBoxes(f *family, at int32, pair, control int) {
 func (b *batch) boundNested(f *family, values []float64, ceiling func(k int) float64) int64 {
 	const readsPerBound = 24
 	b.scanner.values, b.scanner.reads = values, 0
-	for k, cell := range b.cells {
+	for k := range b.cells {
 		start, end := b.moveTo(k)
 		for at := start; at < end; at++ {
-			if !f.has(b.choices[at]) {
-				continue
-			}
-			control := int(b.choices[at] - f.first)
-			pair := int(cell)*f.grid.ControlCells + control
-			if b.bounds[at] = f.pathRisk(pair); b.bounds[at] < 1 {
+			if pair, control, open := b.begin(f, k, at); open {
 				q := f.nested.bound(&b.scanner, b.position, pair, control, ceiling(int(b.places[k]))-b.bounds[at])
 				b.bounds[at] = min(b.bounds[at]+inflate*q, 1)
 			}

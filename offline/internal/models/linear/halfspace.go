@@ -22,15 +22,9 @@ func (m *Machine) addHalfSpaces(p *problem.Problem) error {
 			return p.Errorf(fmt.Sprintf("avoid[%d]", i+1), notHalfSpace)
 		}
 	}
-	var names []string
-	for _, a := range p.Inputs() {
-		names = append(names, a.Name)
-	}
-	scope := formula.NewScope(names)
-	for _, term := range p.Define {
-		if err := scope.Define(term.Name, term.Text); err != nil {
-			return p.Errorf("define."+term.Name, "%v", err)
-		}
+	scope, err := formula.ScopeOf(p.Inputs(), p.Define, p.Errorf)
+	if err != nil {
+		return err
 	}
 	for i, shape := range p.Obstacles {
 		if !m.addBox(shape.Box) && !m.addCondition(scope, shape.Condition) {
