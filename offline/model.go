@@ -1,7 +1,6 @@
 package offline
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,7 +55,7 @@ func openModel(ctx context.Context, p *problem.Problem, certificate []byte, opts
 		err error
 	)
 	if certificate != nil {
-		if c, err = certfile.DecodeWithin(certificate, cmp.Or(opts.MemoryLimit, certfile.DefaultLimit)); err != nil {
+		if c, err = certfile.Decode(certificate, opts.MemoryLimit); err != nil {
 			return nil, err
 		}
 	}

@@ -53,7 +53,7 @@ func decodeBoth(shield, certificate []byte, opts Options) (*artifact.Artifact, *
 	if err != nil {
 		return nil, nil, err
 	}
-	c, err := certfile.DecodeWithin(certificate, cmp.Or(opts.MemoryLimit, certfile.DefaultLimit))
+	c, err := certfile.Decode(certificate, opts.MemoryLimit)
 	return a, c, err
 }
 

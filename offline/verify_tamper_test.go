@@ -29,7 +29,7 @@ type forgery struct {
 func forge(t *testing.T, p *problem.Problem, honest *offline.Result, opts offline.Options, change func(forgery)) *offline.Rejection {
 	t.Helper()
 	a, errA := artifact.Decode(honest.Shield)
-	c, errC := certfile.Decode(honest.Certificate)
+	c, errC := certfile.Decode(honest.Certificate, 0)
 	if err := errors.Join(errA, errC); err != nil {
 		t.Fatal(err)
 	}

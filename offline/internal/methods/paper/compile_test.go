@@ -67,7 +67,7 @@ func TestCompileLinearExample(t *testing.T) {
 
 	// Eta is the program's: the greatest value of an initial cell. The certified
 	// cells are those at or below it, however few.
-	certificate, err := certfile.Decode(result.Certificate)
+	certificate, err := certfile.Decode(result.Certificate, 0)
 	if err != nil {
 		t.Fatal(err)
 	}

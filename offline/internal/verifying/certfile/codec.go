@@ -2,6 +2,7 @@ package certfile
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"math"
@@ -99,13 +100,11 @@ func unseal(file []byte) (version byte, encoded []byte, err error) {
 	return rest[0], file[len(magic)+1 : end], nil
 }
 
-// Decode reads and validates a certificate, within [DefaultLimit].
-func Decode(data []byte) (*Certificate, error) { return DecodeWithin(data, DefaultLimit) }
-
-// DecodeWithin is Decode with a lower limit, in bytes, on what it allocates.
-// A file that needs more is refused before the memory is taken.
-func DecodeWithin(data []byte, limit int64) (*Certificate, error) {
-	limit = min(limit, DefaultLimit)
+// Decode reads and validates a certificate. It allocates at most limit bytes, or
+// [DefaultLimit] if that is less or the limit is 0. A file that needs more is refused
+// before the memory is taken.
+func Decode(data []byte, limit int64) (*Certificate, error) {
+	limit = min(cmp.Or(limit, DefaultLimit), DefaultLimit)
 	tooLarge := func(need int64) error {
 		return fmt.Errorf("%w: it needs %d bytes of memory, and the limit is %d", ErrTooLarge, need, limit)
 	}

@@ -59,7 +59,7 @@ func TestRoundTrip(t *testing.T) {
 		want := sample()
 		value := rapid.OneOf(rapid.SampledFrom([]float64{0, 1, 0.5}), rapid.Float64Range(0, 1))
 		want.Values = rapid.SliceOfN(value, 1, 300).Draw(rt, "values")
-		got, err := Decode(mustEncode(t, want))
+		got, err := Decode(mustEncode(t, want), 0)
 		if err != nil || !reflect.DeepEqual(got, want) {
 			rt.Fatalf("got %+v, %v; want %+v", got, err, want)
 		}
@@ -103,7 +103,7 @@ func TestRunsAreCompact(t *testing.T) {
 func TestEveryTruncationAndFlipIsRefused(t *testing.T) {
 	data := mustEncode(t, sample())
 	for k := range data {
-		if _, err := Decode(data[:k]); !errors.Is(err, ErrFormat) && !errors.Is(err, ErrChecksum) {
+		if _, err := Decode(data[:k], 0); !errors.Is(err, ErrFormat) && !errors.Is(err, ErrChecksum) {
 			t.Errorf("cut at %d: %v", k, err)
 		}
 		want := ErrChecksum
@@ -114,7 +114,7 @@ func TestEveryTruncationAndFlipIsRefused(t *testing.T) {
 		}
 		flipped := slices.Clone(data)
 		flipped[k] ^= 2
-		if _, err := Decode(flipped); !errors.Is(err, want) {
+		if _, err := Decode(flipped, 0); !errors.Is(err, want) {
 			t.Errorf("flip at %d: %v, want %v", k, err, want)
 		}
 	}
@@ -172,7 +172,7 @@ func TestMalformedBodies(t *testing.T) {
 		"a model and no grid":    edited(t, func(b *body) { b.Cells, b.Count, b.Barrier = nil, 0, nil }),
 		"short hash":             edited(t, func(b *body) { b.Inputs[0].SHA256 = []byte{1} }),
 	} {
-		if _, err := Decode(seal(newest, []byte(encoded))); !errors.Is(err, ErrMalformed) {
+		if _, err := Decode(seal(newest, []byte(encoded)), 0); !errors.Is(err, ErrMalformed) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
@@ -181,7 +181,7 @@ func TestMalformedBodies(t *testing.T) {
 func TestVersionOneHoldsNothingNewer(t *testing.T) {
 	for _, c := range []*Certificate{withoutGrid(), withEnvelope()} {
 		_, encoded, _ := unseal(mustEncode(t, c))
-		if _, err := Decode(seal(1, encoded)); !errors.Is(err, ErrMalformed) {
+		if _, err := Decode(seal(1, encoded), 0); !errors.Is(err, ErrMalformed) {
 			t.Error(err)
 		}
 	}
@@ -214,7 +214,7 @@ func TestLimitHolds(t *testing.T) {
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		_, err := DecodeWithin(test.data, limit)
+		_, err := Decode(test.data, limit)
 		runtime.ReadMemStats(&after)
 		if taken := after.TotalAlloc - before.TotalAlloc; !errors.Is(err, test.want) || taken > limit {
 			t.Errorf("%s: took %d bytes, error %v", name, taken, err)
@@ -241,7 +241,7 @@ func FuzzDecode(f *testing.F) {
 		const limit = 1 << 20
 		data := seal(newest, encoded)
 		before := allocated()
-		c, err := DecodeWithin(data, limit)
+		c, err := Decode(data, limit)
 		if taken := allocated() - before; taken > 2*limit {
 			t.Fatalf("took %d bytes", taken)
 		}
@@ -251,7 +251,7 @@ func FuzzDecode(f *testing.F) {
 			}
 			return
 		}
-		again, err := Decode(mustEncode(t, c))
+		again, err := Decode(mustEncode(t, c), 0)
 		if err != nil || !slices.Equal(again.Values, c.Values) {
 			t.Fatalf("an accepted certificate does not survive encoding: %v", err)
 		}
@@ -268,7 +268,7 @@ func BenchmarkEncode(b *testing.B) {
 func BenchmarkDecode(b *testing.B) {
 	data := mustEncode(b, banded())
 	for b.Loop() {
-		if _, err := Decode(data); err != nil {
+		if _, err := Decode(data, 0); err != nil {
 			b.Fatal(err)
 		}
 	}

@@ -103,7 +103,7 @@ func TestGoldenFilesAreReadAndWritten(t *testing.T) {
 		"version 2, without a grid":   {versionTwo(), withoutGrid()},
 		"version 2, with an envelope": {versionTwoWithEnvelope(), withEnvelope()},
 	} {
-		if got, err := Decode(golden.file); err != nil || !reflect.DeepEqual(got, golden.want) {
+		if got, err := Decode(golden.file, 0); err != nil || !reflect.DeepEqual(got, golden.want) {
 			t.Errorf("%s: read %+v, %v", name, got, err)
 		}
 		if got := mustEncode(t, golden.want); !bytes.Equal(got, golden.file) {

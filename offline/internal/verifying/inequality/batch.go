@@ -20,7 +20,6 @@ const (
 type batch struct {
 	index, first, end int
 	corner, extent    []int // by state
-	along             int   // the extent is 1 on the axes before it, and whole on those after
 }
 
 // A partition cuts a grid into batches. Each has one cell on the axes before
@@ -52,7 +51,7 @@ func (p partition) cells() int   { return p.length * p.later }
 func (p partition) batch(index int) *batch {
 	states := p.grid.States
 	n, from := states[p.along].Cells, index%p.parts*p.length
-	b := &batch{index: index, along: p.along, first: (index/p.parts*n + from) * p.later, corner: make([]int, len(states)), extent: make([]int, len(states))}
+	b := &batch{index: index, first: (index/p.parts*n + from) * p.later, corner: make([]int, len(states)), extent: make([]int, len(states))}
 	grid.Split(states, b.first, b.corner)
 	for d, a := range states {
 		if b.extent[d] = 1; d > p.along {
@@ -75,9 +74,15 @@ func (c *Claim) inBatches(ctx context.Context, action Action, model *Model, axes
 		mu      sync.Mutex
 		done    int
 	)
+	fillers := make([]filler, len(axes))
+	for d := range fillers {
+		if fillers[d], err = newFiller(ctx, model, d, cut); err != nil {
+			return total, err
+		}
+	}
 	err = work.For(ctx, cut.batches(), 1, func(worker, index, _ int) error {
 		if workers[worker] == nil {
-			workers[worker] = newChecker(c, action, model, axes)
+			workers[worker] = newChecker(c, action, model, axes, fillers)
 		}
 		workers[worker].moveTo(cut.batch(index))
 		tally, err := do(workers[worker])
@@ -93,10 +98,13 @@ func (c *Claim) inBatches(ctx context.Context, action Action, model *Model, axes
 
 // Memory estimates the bytes that Check holds on a grid, whatever the noise.
 func Memory(g *grid.Grid) int64 {
-	const perPair, perSide, perEntry, perResult = 72, 32, 20, 9
-	pairs := int64(newPartition(g).cells() * g.ControlCells)
-	bytes := pairs * (perPair + perSide*int64(len(g.States)))
-	bytes += int64(len(g.States)) * min(int64(g.Cells)*int64(g.ControlCells), mostEntries) * perEntry
+	const perPair, perSide, perEntry, perResult = 72, 52, 16, 9
+	cut := newPartition(g)
+	shared := 8 * int64(g.Cells) // the barrier by place
+	for _, a := range g.States[:cut.along] {
+		shared += min(int64(g.Cells/a.Cells)*int64(g.ControlCells), int64(mostStored(g))) * perEntry
+	}
+	bytes := int64(cut.cells()*g.ControlCells) * (perPair + perSide*int64(len(g.States)))
 	bytes += 2 * 8 * mostWeights // each list leaves the last one's as garbage
 	row := g.States[len(g.States)-1].Cells
 	results := int64(g.Cells/row) * int64(row+blockLanes-1)
@@ -104,5 +112,5 @@ func Memory(g *grid.Grid) int64 {
 		results /= int64(a.Cells)
 		bytes += results * perResult
 	}
-	return int64(work.Workers())*bytes + 8*int64(g.Cells)
+	return int64(work.Workers())*bytes + shared
 }

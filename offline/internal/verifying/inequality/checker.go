@@ -28,7 +28,7 @@ type checker struct {
 	scales [artifact.MaxStates]float64
 }
 
-func newChecker(claim *Claim, action Action, model *Model, axes []axis) *checker {
+func newChecker(claim *Claim, action Action, model *Model, axes []axis, fillers []filler) *checker {
 	c := &checker{
 		collector: collector{Claim: claim, action: action, controls: model.Grid.Controls, sensor: NewSensor(claim.Grid.States)},
 		model:     model, axes: axes, nest: newNest(axes),
@@ -40,7 +40,7 @@ func newChecker(claim *Claim, action Action, model *Model, axes []axis) *checker
 	c.hazard, _ = model.Images.(image.Hazard)
 	for d := range axes {
 		layout := image.NewLayout(model.Grid, model.Images.Depends(d))
-		c.columns = append(c.columns, column{state: d, images: model.Images, layout: layout, sides: newSideSet(&axes[d])})
+		c.columns = append(c.columns, column{fill: fillers[d], layout: layout, sides: newSideSet(&axes[d])})
 	}
 	return c
 }

@@ -11,8 +11,7 @@ import (
 // A column holds the stretch of one state's image table that a batch can need.
 // It asks the model only for the pages of it that some pair does need.
 type column struct {
-	state  int
-	images image.Source
+	fill   filler
 	layout image.Layout
 	sides  *sideSet
 
@@ -23,10 +22,7 @@ type column struct {
 	pages   []pageState
 }
 
-const (
-	pageEntries = 64
-	mostEntries = 1 << 18 // of a stretch that serves several batches
-)
+const pageEntries = 64
 
 type pageState uint8
 
@@ -39,11 +35,10 @@ const (
 // cellEntries returns the number of entries of a cell, which lie together.
 func (col *column) cellEntries() int { return col.layout.Controls[len(col.layout.Controls)-1] + 1 }
 
-// moveTo takes up a stretch for a batch. If that is the last batch's too, what
+// moveTo takes up the stretch of a batch. If that is the last batch's too, what
 // is known of it stays.
 func (col *column) moveTo(b *batch) {
-	first, size := col.stretch(b)
-	col.bases = append(col.bases[:0], int32(col.layout.Base(b.corner)-first))
+	col.bases = append(col.bases[:0], 0)
 	for d := len(b.extent) - 1; d >= 0; d-- {
 		later, stride := len(col.bases), int32(col.layout.Strides[d])
 		bases := resize(col.bases, later*b.extent[d])
@@ -52,6 +47,7 @@ func (col *column) moveTo(b *batch) {
 		}
 		col.bases = bases
 	}
+	first, size := col.layout.Base(b.corner), int(col.bases[len(col.bases)-1])+col.cellEntries()
 	if first == col.first && size == len(col.lo) {
 		return
 	}
@@ -59,22 +55,6 @@ func (col *column) moveTo(b *batch) {
 	col.pages = resize(col.pages, (size+pageEntries-1)/pageEntries)
 	clear(col.pages)
 	col.forgetRounding()
-}
-
-// stretch returns entries that hold a batch's. If the table ignores an axis that
-// the batches move along, the same entries come again, and all those are kept
-// unless they are too many.
-func (col *column) stretch(b *batch) (first, size int) {
-	size = col.layout.Entries
-	for d, stride := range col.layout.Strides[:b.along+1] {
-		switch {
-		case stride > 0:
-			first, size = first+b.corner[d]*stride, b.extent[d]*stride
-		case size <= mostEntries:
-			return first, size
-		}
-	}
-	return first, size
 }
 
 func (col *column) forgetRounding() { fill(col.rounded, -1) }
@@ -94,7 +74,7 @@ func (col *column) fetch(cells []int32) error {
 			col.pages[page] = pageFilled
 		}
 		if to := min(page*pageEntries, len(col.lo)); from < to {
-			if err := col.images.Fill(col.state, col.first+from, col.lo[from:to], col.hi[from:to]); err != nil {
+			if err := col.fill(col.first+from, col.lo[from:to], col.hi[from:to]); err != nil {
 				return err
 			}
 		}

@@ -50,7 +50,7 @@
 // # The work
 //
 // The cells are cut into batches (batch.go). For each, a checker collects the pairs
-// (outputs.go), fetches their sides (column.go), and sorts their boxes so that they
-// share partial results (boxlist.go). twin_test.go holds all of that to the bound as
-// it is defined above.
+// (outputs.go), fetches their sides (column.go, stored.go), and sorts their boxes so
+// that they share partial results (boxlist.go). twin_test.go holds all of that to the
+// bound as it is defined above.
 package inequality

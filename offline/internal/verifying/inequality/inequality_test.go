@@ -216,7 +216,8 @@ func TestWideNoiseIsCheckedInParts(t *testing.T) {
 		source.byPair[control] = problem.Box{{Lo: m, Hi: m}}
 	}
 	c.Steps = []int{1 << 16}
-	worker := newChecker(c.Claim, Action{Steps: 1}, c.model(), c.axes())
+	fill := func(first int, lo, hi []float64) error { return source.Fill(0, first, lo, hi) }
+	worker := newChecker(c.Claim, Action{Steps: 1}, c.model(), c.axes(), []filler{fill})
 	firstCell := &batch{end: 1, corner: []int{0}, extent: []int{1}}
 	worker.moveTo(firstCell)
 	if tally, err := worker.check(t.Context(), c.Values); err != nil || tally.Total() != 5000 {

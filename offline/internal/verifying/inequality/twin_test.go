@@ -291,9 +291,9 @@ func TestTheBatchesHoldEveryCellOnceWithItsEntries(t *testing.T) {
 		cut, cell, at := newPartition(g), 0, make([]int, len(g.States))
 		for index := range cut.batches() {
 			b := cut.batch(index)
-			first, size := col.stretch(b)
-			col.first, col.lo = first, resize(col.lo, size) // so that nothing is cleared
-			if col.moveTo(b); b.first != cell || len(col.bases) != b.end-b.first || size > max(mostEntries, mostBatchPairs) {
+			col.moveTo(b)
+			first, size := col.first, len(col.lo)
+			if b.first != cell || len(col.bases) != b.end-b.first || size > mostBatchPairs {
 				t.Fatalf("seed %d: %+v after cell %d, with %d bases in %d entries", seed, b, cell, len(col.bases), size)
 			}
 			for _, base := range col.bases {
