@@ -12,7 +12,7 @@ import (
 // share the most work, but no fewer and no more than these.
 const (
 	fewestBatchPairs = 1 << 14
-	mostBatchPairs   = 1 << 16
+	mostBatchPairs   = 1 << 15
 )
 
 // A batch is a box of state cells whose numbers are consecutive. So its entries

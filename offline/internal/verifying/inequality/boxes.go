@@ -34,7 +34,7 @@ func (c *checker) fillList(pairs []pair, add adder) error {
 		crossings += c.axes[d].crossings()
 	}
 	l := &c.list
-	l.clear(len(c.axes))
+	l.clear(len(c.axes), len(pairs))
 	for some := range slices.Chunk(pairs, min(1+mostWeights/64/crossings, 512)) {
 		if err := add(some); err != nil {
 			return err

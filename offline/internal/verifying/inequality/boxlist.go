@@ -15,11 +15,12 @@ type boxList struct {
 	spreads [][]spread // by state
 }
 
-func (l *boxList) clear(states int) {
+// clear empties the list, and makes room for some boxes.
+func (l *boxList) clear(states, boxes int) {
 	l.sides, l.spreads = resize(l.sides, states), resize(l.spreads, states)
-	l.bases, l.owners, l.shares = l.bases[:0], l.owners[:0], l.shares[:0]
+	l.bases, l.owners, l.shares = slices.Grow(l.bases[:0], boxes), slices.Grow(l.owners[:0], boxes), l.shares[:0]
 	for d := range l.sides {
-		l.sides[d] = l.sides[d][:0]
+		l.sides[d] = slices.Grow(l.sides[d][:0], boxes)
 	}
 }
 
@@ -74,7 +75,7 @@ func (s *sorter) sort(l *boxList, to boxList) boxList {
 	}
 	s.order, s.spare = order, spare
 
-	to.clear(len(l.sides))
+	to.clear(len(l.sides), 0)
 	to.bases, to.owners = append(to.bases, l.bases...), gather(to.owners, l.owners, order)
 	if len(l.shares) > 0 {
 		to.shares = gather(to.shares, l.shares, order)

@@ -93,16 +93,18 @@ func (n *nest) set(d int, s spread) {
 	if l.side == s {
 		return
 	}
-	l.side, l.cells, l.sources = s, resize(l.cells, s.taps+s.width), l.sources[:0]
-	a, end := &n.axes[d], 0
-	for j := range l.cells {
-		if place := a.place(s.first + j); place >= 0 && j < s.cells {
-			l.sources, end = append(l.sources, l.inner[place]), j+1
+	l.side, l.cells, l.sources = s, resize(l.cells, s.taps+s.width), resize(l.sources, s.cells)
+	a, cells, sources := &n.axes[d], l.cells, l.sources
+	placed, end := 0, 0
+	for j := range cells {
+		if place := a.place(s.first + j); place >= 0 && j < len(sources) {
+			sources[placed] = l.inner[place]
+			placed, end = placed+1, j+1
 		} else {
-			l.cells[j] = n.ones
+			cells[j] = n.ones
 		}
 	}
-	l.placed = l.cells[end-len(l.sources) : end]
+	l.sources, l.placed = sources[:placed], cells[end-placed:end]
 	n.clock++
 	for ; d < len(n.levels); d++ {
 		n.levels[d].since = n.clock
