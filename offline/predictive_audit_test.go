@@ -179,3 +179,24 @@ func TestDoubtedTellsAChangedMachineFromTheSameOne(t *testing.T) {
 		t.Error("Doubted is wrong too often")
 	}
 }
+
+func TestAMachineWithRareKicksStaysWithinItsShield(t *testing.T) {
+	r := firstOrder("is kicked", func(x, u float64) float64 { return 0.1*u - 0.05*x }, keptWithin(0.95, levels(-1, 1, 30)))
+	quiet := r.step
+	r.step = func(x []float64, u float64, random *rand.Rand) float64 {
+		if quiet(x, u, random); random.Float64() < 0.005 {
+			x[0] += 0.05 * random.NormFloat64()
+		}
+		return x[0]
+	}
+	for seed := range moreIfFull(1, 10) {
+		a := compileAndVerify(t, r.problem(t), r.log(uint64(seed), 3000)).Artifact
+		// A kick of four deviations comes once in 30,000 runs.
+		if held := a.Plans.Figures.Holdable[0]; held[0] < -0.8 || held[1] > 0.8 {
+			t.Errorf("log %d: it is held within %v", seed, held)
+		}
+		if s := r.besiege(loadArtifact(t, a), moreIfFull(16, 400)); s.breaks() {
+			t.Errorf("log %d: %d of %d runs left", seed, s.left, s.runs)
+		}
+	}
+}

@@ -15,6 +15,14 @@ const (
 	// tail's mass and scale are taken.
 	TailCaution = 1.645
 
+	// FewKicks, a state's very largest misses, give a law for rare and large ones.
+	// More would be mostly ordinary misses where the log shows only a few such.
+	FewKicks = 6
+
+	// A miss is a spike in the sensor, and no kick, if the one before or after it
+	// goes the other way by over TakenBack of it.
+	TakenBack = 0.5
+
 	// LeastScale is the least scale of a sum, in root mean squares. A slow sum has
 	// few independent values in a log, so its largest says little.
 	LeastScale = 3

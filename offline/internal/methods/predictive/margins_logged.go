@@ -25,6 +25,8 @@ type calibration struct {
 	// likeliest is the factor at the best estimates of the tail, with no caution.
 	likeliest float64
 
+	kicks []float64 // by state
+
 	// deviations is how many of them a Gaussian sum would need.
 	deviations float64
 }
@@ -52,6 +54,9 @@ func calibrate(residuals [][]float64, sums []*sum, chance float64) *calibration 
 		c.ladders = append(c.ladders, l)
 	}
 	c.factor, c.likeliest = max(1, tail(c.scores, chance, thresholds.TailCaution)), max(1, tail(c.scores, chance, 0))
+	for _, misses := range residuals {
+		c.kicks = append(c.kicks, kick(misses, chance/float64(len(residuals))))
+	}
 	return c
 }
 
@@ -122,9 +127,13 @@ func tail(scores []float64, chance, deviations float64) float64 {
 		return mark
 	}
 	mass := thresholds.TailShare * (1 + deviations/math.Sqrt(stretches))
-	// The chi-square quantile for the mean of exponentials, after Wilson and Hilferty.
-	scale := excess / above / math.Pow(1-1/(9*stretches)-deviations/(3*math.Sqrt(stretches)), 3)
-	return mark + scale*max(0, math.Log(mass/chance))
+	return mark + highScale(excess/above, stretches, deviations)*max(0, math.Log(mass/chance))
+}
+
+// highScale returns the scale of an exponential, so many deviations above the mean of
+// n observations. It takes the chi-square quantile after Wilson and Hilferty.
+func highScale(mean, n, deviations float64) float64 {
+	return mean / math.Pow(1-1/(9*n)-deviations/(3*math.Sqrt(n)), 3)
 }
 
 // spread returns a value for each of n ages, from those at the rungs. Beyond the
@@ -139,9 +148,9 @@ func (l *ladder) spread(atRungs []float64, n int) []float64 {
 }
 
 // addLogged adds the margins that logs call for. The random part is the largest
-// of three: the tail of the logged sums; a Gaussian with the noise and the mean
-// miss that the logs show at their edges; and the stated noise. The error of the
-// parameters comes on top.
+// of four: the tail of the logged sums; one rare, large miss; a Gaussian with the
+// noise and the mean miss that the logs show at their edges; and the stated noise.
+// The error of the parameters comes on top.
 func (s *sum) addLogged(m *linear.Machine, c *calibration, index int, stated []float64) {
 	e, l, growth := m.Log, &c.ladders[index], 1.0
 	for d, weights := range s.weights {
@@ -155,6 +164,9 @@ func (s *sum) addLogged(m *linear.Machine, c *calibration, index int, stated []f
 		for k := range random {
 			gaussian := c.deviations * growth * rms[k]
 			whole := max(c.factor*random[k], gaussian+bent[k], stated[k])
+			for d, size := range c.kicks {
+				whole = max(whole, math.Abs(s.weights[d][k])*size)
+			}
 			if k > 0 {
 				whole = max(whole, random[k-1]+bent[k-1])
 			}

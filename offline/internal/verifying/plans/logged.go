@@ -28,6 +28,10 @@ func (l *loop) addLogged(tracks []*track, chance float64) {
 	for math.Erfc(deviations/math.Sqrt2) > 1.001*chance/float64(len(tracks)) {
 		deviations += 1e-3
 	}
+	kicks := make([]float64, len(l.States))
+	for d, residuals := range l.Log.Residuals {
+		kicks[d] = rareMiss(residuals, chance/float64(len(kicks)))
+	}
 	for i, t := range tracks {
 		growth := 1.0
 		for d := range l.States {
@@ -44,6 +48,9 @@ func (l *loop) addLogged(tracks []*track, chance float64) {
 					bend = max(bend, dot(totals, misses))
 				}
 				r := between(ladders[i], k)
+				for d, size := range kicks {
+					highest = max(highest, size*math.Abs(t.rows[k][d]))
+				}
 				highest = max(highest, needs[k], factor*r.scale[side], deviations*growth*r.rms+bend)
 				needs[k] = highest + r.misfit
 			}
@@ -129,6 +136,26 @@ func upperTail(scores []float64, chance float64) float64 {
 	root := 1 - 1/(9*runs) - doubt/3
 	mean := floats.Sum(excesses) / float64(len(excesses))
 	return mark + mean/(root*root*root)*max(0, math.Log(thresholds.TailShare*(1+doubt)/chance))
+}
+
+// rareMiss reads a quantile off an exponential fitted to the few largest residuals
+// that no neighbour takes back.
+func rareMiss(residuals []float64, chance float64) float64 {
+	padded, sizes := slices.Concat([]float64{0}, residuals, []float64{0}), make([]float64, len(residuals))
+	for k, e := range residuals {
+		if min(padded[k]*e, padded[k+2]*e) >= -thresholds.TakenBack*e*e {
+			sizes[k] = math.Abs(e)
+		}
+	}
+	slices.Sort(sizes)
+	slices.Reverse(sizes)
+	few := min(thresholds.FewKicks, len(sizes)-1)
+	if few < 1 {
+		return 0
+	}
+	n, mark := float64(few), sizes[few]
+	root := 1 - 1/(9*n) - thresholds.TailCaution/(3*math.Sqrt(n))
+	return mark + (floats.Sum(sizes[:few])/n-mark)/(root*root*root)*max(0, math.Log(n/float64(len(sizes))/chance))
 }
 
 // setMisfit works out what the error of the parameters can add at each rung.
