@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"runtime"
-	"runtime/debug"
 	"slices"
 
 	"github.com/parapet-shield/parapet/artifact"
@@ -22,13 +21,13 @@ import (
 func (c *compilation) write(ctx context.Context, task barrier.Task, table *expectation.Table, s *barrier.Solution) (*Result, error) {
 	work.Report(ctx, "writing", 0)
 	if s.Lost == nil { // a barrier of bits leaves little behind
-		runtime.GC() // so that the tables reuse the solver's memory
+		runtime.GC() // so that recovery reuses the solver's memory
 	}
 	a := c.describe(s)
 	if a.Guarantee.Risk > c.problem.Risk {
 		return nil, fmt.Errorf("internal error: the barrier gives a risk of %g, above the %g asked for", a.Guarantee.Risk, c.problem.Risk)
 	}
-	certificate := &certfile.Certificate{Horizon: c.problem.Horizon, Eta: s.Eta, Beta: s.Beta, Inputs: a.Inputs}
+	certificate := &certfile.Certificate{Horizon: c.problem.Horizon, Eta: s.Eta, Beta: s.Beta, Values: s.Values, Ones: s.Lost, Inputs: a.Inputs}
 	for _, axis := range slices.Concat(c.grid.States, c.grid.Controls) {
 		certificate.Cells = append(certificate.Cells, axis.Cells)
 	}
@@ -41,7 +40,7 @@ func (c *compilation) write(ctx context.Context, task barrier.Task, table *expec
 	if err != nil {
 		return nil, err
 	}
-	debug.FreeOSMemory()  // that of the image boxes, which is in pieces of other sizes
+	runtime.GC()          // so that the tables reuse the memory of the image boxes
 	uncertified := s.Kept // the paper's algorithm prunes nothing more
 	if c.method.recovers {
 		uncertified, certificate.Steps = plan.Controls, steps
@@ -62,7 +61,6 @@ func (c *compilation) write(ctx context.Context, task barrier.Task, table *expec
 	if result.Shield, err = artifact.Encode(a); err != nil {
 		return nil, err
 	}
-	certificate.Values = s.Barrier()
 	if result.Certificate, err = certfile.Encode(certificate); err != nil {
 		return nil, err
 	}

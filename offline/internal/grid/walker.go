@@ -30,6 +30,21 @@ func (w *Walker) Next() {
 	}
 }
 
+// Inside returns how many cells the walker can skip, from this one on, that are at
+// no unsafe end and follow another such cell on their line.
+func (w *Walker) Inside() int {
+	if w.AtUnsafeEnd || w.Position[len(w.Position)-1] < 2 {
+		return 0
+	}
+	return max(w.inner, 0)
+}
+
+// Skip moves on by at most [Walker.Inside] cells.
+func (w *Walker) Skip(cells int) {
+	w.Position[len(w.Position)-1] += cells
+	w.inner -= cells
+}
+
 // look carries a position that has passed the end of a line, and sets the rest from it.
 func (w *Walker) look() {
 	last := len(w.states) - 1

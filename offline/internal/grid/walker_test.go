@@ -13,7 +13,7 @@ func TestAWalkerMeetsEachCellInOrder(t *testing.T) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		g := &Grid{States: make([]artifact.Axis, 1+r.IntN(3))}
 		for d := range g.States {
-			g.States[d] = artifact.Axis{Cells: 1 + r.IntN(6), Periodic: r.IntN(4) == 0, Low: artifact.End(r.IntN(3)), High: artifact.End(r.IntN(3))}
+			g.States[d] = artifact.Axis{Cells: 1 + r.IntN(9), Periodic: r.IntN(4) == 0, Low: artifact.End(r.IntN(3)), High: artifact.End(r.IntN(3))}
 		}
 		first, want := r.IntN(Count(g.States)), make([]int, len(g.States))
 		w := g.WalkFrom(first)
@@ -25,6 +25,15 @@ func TestAWalkerMeetsEachCellInOrder(t *testing.T) {
 			}
 			if !slices.Equal(w.Position, want) || w.AtUnsafeEnd != atEnd {
 				t.Fatalf("seed %d: got %v and %v, want %v and %v", seed, w.Position, w.AtUnsafeEnd, want, atEnd)
+			}
+			if n := w.Inside(); n > 0 {
+				last := len(want) - 1
+				if atEnd || want[last] < 2 || want[last]+n > g.States[last].Cells-2 {
+					t.Fatalf("seed %d: %d cells are inside from %v", seed, n, want)
+				}
+				skip := r.IntN(n + 1)
+				w.Skip(skip)
+				cell += skip
 			}
 			w.Next()
 		}

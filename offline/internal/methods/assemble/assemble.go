@@ -20,16 +20,18 @@ func Tables(a *artifact.Artifact, task barrier.Task, s *barrier.Solution, plan *
 	sets := setTable{families: task.Families(), index: map[string]int{}}
 	rules := map[artifact.Rule]uint32{}
 	var last artifact.Rule
-	walker, plain := g.WalkFrom(0), false // whether the cell before was certified and nothing more
-	for cell := range g.Cells {
+	walker := g.WalkFrom(0)
+	for cell := 0; cell < g.Cells; cell++ {
 		if cell > 0 {
 			walker.Next()
 		}
-		follows := plain
-		plain = s.Certified(cell) && !walker.AtUnsafeEnd && !g.Goal[cell] && !g.Avoided[cell]
-		if plain && follows && s.Level(cell) == s.Level(cell-1) && s.Kept.AsBefore(cell) {
-			a.Cells[cell] = a.Cells[cell-1]
-			continue
+		if last.Kind == artifact.Certified && walker.Inside() > 0 {
+			alike := countAlike(g, s, cell, walker.Inside())
+			for k := range alike {
+				a.Cells[cell+k] = a.Cells[cell-1]
+			}
+			cell += alike
+			walker.Skip(alike)
 		}
 		var rule artifact.Rule
 		switch {
@@ -74,6 +76,19 @@ func Tables(a *artifact.Artifact, task barrier.Task, s *barrier.Solution, plan *
 		a.Cells = a.RestBlock()
 	}
 	return nil
+}
+
+// countAlike returns how many cells from one on, and at most so many, are certified
+// just as the cell before them is.
+func countAlike(g *grid.Grid, s *barrier.Solution, first, most int) int {
+	level := s.Level(first - 1)
+	avoided, goal := g.Avoided[first:][:most], g.Goal[first:][:most]
+	for k := range avoided {
+		if avoided[k] || goal[k] || s.Level(first+k) != level || !s.Kept.AsBefore(first+k) {
+			return k
+		}
+	}
+	return most
 }
 
 // levels returns the few values that barrier values are rounded up to. More

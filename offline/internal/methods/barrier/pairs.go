@@ -19,16 +19,26 @@ func NewPairs(g *grid.Grid) *Pairs { return newPairs(g.Cells, g.ControlCells) }
 
 func newPairs(cells, choices int) *Pairs {
 	stride := (choices + 7) / 8
-	return &Pairs{stride, make([]byte, stride*cells)}
+	p := &Pairs{stride, make([]byte, stride*cells)}
+	clear(p.bits) // a fresh page that is read before it is written is faulted in twice
+	return p
 }
 
 // Empty returns an empty set with room for the same pairs.
-func (p *Pairs) Empty() *Pairs { return &Pairs{p.stride, make([]byte, len(p.bits))} }
+func (p *Pairs) Empty() *Pairs { return newPairs(len(p.bits)/p.stride, 8*p.stride) }
 
 // AddAll puts some pairs of one cell in the set.
 func (p *Pairs) AddAll(cell int, choices []int32) {
 	for _, choice := range choices {
 		p.Add(cell, int(choice))
+	}
+}
+
+// AddWord puts in the set the pairs of one choice with cell first+k, for each bit k of a word.
+func (p *Pairs) AddWord(first int, word uint64, choice int) {
+	column, stride, bit := p.bits[first*p.stride+choice>>3:], p.stride, byte(1)<<(choice&7)
+	for ; word != 0; word &= word - 1 {
+		column[bits.TrailingZeros64(word)*stride] |= bit
 	}
 }
 

@@ -102,10 +102,19 @@ func (s bitset) countPattern(shape []boxAxis, box []stint, first int, pattern ui
 		}
 		return n
 	}
-	for range side.count {
-		n += bits.OnesCount64(s.word(at) & pattern)
-		if at += a.stride; at == seam {
-			at = first
+	before := min(side.count, a.cells-side.first)
+	n = s.countRows(at, a.stride, before, pattern)
+	if before < side.count {
+		n += s.countRows(first, a.stride, side.count-before, pattern)
+	}
+	return n
+}
+
+// countRows counts the members in some evenly spaced copies of a pattern.
+func (s bitset) countRows(at, stride int, rows int32, pattern uint64) (n int) {
+	for ; rows > 0; at, rows = at+stride, rows-1 {
+		if members := s.word(at) & pattern; members != 0 {
+			n += bits.OnesCount64(members)
 		}
 	}
 	return n

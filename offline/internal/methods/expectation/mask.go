@@ -1,6 +1,9 @@
 package expectation
 
 import (
+	"math/bits"
+	"sync/atomic"
+
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 )
 
@@ -25,15 +28,17 @@ type Mask struct {
 	familyOf      []int32     // by choice
 
 	shape     []boxAxis
-	hullAxes  int       // a hull spans the axes after these, which a block does too
-	summaries []summary // by block and choice
-	hulls     []stint   // by block, choice and axis
+	hullAxes  int            // a hull spans the axes after these, which a block does too
+	losses    []atomic.Int32 // by cell of the first axis: how often cells there were lost
+	summaries []summary      // by block and choice
+	hulls     []stint        // by block, choice and axis
 }
 
 // A summary is what is known of the pairs of one block and choice.
 type summary struct {
 	failed uint64 // those that are not clear, or whose cells need no choice
 	seen   int32  // 1 more than the lost cells in the hull when the rest were clear; 0 before the first look
+	losses int32  // the sum of the mask's losses along the hull, when it was last counted
 }
 
 // A reach is the cells that a side touches. It is the zero value if the side
@@ -69,7 +74,7 @@ func (t *Table) NewMask() *Mask {
 		}
 	}
 	m.avoided, m.goal = newBitset(g.Avoided), newBitset(g.Goal)
-	m.lost = m.avoided.clone()
+	m.lost, m.losses = m.avoided.clone(), make([]atomic.Int32, g.States[0].Cells)
 	m.summaries = make([]summary, m.Blocks()*len(m.familyOf))
 	m.hulls = make([]stint, len(m.summaries)*m.hullAxes)
 	return m
@@ -94,7 +99,25 @@ func (m *Mask) Blocks() int { return (m.grid.Cells + BlockCells - 1) / BlockCell
 func (m *Mask) Lost(block int) uint64 { return m.lost[block].Load() }
 
 // Lose marks some cells of a block as lost.
-func (m *Mask) Lose(block int, cells uint64) { m.lost[block].Or(cells) }
+func (m *Mask) Lose(block int, cells uint64) {
+	m.lost[block].Or(cells)
+	first, last := block*BlockCells+bits.TrailingZeros64(cells), block*BlockCells+bits.Len64(cells)-1
+	for k := first / m.shape[0].stride; k <= last/m.shape[0].stride; k++ {
+		m.losses[k].Add(1)
+	}
+}
+
+// lossesAlong sums the losses at some cells of the first axis. While that stays the
+// same, a hull there need not even be counted.
+func (m *Mask) lossesAlong(side stint) (sum int32) {
+	for k := range side.count {
+		if k += side.first; int(k) >= len(m.losses) {
+			k -= int32(len(m.losses))
+		}
+		sum += m.losses[k].Load()
+	}
+	return sum
+}
 
 // Live returns the cells of a block that need a choice: those neither lost nor in a goal.
 func (m *Mask) Live(block int) uint64 {

@@ -38,10 +38,17 @@ func (p *Probe) Clear(block int, choice int32, cells uint64) uint64 {
 	m := p.mask
 	at := block*len(m.familyOf) + int(choice)
 	s, hull := &m.summaries[at], m.hulls[at*m.hullAxes:][:m.hullAxes]
-	if cells&^s.failed != 0 && (s.seen == 0 || int(s.seen-1) != m.lost.count(m.shape, hull)) {
+	if cells&^s.failed != 0 && (s.seen == 0 || s.losses != m.lossesAlong(hull[0]) && int(s.seen-1) != m.countLost(s, hull)) {
 		p.refresh(block, choice, s, hull)
 	}
 	return cells &^ s.failed
+}
+
+// countLost returns the lost cells in a hull. It notes the losses first, so that one
+// which it misses shows at the next look.
+func (m *Mask) countLost(s *summary, hull []stint) int {
+	s.losses = m.lossesAlong(hull[0])
+	return m.lost.count(m.shape, hull)
 }
 
 // refresh looks again at the pairs that have not failed.
@@ -62,7 +69,7 @@ func (p *Probe) refresh(block int, choice int32, s *summary, hull []stint) {
 	}
 	p.findHull(hull, open&^split)
 	// Counting comes first, so that a loss during the checks shows at the next call.
-	lost := m.lost.count(m.shape, hull)
+	lost := m.countLost(s, hull)
 	for rest := open &^ split; rest != 0 && lost > 0; rest &= rest - 1 {
 		if cell := bits.TrailingZeros64(rest); p.touches(cell) {
 			open &^= 1 << cell
@@ -114,7 +121,7 @@ func (p *Probe) glance(f *family, reaches [][]reach, block, control int, s *summ
 	for d := range hull {
 		hull[d] = p.extents[d].stint(p.mask.shape[d])
 	}
-	if slices.ContainsFunc(p.extents, func(e extent) bool { return e.fewest == 0 }) || p.mask.lost.count(p.mask.shape, hull) > 0 {
+	if slices.ContainsFunc(p.extents, func(e extent) bool { return e.fewest == 0 }) || p.mask.countLost(s, hull) > 0 {
 		return false
 	}
 	s.seen = 1

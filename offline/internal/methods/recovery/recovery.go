@@ -56,6 +56,15 @@ func New(ctx context.Context, task barrier.Task, table *expectation.Table, s *ba
 			if cell > lo {
 				walker.Next()
 			}
+			if borders == nil { // the cells that are certified and inside need nothing
+				inside := land.heights[cell:min(cell+walker.Inside(), hi-1)]
+				deep := 0
+				for deep < len(inside) && inside[deep] < 0 {
+					deep++
+				}
+				cell += deep
+				walker.Skip(deep)
+			}
 			position, certified := walker.Position, land.heights[cell] < 0
 			switch {
 			case g.Avoided[cell] && s.Readings != nil:

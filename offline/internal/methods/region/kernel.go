@@ -166,9 +166,7 @@ func (k *kernel) prune(ctx context.Context) (*barrier.Pairs, error) {
 func keepClear(kept *barrier.Pairs, probe *expectation.Probe, block int, cells uint64, choices []int32) (served uint64) {
 	for _, choice := range choices {
 		safe := probe.Clear(block, choice, cells)
-		for cell := range cellsOf(block, safe) {
-			kept.Add(cell, int(choice))
-		}
+		kept.AddWord(block*blockCells, safe, int(choice))
 		served |= safe
 	}
 	return served

@@ -37,7 +37,7 @@ func NewMap(g *grid.Grid) *Map {
 	m := &Map{states: g.States}
 	size, stride := 1, 1
 	var strides []int // in the grid, of the map's axes
-	for d := len(g.States) - 1; d >= 0; d-- {
+	for d, some := len(g.States)-1, slices.Contains(g.Avoided, true); d >= 0 && some; d-- {
 		a := g.States[d]
 		if variesAlong(g.Avoided, stride, a.Cells) {
 			m.axes, strides = append(m.axes, axis{a, d, size, 1 / grid.Width(a), grid.Pad(a), run{a.Cells, -1}}), append(strides, stride)

@@ -33,6 +33,10 @@ type Certificate struct {
 	Eta, Beta float64
 	Values    []float64 // the barrier, by row of the shield's table
 
+	// Ones may take the place of Values for [Encode], if the barrier is 1 where it
+	// is true and 0 elsewhere.
+	Ones []bool
+
 	// Steps gives, by state, the sub-steps of a cell to which the compiler
 	// rounded image boxes outward, or 0 where it did not round. It affects only
 	// how soon a verifier finishes, and may be nil.
@@ -43,7 +47,10 @@ type Certificate struct {
 }
 
 // HasBarrier reports whether the certificate is that of a shield with a grid.
-func (c *Certificate) HasBarrier() bool { return len(c.Cells)+len(c.Values) > 0 }
+func (c *Certificate) HasBarrier() bool { return len(c.Cells)+c.count() > 0 }
+
+// count returns the number of the barrier's values.
+func (c *Certificate) count() int { return len(c.Values) + len(c.Ones) }
 
 // version returns the earliest version of the format that can hold c.
 func (c *Certificate) version() byte {
@@ -78,8 +85,8 @@ func (c *Certificate) validateBarrier() error {
 		return malformed("it has %d axes", len(c.Cells))
 	case len(c.Steps) > artifact.MaxStates || len(c.Learned) > artifact.MaxStates:
 		return malformed("it has more than %d states", artifact.MaxStates)
-	case len(c.Values) < 1 || len(c.Values) > artifact.MaxCells:
-		return malformed("its barrier has %d cells", len(c.Values))
+	case c.count() < 1 || c.count() > artifact.MaxCells:
+		return malformed("its barrier has %d cells", c.count())
 	}
 	for d, n := range c.Cells {
 		if n < 1 || n > artifact.MaxControlCells {

@@ -60,7 +60,7 @@ func Encode(c *Certificate) ([]byte, error) {
 	}
 	b := body{
 		Cells: widen(c.Cells), Horizon: int64(c.Horizon), Eta: c.Eta, Beta: c.Beta,
-		Count: int64(len(c.Values)), Barrier: packRuns(c.Values), Steps: widen(c.Steps), Learned: c.Learned,
+		Count: int64(c.count()), Barrier: append(packRuns(c.Values), packBits(c.Ones)...), Steps: widen(c.Steps), Learned: c.Learned,
 	}
 	for _, in := range c.Inputs {
 		b.Inputs = append(b.Inputs, input{in.Role, artifact.ValidText(in.Name), in.SHA256[:]})

@@ -66,6 +66,15 @@ func TestRoundTrip(t *testing.T) {
 	})
 }
 
+func TestBitsGiveTheFileOfTheirValues(t *testing.T) {
+	numbers, bits := sample(), sample()
+	numbers.Values = []float64{1, 0, 0, 0, 1, 1, 0}
+	bits.Values, bits.Ones = nil, []bool{true, false, false, false, true, true, false}
+	if !bytes.Equal(mustEncode(t, bits), mustEncode(t, numbers)) {
+		t.Error("the files differ")
+	}
+}
+
 func TestFileIsOneMessagePackValue(t *testing.T) {
 	var file []msgpack.RawMessage
 	if err := msgpack.Unmarshal(mustEncode(t, sample()), &file); err != nil || len(file) != 4 {

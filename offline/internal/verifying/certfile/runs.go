@@ -45,6 +45,21 @@ func packRuns(values []float64) []byte {
 	return out
 }
 
+// packBits is packRuns for values that are 1 where true and 0 elsewhere.
+func packBits(bits []bool) (out []byte) {
+	for len(bits) > 0 {
+		n, kind := slices.Index(bits, !bits[0]), zeros
+		if n < 0 {
+			n = len(bits)
+		}
+		if bits[0] {
+			kind = ones
+		}
+		out, bits = binary.AppendUvarint(out, uint64(n)<<2|uint64(kind)), bits[n:]
+	}
+	return out
+}
+
 // standsAlone reports whether the first value starts no run of a cheaper kind.
 func standsAlone(values []float64) bool {
 	v := values[0]
