@@ -20,9 +20,7 @@ import (
 // certificate.
 func (c *compilation) write(ctx context.Context, task barrier.Task, table *expectation.Table, s *barrier.Solution) (*Result, error) {
 	work.Report(ctx, "writing", 0)
-	if s.Lost == nil { // a barrier of bits leaves little behind
-		runtime.GC() // so that recovery reuses the solver's memory
-	}
+	runtime.GC() // so that recovery reuses the solver's memory
 	a := c.describe(s)
 	if a.Guarantee.Risk > c.problem.Risk {
 		return nil, fmt.Errorf("internal error: the barrier gives a risk of %g, above the %g asked for", a.Guarantee.Risk, c.problem.Risk)

@@ -22,11 +22,17 @@ type filler struct {
 }
 
 // fill rounds the state's image table and numbers its distinct sides. The
-// numbers depend on scheduling; no result depends on the numbers.
-func (a *axis) fill(ctx context.Context, images image.Source, state int, report func(float64)) error {
+// numbers depend on scheduling; no result depends on the numbers. There is a
+// filler for each worker, or nil until it needs one.
+func (a *axis) fill(ctx context.Context, images image.Source, state int, fillers []*filler, report func(float64)) error {
 	var mu sync.Mutex
 	var numbers numbering
-	fillers, round := make([]*filler, work.Workers()), a.rounder()
+	for _, f := range fillers {
+		if f != nil {
+			clear(f.cache[:])
+		}
+	}
+	round := a.rounder()
 	a.side = sideTable{low: make([]uint16, a.layout.Entries)}
 	err := work.For(ctx, a.layout.Entries, fillChunk, func(worker, first, end int) error {
 		if fillers[worker] == nil {

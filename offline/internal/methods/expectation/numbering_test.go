@@ -10,6 +10,7 @@ import (
 	"github.com/parapet-shield/parapet/offline/internal/grid"
 	"github.com/parapet-shield/parapet/offline/internal/methods/tasktest"
 	"github.com/parapet-shield/parapet/offline/internal/models/image"
+	"github.com/parapet-shield/parapet/offline/internal/work"
 )
 
 // The table of an axis gives back each rounded side, also when there are too many for 16 bits.
@@ -18,7 +19,7 @@ func TestATableKeepsEverySide(t *testing.T) {
 	task := tasktest.RandomOn(r, []int{400, 250})
 	sides := task.Images.(tasktest.Boxes).Sides[0]
 	a := axis{lattice: newLattice(task.Grid.States[0], noise.New(1e-3, 0), 60, 1e-9), layout: image.NewLayout(task.Grid, task.Images.Depends(0))}
-	if err := a.fill(t.Context(), task.Images, 0, func(float64) {}); err != nil {
+	if err := a.fill(t.Context(), task.Images, 0, make([]*filler, work.Workers()), func(float64) {}); err != nil {
 		t.Fatal(err)
 	}
 	if len(a.sides) <= 1<<16 {

@@ -96,12 +96,13 @@ func (f *family) read(ctx context.Context, from action.Family, cut, effort float
 	g := f.grid
 	ladder := stepLadder(continuousStates(g))
 	f.axes = make([]axis, len(g.States))
+	fillers := make([]*filler, work.Workers())
 	for d := range f.axes {
 		a := &f.axes[d]
 		a.lattice = newLattice(g.States[d], from.Noise[d], ladder[0], cut)
 		a.depends = from.Images.Depends(d)
 		a.layout = image.NewLayout(g, a.depends)
-		if err := a.fill(ctx, from.Images, d, func(done float64) { report((float64(d) + done) / float64(len(f.axes))) }); err != nil {
+		if err := a.fill(ctx, from.Images, d, fillers, func(done float64) { report((float64(d) + done) / float64(len(f.axes))) }); err != nil {
 			return err
 		}
 	}
