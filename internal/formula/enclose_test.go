@@ -99,7 +99,7 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 		}
 		const x, y, h = 0.7, 1.3, 1e-6
 		at := f.At
-		want := (at(x + h, y) - at(x - h, y)) / (2 * h)
+		want := (at(x+h, y) - at(x-h, y)) / (2 * h)
 		b := newBuilder()
 		slope := b.derivative(b.copy(f, nil), 0)
 		got := newTape(b.nodes, slope).run(&Box{interval.Point(x), interval.Point(y)})[slope]

@@ -75,13 +75,14 @@ func (l *line) spread(first int) {
 		}
 		stop = start + n
 	}
-	for end := start; start < stop; start = end {
-		end = l.runEnd(start, stop)
+	for start < stop {
+		end := l.runEnd(start, stop)
 		if v := values[l.wrap(start)]; v != 0 {
 			below := start > 0 || v < 0 && l.axis.Low == artifact.Unsafe
 			above := end < n || v < 0 && l.axis.High == artifact.Unsafe || l.axis.Periodic
 			l.spreadRun(start, end, l.lower(start, end, below, above))
 		}
+		start = end
 	}
 }
 

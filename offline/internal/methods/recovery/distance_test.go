@@ -38,12 +38,13 @@ func TestTransformAgreesWithASearchOfEveryCell(t *testing.T) {
 			if signs[cell] = infinity; r.IntN(8) == 0 {
 				signs[cell] = 0
 			}
-			if signed && (signs[cell] == 0) == (seed%2 == 0) {
-				signs[cell] = -infinity
-			} else if signed {
-				signs[cell] = infinity
-			} else {
+			switch {
+			case !signed:
 				f.nearest = append(f.nearest, int32(cell))
+			case (signs[cell] == 0) == (seed%2 == 0):
+				signs[cell] = -infinity
+			default:
+				signs[cell] = infinity
 			}
 		}
 		copy(f.squared, signs)
