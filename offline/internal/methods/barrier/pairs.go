@@ -94,17 +94,14 @@ func (p *Pairs) Count(cell int) int {
 func (p *Pairs) AppendAbsent(list []int32, cell int, choices []int32) []int32 {
 	row, n := p.Row(cell), len(list)
 	list = append(list, choices...)
-	for _, b := range row {
-		if b == 0 {
-			continue
-		}
-		for _, choice := range choices {
-			list[n] = choice
-			n += int(^row[choice>>3] >> (choice & 7) & 1)
-		}
-		return list[:n]
+	if slices.Max(row) == 0 {
+		return list
 	}
-	return list
+	for _, choice := range choices {
+		list[n] = choice
+		n += int(^row[choice>>3] >> (choice & 7) & 1)
+	}
+	return list[:n]
 }
 
 // AppendControls appends, ascending, the controls of a cell's pairs.

@@ -39,6 +39,9 @@ func lowBits(n int) uint64 { return 1<<uint(n) - 1 }
 // A stint is count cells of an axis from first on. It may go round a periodic axis.
 type stint struct{ first, count int32 }
 
+// beforeSeam returns how many of its cells come before the end of the axis.
+func (s stint) beforeSeam(a boxAxis) int32 { return min(s.count, a.cells-s.first) }
+
 // A boxAxis says how the cells along an axis are numbered.
 type boxAxis struct {
 	cells  int32
@@ -57,7 +60,7 @@ func shapeOf(g *grid.Grid) (shape []boxAxis) {
 func (s bitset) count(shape []boxAxis, box []stint) int {
 	last := len(box) - 1
 	a, side := shape[last], box[last]
-	before := min(side.count, a.cells-side.first) // the seam
+	before := side.beforeSeam(a)
 	n := s.countRuns(shape, box[:last], int(side.first)*a.stride, int(before)*a.stride)
 	if before < side.count {
 		n += s.countRuns(shape, box[:last], 0, int(side.count-before)*a.stride)
@@ -102,7 +105,7 @@ func (s bitset) countPattern(shape []boxAxis, box []stint, first int, pattern ui
 		}
 		return n
 	}
-	before := min(side.count, a.cells-side.first)
+	before := side.beforeSeam(a)
 	n = s.countRows(at, a.stride, before, pattern)
 	if before < side.count {
 		n += s.countRows(first, a.stride, side.count-before, pattern)

@@ -118,9 +118,7 @@ func (f *Frontier) cover(family *family, runs []span, corner, position []int, re
 				r = r.with(&a.windows[side])
 			}
 		}
-		if origin := int32(f.rows[d].origin); r.lo < r.hi {
-			reads[d].include(&a.Axis, span{r.lo - origin, r.hi - origin})
-		}
+		f.includeRows(&reads[d], d, r)
 	}
 }
 
@@ -142,6 +140,13 @@ func (f *Frontier) coverTable(a *axis, r span, corner []int, d, base int) span {
 		}
 	}
 	return r
+}
+
+// includeRows grows a span of cells along an axis to hold those of some rows, if there are any.
+func (t *Table) includeRows(cells *span, d int, rows span) {
+	if origin := int32(t.rows[d].origin); rows.lo < rows.hi {
+		cells.include(&t.grid.States[d], span{rows.lo - origin, rows.hi - origin})
+	}
 }
 
 // include grows s to hold some cells of an axis, hi excluded. What lies beyond

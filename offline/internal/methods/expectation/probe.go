@@ -142,15 +142,9 @@ func (t *sideTable) extend(e extent, bySide []reach, entry, stride, n int) exten
 	if stride == 0 {
 		n = 1
 	}
-	if t.high != nil {
-		for ; n > 0; n, entry = n-1, entry+stride {
-			e = e.with(bySide[t.at(entry)].stint)
-		}
-		return e
-	}
 	first, end, fewest := e.first, e.end, e.fewest
-	for low, last := t.low, -1; n > 0; n, entry = n-1, entry+stride {
-		if side := int(low[entry]); side != last {
+	for last := uint32(math.MaxUint32); n > 0; n, entry = n-1, entry+stride {
+		if side := t.at(entry); side != last {
 			r := &bySide[side]
 			first, end, fewest, last = min(first, r.first), max(end, r.first+r.count), min(fewest, r.count), side
 		}

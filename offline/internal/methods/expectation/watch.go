@@ -101,9 +101,7 @@ func (w *Watch) findReads(f *family, cell, control int) {
 		for _, side := range a.splitSides[first:end] {
 			rows = rows.with(&a.windows[side])
 		}
-		if origin := int32(w.rows[d].origin); rows.lo < rows.hi {
-			w.reads[d].include(&a.Axis, span{rows.lo - origin, rows.hi - origin})
-		}
+		w.includeRows(&w.reads[d], d, rows)
 	}
 }
 
@@ -128,7 +126,7 @@ func (w *Watch) markBelow(cell int) {
 func (w *Watch) mark(d, offset int) {
 	a, side := w.shape[d], w.box[d]
 	if d == len(w.box)-1 {
-		before := min(side.count, a.cells-side.first) // the seam
+		before := side.beforeSeam(a)
 		w.markRun(offset+int(side.first), int(before))
 		w.markRun(offset, int(side.count-before))
 		return
