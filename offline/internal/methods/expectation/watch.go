@@ -12,8 +12,8 @@ import (
 type Watch struct {
 	*Table
 	shape   []boxAxis
-	corners []int32  // by cell
-	watched []uint16 // by cell: 1 more than the choice that its corner is for
+	corners []int32  // by cell: its corner plus 1, or 0 if it has none yet
+	watched []uint16 // by cell: the choice that its corner is for
 	extents []int32  // by axis: the most cells that any watched choice reads
 	marks   []uint64 // a bit for each cell
 
@@ -42,7 +42,7 @@ func (w *Watch) Narrow(cells, changed []int32, policy []uint16) []int32 {
 		w.corners, w.watched, w.marks = make([]int32, len(policy)), make([]uint16, len(policy)), make([]uint64, len(policy)/64+1)
 	}
 	for _, cell := range cells {
-		if w.watched[cell] != policy[cell]+1 {
+		if w.corners[cell] == 0 || w.watched[cell] != policy[cell] {
 			w.watch(int(cell), int32(policy[cell]))
 		}
 	}
@@ -59,7 +59,7 @@ func (w *Watch) Narrow(cells, changed []int32, policy []uint16) []int32 {
 	}
 	left := cells[:0]
 	for _, cell := range cells {
-		if corner := uint32(w.corners[cell]); w.marks[corner/64]>>(corner%64)&1 != 0 {
+		if corner := uint32(w.corners[cell] - 1); w.marks[corner/64]>>(corner%64)&1 != 0 {
 			left = append(left, cell)
 		}
 	}
@@ -81,7 +81,7 @@ func (w *Watch) watch(cell int, choice int32) {
 			w.extents[d] = max(w.extents[d], min(r.hi-r.lo, a.cells))
 		}
 	}
-	w.corners[cell], w.watched[cell] = int32(corner), uint16(choice+1)
+	w.corners[cell], w.watched[cell] = int32(corner+1), uint16(choice)
 }
 
 // findReads sets the cells that a pair reads along each axis.

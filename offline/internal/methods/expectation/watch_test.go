@@ -1,6 +1,7 @@
 package expectation
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -44,5 +45,18 @@ func TestAWatchKeepsEveryCellWhosePolicysBoundMoves(t *testing.T) {
 	}
 	if moved < 1000 || dropped < 10000 {
 		t.Errorf("%d bounds moved, and %d cells were dropped", moved, dropped)
+	}
+}
+
+func TestAWatchFollowsTheLastOfTheMostChoices(t *testing.T) {
+	task := tasktest.Stated(t, `
+states: [{name: x, range: [0, 1], cells: 40, noise: 0.001}]
+controls: [{name: u, range: [0, 1], cells: 256}, {name: v, range: [0, 1], cells: 256}]
+horizon: 10
+risk: 1e-3
+dynamics: {x: x}`)
+	policy := slices.Repeat([]uint16{math.MaxUint16}, 40)
+	if kept := newTable(t, task, 1).NewWatch().Narrow(upTo(40), []int32{20}, policy); !slices.Contains(kept, 20) || len(kept) > 10 {
+		t.Errorf("kept %v", kept)
 	}
 }
