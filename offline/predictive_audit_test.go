@@ -13,6 +13,7 @@ import (
 	"github.com/parapet-shield/parapet/artifact"
 	"github.com/parapet-shield/parapet/offline"
 	"github.com/parapet-shield/parapet/shield"
+	"gonum.org/v1/gonum/floats"
 )
 
 // moreIfFull returns the first number, or with -full the second.
@@ -190,7 +191,23 @@ func TestAMachineWithRareKicksStaysWithinItsShield(t *testing.T) {
 		return x[0]
 	}
 	for seed := range moreIfFull(1, 10) {
-		a := compileAndVerify(t, r.problem(t), r.log(uint64(seed), 3000)).Artifact
+		p, log := r.problem(t), r.log(uint64(seed), 3000)
+		result := compileAndVerify(t, p, log)
+		a := result.Artifact
+		const share = 0.5 // the compiler shares the risk among all the gains that it tries, which leaves some to spare
+		forged := withMargins(t, result, share)
+		for _, g := range forged.Plans.Gains {
+			floats.Scale(share, g.Below)
+			floats.Scale(share, g.Above)
+		}
+		narrower, err := artifact.Encode(forged)
+		if err != nil {
+			t.Fatal(err)
+		}
+		_, err = offline.Verify(t.Context(), p, narrower, result.Certificate, log)
+		if rejection, ok := errors.AsType[*offline.Rejection](err); !ok || rejection.Check != "violation" {
+			t.Errorf("log %d: with narrower margins, verify gives %v", seed, err)
+		}
 		// A kick of four deviations comes once in 30,000 runs.
 		if held := a.Plans.Figures.Holdable[0]; held[0] < -0.8 || held[1] > 0.8 {
 			t.Errorf("log %d: it is held within %v", seed, held)
